@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Strings of cells: from a capture, or built for writing. */
+#include <retrodisk/codec.h>
+
+const struct rd_code *rd_code_of(enum rd_encoding encoding)
+{
+	static const struct rd_code *const codes[] = {
+		[RD_ENCODING_MFM] = &rd_mfm,
+		[RD_ENCODING_NRZ] = &rd_nrz,
+	};
+
+	return codes[encoding];
+}
+
+/* Appends the low @count bits of @pattern, 1 to 32 of them, if they fit. */
+void rd_cells_append(struct rd_cells *cells, u32 pattern, unsigned int count)
+{
+	unsigned int used = cells->count % 8;
+	u8 *at = cells->data + cells->count / 8;
+	u64 word = (u64)pattern << (64 - count) >> used;
+
+	if (cells->count + count > rd_cells_room(cells))
+		return;
+	if (used)
+		word |= (u64)(*at >> (8 - used)) << (64 - used);
+	put_unaligned_be64(word, at);
+	cells->count += count;
+}
+
+/* Gives no cells if the capture cannot hold this encoding. */
+void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
+		      enum rd_encoding encoding, u32 bit_rate)
+{
+	const struct rd_code *code = rd_code_of(encoding);
+	u32 bytes;
+
+	cells->count = 0;
+	if ((capture->signal == RD_SIGNAL_NRZ) != (encoding == RD_ENCODING_NRZ))
+		return;
+	if (capture->signal == RD_SIGNAL_FLUX) {
+		rd_pll_run(cells, capture, code, bit_rate * (code->cells_per_byte / 8));
+		return;
+	}
+
+	cells->count = min(capture->length, rd_cells_room(cells));
+	bytes = DIV_ROUND_UP(cells->count, 8);
+	memcpy(cells->data, capture->data, bytes);
+	memset(cells->data + bytes, 0, RD_CELLS_SLACK);
+}

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * When READ GATE is high for a format. It must rise in zeros and be low over
+ * every write splice, and a splice can follow any field's postamble.
+ */
+#include <retrodisk/format.h>
+
+/* A write that starts at a mark leaves its splice well before this. */
+#define LEAD_BITS	48
+/* A write driver takes a byte to turn on or off. */
+#define SPLICE_BITS	8
+/* How late a sync may come. Longer, and a lost ID's hunt would meet the splice. */
+#define LATE_BITS	64
+
+/* @zeros_passed: how much of the preamble goes by before the gate rises. */
+static struct rd_gate_field gate_field(const struct rd_field *field, u32 data_bytes,
+				       u32 zeros_passed)
+{
+	u32 offset = rd_nrz.sync_offset(field->header[0]);
+
+	return (struct rd_gate_field) {
+		.hunt = field->preamble_bytes * 8 - zeros_passed + offset + LATE_BITS,
+		.length = rd_field_bytes(field, data_bytes) * 8 - offset,
+		.pause = field->postamble_bytes * 8 + SPLICE_BITS,
+	};
+}
+
+/* A @sector_size of 0 opens the gate for the IDs alone. */
+void rd_format_gate(const struct rd_format *format, u32 sector_size,
+		    struct rd_gate_schedule *schedule)
+{
+	memset(schedule, 0, sizeof(*schedule));
+	if (format->encoding != RD_ENCODING_NRZ)
+		return;
+
+	if (format->skip_record) {
+		schedule->index.lead = LEAD_BITS;
+		schedule->index.fields[0] = (struct rd_gate_field) {
+			.hunt = RD_SKIP_PREAMBLE_BYTES * 8 - LEAD_BITS + LATE_BITS,
+			.length = RD_SKIP_RECORD_BYTES * 8,
+			.pause = SPLICE_BITS,
+		};
+	}
+	schedule->sector.lead = LEAD_BITS;
+	schedule->sector.fields[0] = gate_field(&format->id, 0, LEAD_BITS);
+	if (sector_size)
+		schedule->sector.fields[1] = gate_field(&format->data, sector_size, SPLICE_BITS);
+}

@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Walks a string of cells and yields the sectors of one format, in order. */
+#include <retrodisk/format.h>
+
+enum field_state {
+	FIELD_ABSENT,
+	FIELD_BAD,
+	FIELD_GOOD,
+};
+
+void rd_reader_init(struct rd_reader *reader, const struct rd_format *format)
+{
+	reader->format = format;
+	reader->code = rd_code_of(format->encoding);
+	rd_crc_init(&reader->id_check, &format->id.check);
+	rd_crc_init(&reader->data_check, &format->data.check);
+}
+
+void rd_reader_start(struct rd_reader *reader, const struct rd_cells *cells)
+{
+	reader->cells = cells;
+	reader->position = 0;
+}
+
+static u32 field_start(const struct rd_reader *reader, const struct rd_field *field,
+		       u32 sync)
+{
+	return sync - reader->code->sync_offset(field->header[0]);
+}
+
+static u32 field_end(const struct rd_reader *reader, const struct rd_field *field,
+		     u32 sync, u32 data_bytes)
+{
+	return field_start(reader, field, sync) +
+	       rd_field_bytes(field, data_bytes) * reader->code->cells_per_byte;
+}
+
+static enum field_state read_field(struct rd_reader *reader, const struct rd_field *field,
+				   const struct rd_crc *check, u32 sync, u32 data_bytes)
+{
+	u32 start = field_start(reader, field, sync);
+	u32 covered = field->header_bytes - field->check_from + data_bytes;
+	unsigned int i;
+
+	if (field_end(reader, field, sync, data_bytes) > reader->cells->count)
+		return FIELD_ABSENT;
+
+	reader->code->decode(reader->cells, start, reader->field, field->header_bytes);
+	for (i = 0; i < field->header_bytes; i++)
+		if ((reader->field[i] ^ field->header[i]) & field->fixed_bits[i])
+			return FIELD_ABSENT;
+
+	reader->code->decode(reader->cells, start, reader->field,
+			     rd_field_bytes(field, data_bytes));
+	return rd_crc_passes(check, reader->field + field->check_from, covered) ?
+	       FIELD_GOOD : FIELD_BAD;
+}
+
+static bool read_id(struct rd_reader *reader, u32 sync)
+{
+	return read_field(reader, &reader->format->id, &reader->id_check, sync, 0) == FIELD_GOOD;
+}
+
+static enum field_state read_data(struct rd_reader *reader, u32 sync, u32 size)
+{
+	return read_field(reader, &reader->format->data, &reader->data_check, sync, size);
+}
+
+/*
+ * Data counts only close behind its ID. Were the search to go on, a sector
+ * that lost its data mark could be given the next sector's data.
+ */
+static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
+{
+	const struct rd_field *field = &reader->format->data;
+	const struct rd_code *code = reader->code;
+	u32 window = reader->format->data_window_bytes * code->cells_per_byte;
+	u32 limit = min(reader->position + window, reader->cells->count);
+	u32 sync = code->find_sync(reader->cells, reader->position, limit);
+	u32 best = limit;
+
+	/* A stray sync in the gap must not hide the real one. */
+	for (; sync < limit; sync = code->find_sync(reader->cells, sync + 1, limit)) {
+		enum field_state state = read_data(reader, sync, sighting->size);
+
+		sighting->data_good = state == FIELD_GOOD;
+		if (state == FIELD_GOOD || (state == FIELD_BAD && best == limit))
+			best = sync;
+		if (state == FIELD_GOOD)
+			break;
+	}
+	if (best == limit)
+		return;
+	if (!sighting->data_good)
+		read_data(reader, best, sighting->size);
+
+	sighting->data = reader->field + field->header_bytes;
+	sighting->data_at = field_start(reader, field, best);
+	/* Only in NRZ can bad data pass for an ID; elsewhere it may overlay one. */
+	if (sighting->data_good || reader->format->encoding == RD_ENCODING_NRZ)
+		reader->position = field_end(reader, field, best, sighting->size);
+}
+
+/* In NRZ the contents of a data field that lost its ID can pass for a sector. */
+static void skip_orphan(struct rd_reader *reader, u32 sync)
+{
+	const struct rd_format *format = reader->format;
+
+	if (format->encoding == RD_ENCODING_NRZ &&
+	    read_data(reader, sync, format->sector_size) == FIELD_GOOD)
+		reader->position = field_end(reader, &format->data, sync, format->sector_size);
+}
+
+bool rd_reader_next(struct rd_reader *reader, struct rd_sighting *sighting)
+{
+	const struct rd_format *format = reader->format;
+	const u32 end = reader->cells->count;
+
+	for (;;) {
+		u32 sync = reader->code->find_sync(reader->cells, reader->position, end);
+
+		if (sync == end)
+			return false;
+		reader->position = sync + 1;
+		if (!read_id(reader, sync)) {
+			skip_orphan(reader, sync);
+			continue;
+		}
+
+		memset(sighting, 0, sizeof(*sighting));
+		rd_id_unpack(format, reader->field, &sighting->id);
+		sighting->size = format->sizes[sighting->id.items[RD_ID_SIZE_CODE]];
+		if (!sighting->size)
+			continue;
+		sighting->id_at = field_start(reader, &format->id, sync);
+		reader->position = field_end(reader, &format->id, sync, 0);
+		find_data(reader, sighting);
+		return true;
+	}
+}

@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What comes off a read head, and how to ask for it. */
+#ifndef RETRODISK_CAPTURE_H
+#define RETRODISK_CAPTURE_H
+
+#include <retrodisk/portable.h>
+
+/* A flux byte is the ticks up to the next transition, except for this one. */
+#define RD_FLUX_SILENCE		255
+#define RD_FLUX_SILENCE_TICKS	254
+
+#define RD_MAX_MARKS		256
+#define RD_GATE_FIELDS		2
+
+enum rd_signal {
+	RD_SIGNAL_FLUX,		/* a byte for each interval */
+	RD_SIGNAL_CELLS,	/* a bit for each cell, set at a transition */
+	RD_SIGNAL_NRZ,		/* data bits, separated by the drive */
+};
+
+/* The leading edge of an index or sector pulse. */
+struct rd_mark {
+	u32 position;		/* in the unit of rd_capture.length */
+	bool index;
+};
+
+struct rd_capture {
+	enum rd_signal signal;
+	u32 clock_hz;		/* of ticks, cells or bits */
+	u8 *data;		/* bits go most significant first */
+	u32 size;		/* of @data, in bytes */
+	u32 length;		/* bytes of flux, otherwise bits */
+	u32 mark_count;
+	struct rd_mark marks[RD_MAX_MARKS];
+};
+
+/*
+ * READ GATE for the fields that follow one mark, in bit clocks. A field's
+ * length counts from its first set bit, so the gate follows a field that was
+ * written early or late.
+ */
+struct rd_gate_list {
+	u16 lead;		/* low, from the mark */
+	struct rd_gate_field {
+		u16 hunt;	/* high at most this long with no set bit */
+		u16 length;	/* high from that bit on; 0 ends the list */
+		u16 pause;	/* then low, across the write splice */
+	} fields[RD_GATE_FIELDS];
+};
+
+struct rd_gate_schedule {
+	struct rd_gate_list index;
+	struct rd_gate_list sector;
+};
+
+static inline u32 rd_capture_bytes(const struct rd_capture *capture)
+{
+	if (capture->signal == RD_SIGNAL_FLUX)
+		return capture->length;
+	return DIV_ROUND_UP(capture->length, 8);
+}
+
+static inline u32 rd_flux_ticks(u8 flux)
+{
+	return flux == RD_FLUX_SILENCE ? RD_FLUX_SILENCE_TICKS : flux;
+}
+
+#endif

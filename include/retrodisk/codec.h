@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Clock recovery, line codes and checks. Built into the tool as well. */
+#ifndef RETRODISK_CODEC_H
+#define RETRODISK_CODEC_H
+
+#include <retrodisk/capture.h>
+
+/* Lets a word be loaded at any cell without a bounds test. */
+#define RD_CELLS_SLACK	8
+
+/* A track as a string of cells, most significant bit first. */
+struct rd_cells {
+	u8 *data;
+	u32 size;	/* of @data in bytes, RD_CELLS_SLACK included */
+	u32 count;
+};
+
+static inline u32 rd_cells_room(const struct rd_cells *cells)
+{
+	return (cells->size - RD_CELLS_SLACK) * 8;
+}
+
+/* The 57 or more cells from @at on, in the top bits. */
+static inline u64 rd_cells_peek(const struct rd_cells *cells, u32 at)
+{
+	return get_unaligned_be64(cells->data + at / 8) << (at % 8);
+}
+
+void rd_cells_append(struct rd_cells *cells, u32 pattern, unsigned int count);
+
+enum rd_encoding {
+	RD_ENCODING_MFM,
+	RD_ENCODING_NRZ,
+};
+
+/**
+ * struct rd_code - a line code
+ * @name: as users write it
+ * @cells_per_byte: cells that one data byte takes
+ * @min_run: fewest cells from one transition to the next
+ * @max_run: most cells from one transition to the next
+ * @find_sync: the first sync in [from, to), or @to
+ * @sync_offset: cells from the start of a field to where its sync is found
+ * @decode: read bytes that the caller knows to lie within the cells
+ * @encode: append a byte, with a sync's special pattern if asked
+ */
+struct rd_code {
+	const char *name;
+	u8 cells_per_byte;
+	u8 min_run;
+	u8 max_run;
+	u32 (*find_sync)(const struct rd_cells *cells, u32 from, u32 to);
+	u32 (*sync_offset)(u8 sync_byte);
+	void (*decode)(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count);
+	void (*encode)(struct rd_cells *cells, u8 byte, bool sync);
+};
+
+extern const struct rd_code rd_mfm;
+extern const struct rd_code rd_nrz;
+
+const struct rd_code *rd_code_of(enum rd_encoding encoding);
+
+void rd_pll_run(struct rd_cells *cells, const struct rd_capture *capture,
+		const struct rd_code *code, u32 cell_hz);
+void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
+		      enum rd_encoding encoding, u32 bit_rate);
+
+/* A check that takes each byte's most significant bit first. */
+struct rd_crc_spec {
+	u64 polynomial;		/* without its top term */
+	u64 seed;
+	u64 final_xor;
+	u8 bits;		/* 8 to 64, in whole bytes */
+};
+
+struct rd_crc {
+	struct rd_crc_spec spec;
+	u64 table[256];
+};
+
+void rd_crc_init(struct rd_crc *crc, const struct rd_crc_spec *spec);
+u64 rd_crc_of(const struct rd_crc *crc, const u8 *bytes, u32 count);
+void rd_crc_append(const struct rd_crc *crc, u8 *bytes, u32 count);
+bool rd_crc_passes(const struct rd_crc *crc, const u8 *bytes, u32 count);
+
+#endif

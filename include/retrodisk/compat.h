@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Differences between the supported kernels, 6.1 to 6.12. */
+#ifndef RETRODISK_COMPAT_H
+#define RETRODISK_COMPAT_H
+
+#include <linux/version.h>
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 12, 0)
+#include <linux/unaligned.h>
+#else
+#include <asm/unaligned.h>
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 5, 0)
+#define blk_mode_t	fmode_t
+#define BLK_OPEN_READ	FMODE_READ
+#endif
+
+/* Queue limits became an argument in 6.9, and "rotational" one of them in 6.11. */
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 11, 0)
+#define RD_QUEUE_FEATURES .features = BLK_FEAT_ROTATIONAL
+#else
+#define RD_QUEUE_FEATURES
+#endif
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 9, 0)
+#define rd_alloc_gendisk(set, max_blocks, data)				\
+	blk_mq_alloc_disk(set, (&(struct queue_limits) {		\
+		.max_hw_sectors = (max_blocks), RD_QUEUE_FEATURES	\
+	}), data)
+#else
+#define rd_alloc_gendisk(set, max_blocks, data) ({			\
+	struct gendisk *__disk = blk_mq_alloc_disk(set, data);		\
+									\
+	if (!IS_ERR(__disk))						\
+		blk_queue_max_hw_sectors(__disk->queue, max_blocks);	\
+	__disk;								\
+})
+#endif
+
+#endif

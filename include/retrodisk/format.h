@@ -1,0 +1,244 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Track layouts, their reader and their writer. Built into the tool as well. */
+#ifndef RETRODISK_FORMAT_H
+#define RETRODISK_FORMAT_H
+
+#include <retrodisk/codec.h>
+#include <uapi/retrodisk.h>
+
+#define RD_MAX_HEADER_BYTES	12
+#define RD_MAX_ID_PIECES	10
+#define RD_SIZE_CODES		4
+#define RD_MAX_SECTOR_BYTES	1024
+#define RD_MAX_FIELD_BYTES	(RD_MAX_HEADER_BYTES + RD_MAX_SECTOR_BYTES + 8)
+#define RD_MAX_SECTORS		160
+#define RD_MAX_TRACK_BYTES	24576
+#define RD_MAX_HEADS		16
+#define RD_MAX_CYLINDERS	4096
+#define RD_SECTOR_NUMBERS	256
+
+enum rd_id_item {
+	RD_ID_CYLINDER,
+	RD_ID_HEAD,
+	RD_ID_SECTOR,
+	RD_ID_SIZE_CODE,
+	RD_ID_BAD,
+	RD_ID_ITEMS
+};
+
+/* @width bits of @item, from @item_shift up, XORed into a header byte. */
+struct rd_id_piece {
+	u8 item;
+	u8 item_shift;
+	u8 width;
+	u8 byte;
+	u8 shift;
+};
+
+/* Zeros, a header that starts with the sync byte, any data, a check, zeros. */
+struct rd_field {
+	u8 preamble_bytes;
+	u8 header_bytes;
+	u8 header[RD_MAX_HEADER_BYTES];
+	u8 fixed_bits[RD_MAX_HEADER_BYTES];	/* must read as in @header */
+	u8 check_from;				/* first header byte covered */
+	struct rd_crc_spec check;
+	u8 postamble_bytes;
+};
+
+struct rd_format {
+	char name[24];
+	char description[64];
+	enum rd_encoding encoding;
+	u32 bit_rate;
+
+	struct rd_field id;
+	struct rd_id_piece id_pieces[RD_MAX_ID_PIECES];
+	u16 sizes[RD_SIZE_CODES];	/* by size code; 0 is not this format */
+	struct rd_field data;
+	u8 data_window_bytes;		/* most from an ID's end to its data */
+	bool skip_record;		/* PRIAM's, between index and first mark */
+
+	/* The usual layout. A reader takes what it finds instead. */
+	u16 sector_size;
+	u8 sectors;
+	u8 first_sector;
+	u16 lead_bytes;			/* from index to the first sector */
+	u16 pitch_bytes;		/* from one sector to the next */
+	u8 gap_byte;
+};
+
+struct rd_geometry {
+	u32 cylinders;
+	u32 heads;
+	u32 sectors;
+	u32 first_sector;
+	u32 sector_size;
+	u32 interleave;
+};
+
+static inline u32 rd_track_data_bytes(const struct rd_geometry *geometry)
+{
+	return geometry->sectors * geometry->sector_size;
+}
+
+static inline bool rd_format_suits(const struct rd_format *format, enum rd_signal signal)
+{
+	return (format->encoding == RD_ENCODING_NRZ) == (signal == RD_SIGNAL_NRZ);
+}
+
+/* catalogue.c */
+
+extern const struct rd_format rd_formats[];
+extern const unsigned int rd_format_count;
+
+const struct rd_format *rd_format_find(const char *name);
+void rd_format_usual_geometry(const struct rd_format *format,
+			      struct rd_geometry *geometry);
+
+/* id.c */
+
+struct rd_id {
+	u32 items[RD_ID_ITEMS];
+};
+
+static inline u32 rd_field_bytes(const struct rd_field *field, u32 data_bytes)
+{
+	return field->header_bytes + data_bytes + field->check.bits / 8;
+}
+
+void rd_id_unpack(const struct rd_format *format, const u8 *header, struct rd_id *id);
+void rd_id_pack(const struct rd_format *format, const struct rd_id *id, u8 *header);
+bool rd_id_says(const struct rd_format *format, const struct rd_id *id,
+		enum rd_id_item item, u32 value);
+
+/* reader.c */
+
+struct rd_reader {
+	const struct rd_format *format;
+	const struct rd_code *code;
+	struct rd_crc id_check;
+	struct rd_crc data_check;
+	const struct rd_cells *cells;
+	u32 position;
+	u8 field[RD_MAX_FIELD_BYTES];
+};
+
+/* One pass of a sector under the head. Its ID passed its check. */
+struct rd_sighting {
+	struct rd_id id;
+	u32 size;
+	const u8 *data;		/* NULL if absent; valid until the next call */
+	bool data_good;
+	u32 id_at;		/* cells at which the fields start */
+	u32 data_at;
+};
+
+void rd_reader_init(struct rd_reader *reader, const struct rd_format *format);
+void rd_reader_start(struct rd_reader *reader, const struct rd_cells *cells);
+bool rd_reader_next(struct rd_reader *reader, struct rd_sighting *sighting);
+
+/* What the IDs in a capture say about where the head was. */
+struct rd_bearing {
+	u32 here;		/* IDs of the track that was asked for */
+	u32 other_head;
+	u32 other_cylinder;
+	u32 cylinder;		/* the last such cylinder */
+};
+
+bool rd_bearing_add(struct rd_bearing *bearing, const struct rd_format *format,
+		    const struct rd_id *id, u32 cylinder, u32 head);
+
+static inline bool rd_bearing_astray(const struct rd_bearing *bearing)
+{
+	return !bearing->here && bearing->other_cylinder;
+}
+
+/* skip_record.c */
+
+#define RD_SKIP_PREAMBLE_BYTES	23
+#define RD_SKIP_RECORD_BYTES	9
+
+void rd_skip_record_read(struct retrodisk_skip_record *record,
+			 const struct rd_cells *cells, u32 index_at);
+void rd_skip_record_write(struct rd_cells *cells, const u16 *defects);
+
+/* track.c */
+
+/* The best copy so far of each sector of one track. */
+struct rd_track {
+	u32 cylinder;
+	u32 head;
+	u32 reads;		/* captures merged */
+	struct retrodisk_skip_record skip_record;
+	u32 count;
+	u32 data_bytes;
+	struct retrodisk_sector sectors[RD_MAX_SECTORS];
+	u8 data[RD_MAX_TRACK_BYTES];
+};
+
+void rd_track_init(struct rd_track *track, u32 cylinder, u32 head);
+const struct retrodisk_sector *rd_track_find(const struct rd_track *track,
+					     u32 number, u32 size);
+struct retrodisk_sector *rd_track_place(struct rd_track *track, u32 number, u32 size);
+struct rd_bearing rd_track_merge(struct rd_track *track, struct rd_reader *reader,
+				 const struct rd_capture *capture,
+				 struct rd_cells *cells);
+
+/* survey.c */
+
+/* The evidence for one format. */
+struct rd_tally {
+	u32 ids;
+	u32 good_sectors;
+	u32 tracks;
+	u32 head_mask;
+	u32 size_votes[RD_SIZE_CODES];
+	u32 interleave_votes[RD_MAX_SECTORS];
+	u32 tracks_with[RD_SECTOR_NUMBERS];
+};
+
+struct rd_survey {
+	struct rd_reader reader;
+	struct rd_tally tallies[];	/* rd_format_count of them */
+};
+
+static inline size_t rd_survey_size(void)
+{
+	return sizeof(struct rd_survey) + rd_format_count * sizeof(struct rd_tally);
+}
+
+static inline const struct rd_tally *rd_survey_tally(const struct rd_survey *survey,
+						     const struct rd_format *format)
+{
+	return &survey->tallies[format - rd_formats];
+}
+
+void rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
+		   const struct rd_cells *cells, u32 cylinder, u32 head,
+		   struct rd_bearing *bearing);
+const struct rd_format *rd_survey_best(const struct rd_survey *survey);
+bool rd_survey_supports(const struct rd_survey *survey, const struct rd_format *format);
+void rd_survey_geometry(const struct rd_survey *survey, const struct rd_format *format,
+			struct rd_geometry *geometry);
+
+/* gate.c */
+
+void rd_format_gate(const struct rd_format *format, u32 sector_size,
+		    struct rd_gate_schedule *schedule);
+
+/* writer.c */
+
+struct rd_writer {
+	const struct rd_format *format;
+	const struct rd_code *code;
+	struct rd_crc id_check;
+	struct rd_crc data_check;
+	u8 field[RD_MAX_FIELD_BYTES];
+};
+
+void rd_writer_init(struct rd_writer *writer, const struct rd_format *format);
+void rd_writer_track(struct rd_writer *writer, struct rd_cells *cells,
+		     const struct rd_track *track, u32 track_bytes);
+
+#endif
