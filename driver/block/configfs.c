@@ -1,0 +1,344 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * retrodisk/<link>/ is a card, and retrodisk/<link>/<unit>/ a drive on its
+ * cable. Writing 1 to a drive's "live" starts it and adds its block device.
+ */
+#include <linux/configfs.h>
+#include <linux/ctype.h>
+#include <linux/module.h>
+#include <linux/slab.h>
+#include <retrodisk/card.h>
+
+#include "disk.h"
+
+#define NAME_BYTES	32
+
+struct card_item {
+	struct config_group group;
+	struct rd_card card;
+};
+
+struct drive_item {
+	struct config_item item;
+	struct rd_card *card;
+	unsigned int unit;
+
+	struct mutex lock;	/* all below */
+	const struct rd_model *model;
+	u32 cylinders;
+	struct rd_volume_options options;
+	struct rd_drive drive;
+	struct rd_disk *disk;	/* while live */
+	char message[RD_MESSAGE_BYTES];
+};
+
+static struct configfs_subsystem subsystem;
+
+static struct drive_item *to_drive_item(struct config_item *item)
+{
+	return container_of(item, struct drive_item, item);
+}
+
+static struct card_item *to_card_item(struct config_item *item)
+{
+	return container_of(to_config_group(item), struct card_item, group);
+}
+
+/* After a failure the drive keeps spinning: a worn one may not start twice. */
+static int attach(struct drive_item *slot)
+{
+	struct rd_drive *drive = &slot->drive;
+	struct rd_volume *volume;
+	struct rd_disk *disk;
+	int err;
+
+	*drive = (struct rd_drive) {
+		.card = slot->card,
+		.unit = slot->unit,
+		.model = slot->model,
+		.cylinders = slot->cylinders,
+	};
+	err = drive->model ? rd_drive_start(drive) :
+			     rd_drive_report(drive, -EINVAL, "set the model first");
+	volume = err ? ERR_PTR(err) : rd_volume_create(drive, &slot->options);
+	strscpy(slot->message, drive->message, sizeof(slot->message));
+	if (err)
+		return err;
+
+	disk = IS_ERR(volume) ? ERR_CAST(volume) : rd_disk_add(volume);
+	if (IS_ERR(disk)) {
+		if (!IS_ERR(volume))
+			rd_volume_destroy(volume);
+		rd_drive_release(drive);
+		return PTR_ERR(disk);
+	}
+	slot->disk = disk;
+	pr_info("%s: %s on %s/%u, format %s\n", disk->gendisk->disk_name, drive->model->name,
+		slot->card->name, slot->unit, volume->format ? volume->format->name : "none");
+	return 0;
+}
+
+/* A drive that will not spin down is let go all the same, with a message. */
+static int detach(struct drive_item *slot)
+{
+	struct rd_volume *volume = slot->disk->volume;
+
+	if (rd_disk_is_open(slot->disk)) {
+		strscpy(slot->message, "the disk is in use; unmount or close it first",
+			sizeof(slot->message));
+		return -EBUSY;
+	}
+	rd_disk_remove(slot->disk);
+	slot->disk = NULL;
+	rd_volume_destroy(volume);
+
+	slot->drive.message[0] = '\0';
+	rd_drive_spin_down(&slot->drive);
+	strscpy(slot->message, slot->drive.message, sizeof(slot->message));
+	rd_drive_release(&slot->drive);
+	return 0;
+}
+
+/* While a drive is live, its item depends on itself, and rmdir fails. */
+static ssize_t drive_live_store(struct config_item *item, const char *page, size_t count)
+{
+	struct drive_item *slot = to_drive_item(item);
+	bool live, was_live, is_live;
+	int err;
+
+	err = kstrtobool(page, &live) ?: configfs_depend_item_unlocked(&subsystem, item);
+	if (err)
+		return err;
+	if (mutex_lock_interruptible(&slot->lock)) {
+		configfs_undepend_item_unlocked(item);
+		return -EINTR;
+	}
+
+	was_live = slot->disk;
+	if (live != was_live)
+		err = live ? attach(slot) : detach(slot);
+	is_live = slot->disk;
+	mutex_unlock(&slot->lock);
+
+	if (was_live)
+		configfs_undepend_item_unlocked(item);
+	if (!is_live)
+		configfs_undepend_item_unlocked(item);
+	return err ?: count;
+}
+
+#define DRIVE_SHOW(name, conversion, value)					\
+static ssize_t drive_##name##_show(struct config_item *item, char *page)	\
+{										\
+	struct drive_item *slot = to_drive_item(item);				\
+	ssize_t length = mutex_lock_interruptible(&slot->lock);			\
+										\
+	if (!length) {								\
+		length = sysfs_emit(page, conversion "\n", value);		\
+		mutex_unlock(&slot->lock);					\
+	}									\
+	return length;								\
+}
+
+DRIVE_SHOW(live, "%d", !!slot->disk)
+DRIVE_SHOW(device, "%s", slot->disk ? slot->disk->gendisk->disk_name : "")
+DRIVE_SHOW(message, "%s", slot->message)
+DRIVE_SHOW(model, "%s", slot->model ? slot->model->name : "")
+DRIVE_SHOW(format, "%s", slot->options.format ? slot->options.format->name : "auto")
+DRIVE_SHOW(cylinders, "%u", slot->cylinders)
+DRIVE_SHOW(heads, "%u", slot->options.heads)
+DRIVE_SHOW(probe_cylinder, "%u", slot->options.probe_cylinder)
+
+/* Sets one of @slot's settings, which a live drive refuses. */
+static ssize_t change(struct drive_item *slot, void *setting, const void *value, size_t size,
+		      size_t count)
+{
+	int err = mutex_lock_interruptible(&slot->lock);
+
+	if (err)
+		return err;
+	if (slot->disk)
+		err = -EBUSY;
+	else
+		memcpy(setting, value, size);
+	mutex_unlock(&slot->lock);
+	return err ?: count;
+}
+
+static ssize_t change_number(struct drive_item *slot, u32 *setting, u32 most,
+			     const char *page, size_t count)
+{
+	u32 value;
+	int err = kstrtou32(page, 10, &value);
+
+	if (err || value > most)
+		return err ?: -ERANGE;
+	return change(slot, setting, &value, sizeof(value), count);
+}
+
+static ssize_t drive_model_store(struct config_item *item, const char *page, size_t count)
+{
+	struct drive_item *slot = to_drive_item(item);
+	const struct rd_model *model;
+	char name[NAME_BYTES];
+
+	strscpy(name, page, sizeof(name));
+	model = rd_model_find(strim(name));
+	return model ? change(slot, &slot->model, &model, sizeof(model), count) : -EINVAL;
+}
+
+static ssize_t drive_format_store(struct config_item *item, const char *page, size_t count)
+{
+	struct drive_item *slot = to_drive_item(item);
+	const struct rd_format *format;
+	char name[NAME_BYTES];
+
+	strscpy(name, page, sizeof(name));
+	format = rd_format_find(strim(name));
+	if (!format && !sysfs_streq(page, "auto"))
+		return -EINVAL;
+	return change(slot, &slot->options.format, &format, sizeof(format), count);
+}
+
+static ssize_t drive_cylinders_store(struct config_item *item, const char *page, size_t count)
+{
+	struct drive_item *slot = to_drive_item(item);
+
+	return change_number(slot, &slot->cylinders, RD_MAX_CYLINDERS, page, count);
+}
+
+static ssize_t drive_heads_store(struct config_item *item, const char *page, size_t count)
+{
+	struct drive_item *slot = to_drive_item(item);
+
+	return change_number(slot, &slot->options.heads, RD_MAX_HEADS, page, count);
+}
+
+static ssize_t drive_probe_cylinder_store(struct config_item *item, const char *page,
+					  size_t count)
+{
+	struct drive_item *slot = to_drive_item(item);
+
+	return change_number(slot, &slot->options.probe_cylinder, RD_MAX_CYLINDERS - 1,
+			     page, count);
+}
+
+CONFIGFS_ATTR(drive_, model);
+CONFIGFS_ATTR(drive_, format);
+CONFIGFS_ATTR(drive_, cylinders);
+CONFIGFS_ATTR(drive_, heads);
+CONFIGFS_ATTR(drive_, probe_cylinder);
+CONFIGFS_ATTR(drive_, live);
+CONFIGFS_ATTR_RO(drive_, device);
+CONFIGFS_ATTR_RO(drive_, message);
+
+static struct configfs_attribute *drive_attrs[] = {
+	&drive_attr_model,
+	&drive_attr_format,
+	&drive_attr_cylinders,
+	&drive_attr_heads,
+	&drive_attr_probe_cylinder,
+	&drive_attr_live,
+	&drive_attr_device,
+	&drive_attr_message,
+	NULL
+};
+
+static void release_drive(struct config_item *item)
+{
+	struct drive_item *slot = to_drive_item(item);
+
+	mutex_destroy(&slot->lock);
+	kfree(slot);
+}
+
+static struct configfs_item_operations drive_item_ops = {
+	.release = release_drive,
+};
+
+static const struct config_item_type drive_type = {
+	.ct_item_ops = &drive_item_ops,
+	.ct_attrs = drive_attrs,
+	.ct_owner = THIS_MODULE,
+};
+
+static struct config_item *make_drive(struct config_group *group, const char *name)
+{
+	struct drive_item *slot;
+
+	if (!isdigit(name[0]) || name[0] - '0' >= RD_CARD_UNITS || name[1])
+		return ERR_PTR(-EINVAL);
+	slot = kzalloc(sizeof(*slot), GFP_KERNEL);
+	if (!slot)
+		return ERR_PTR(-ENOMEM);
+	slot->card = &to_card_item(&group->cg_item)->card;
+	slot->unit = name[0] - '0';
+	mutex_init(&slot->lock);
+	config_item_init_type_name(&slot->item, name, &drive_type);
+	return &slot->item;
+}
+
+static void release_card(struct config_item *item)
+{
+	struct card_item *card = to_card_item(item);
+
+	rd_card_close(&card->card);
+	kfree(card);
+}
+
+static struct configfs_item_operations card_item_ops = {
+	.release = release_card,
+};
+
+static struct configfs_group_operations card_group_ops = {
+	.make_item = make_drive,
+};
+
+static const struct config_item_type card_type = {
+	.ct_item_ops = &card_item_ops,
+	.ct_group_ops = &card_group_ops,
+	.ct_owner = THIS_MODULE,
+};
+
+static struct config_group *make_card(struct config_group *group, const char *name)
+{
+	struct card_item *card = kzalloc(sizeof(*card), GFP_KERNEL);
+	int err;
+
+	if (!card)
+		return ERR_PTR(-ENOMEM);
+	err = rd_card_open(&card->card, name);
+	if (err) {
+		kfree(card);
+		return ERR_PTR(err);
+	}
+	config_group_init_type_name(&card->group, name, &card_type);
+	return &card->group;
+}
+
+static struct configfs_group_operations root_group_ops = {
+	.make_group = make_card,
+};
+
+static const struct config_item_type root_type = {
+	.ct_group_ops = &root_group_ops,
+	.ct_owner = THIS_MODULE,
+};
+
+static int __init retrodisk_init(void)
+{
+	config_group_init_type_name(&subsystem.su_group, "retrodisk", &root_type);
+	mutex_init(&subsystem.su_mutex);
+	return configfs_register_subsystem(&subsystem);
+}
+
+static void __exit retrodisk_exit(void)
+{
+	configfs_unregister_subsystem(&subsystem);
+}
+
+module_init(retrodisk_init);
+module_exit(retrodisk_exit);
+
+MODULE_DESCRIPTION("Block driver for disk drives of the early 1980s");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Runs a capture, and empties the card's buffer while it fills. */
+#include <linux/bitfield.h>
+
+#include "bus.h"
+
+#define POLL_NS		(2 * NSEC_PER_MSEC)
+#define LAST_POLL_NS	(20 * NSEC_PER_USEC)
+#define GRACE_NS	(100 * NSEC_PER_MSEC)
+
+static_assert(RD_GATE_FIELDS == RD_GATE_LIST_FIELDS);
+
+/* From RD_REG_STATUS on; one read gives a consistent set. */
+struct progress {
+	__le16 status;
+	__le16 mark_count;
+	__le32 fill;
+};
+
+static int load_gate_list(struct rd_card *card, u8 reg, const struct rd_gate_list *list)
+{
+	u8 raw[RD_GATE_LIST_BYTES];
+	unsigned int i;
+
+	put_unaligned_le16(list->lead, raw + RD_GATE_LEAD);
+	for (i = 0; i < RD_GATE_FIELDS; i++) {
+		put_unaligned_le16(list->fields[i].hunt, raw + RD_GATE_HUNT(i));
+		put_unaligned_le16(list->fields[i].length, raw + RD_GATE_LENGTH(i));
+		put_unaligned_le16(list->fields[i].pause, raw + RD_GATE_PAUSE(i));
+	}
+	return rd_link_write(card->link, reg, raw, sizeof(raw));
+}
+
+static int start(struct rd_card *card, const struct rd_capture_request *request)
+{
+	int err = 0;
+
+	if (request->signal == RD_SIGNAL_NRZ)
+		err = rd_card_put(card, RD_REG_GATE_LOCK, 2, request->lock_clocks) ?:
+		      load_gate_list(card, RD_REG_GATE_INDEX, &request->gate->index) ?:
+		      load_gate_list(card, RD_REG_GATE_SECTOR, &request->gate->sector);
+	return err ?: rd_card_put(card, RD_REG_CAPTURE_US, 4, request->duration_us) ?:
+	       rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_CAPTURE);
+}
+
+/* Ends when the capture does, or when @capture is full. */
+static int drain(struct rd_card *card, u64 end, struct rd_capture *capture,
+		 u32 *bytes, u32 *mark_count)
+{
+	for (;;) {
+		u64 now = rd_card_now(card);
+		struct progress progress;
+		u32 fill;
+		int err;
+
+		err = rd_link_read(card->link, RD_REG_STATUS, &progress, sizeof(progress));
+		if (err)
+			return err;
+		fill = min(le32_to_cpu(progress.fill), capture->size);
+		if (fill > *bytes) {
+			err = rd_link_read(card->link, RD_REG_DATA_PORT, capture->data + *bytes,
+					   fill - *bytes);
+			if (err)
+				return err;
+			*bytes = fill;
+		}
+		*mark_count = le16_to_cpu(progress.mark_count);
+
+		if (!(le16_to_cpu(progress.status) & RD_STATUS_CAPTURING) || fill == capture->size)
+			return 0;
+		if (now > end + GRACE_NS)
+			return -ETIME;
+		now = rd_card_now(card);
+		rd_card_wait(card, now < end ? min_t(u64, end - now, POLL_NS) : LAST_POLL_NS);
+	}
+}
+
+static int read_marks(struct rd_card *card, u32 count, struct rd_capture *capture)
+{
+	__le32 raw[32];
+
+	count = min_t(u32, count, RD_MAX_MARKS);
+	while (capture->mark_count < count) {
+		u32 i, batch = min_t(u32, count - capture->mark_count, ARRAY_SIZE(raw));
+		int err = rd_link_read(card->link, RD_REG_MARK_PORT, raw, batch * sizeof(*raw));
+
+		if (err)
+			return err;
+		for (i = 0; i < batch; i++) {
+			struct rd_mark *mark = &capture->marks[capture->mark_count++];
+
+			mark->position = FIELD_GET(RD_MARK_POSITION, le32_to_cpu(raw[i]));
+			mark->index = FIELD_GET(RD_MARK_INDEX, le32_to_cpu(raw[i]));
+		}
+	}
+	return 0;
+}
+
+/*
+ * Starts at once, wherever the disk is. An overrun is no error: the card stops
+ * there, so the capture is short but has no hole.
+ */
+int rd_card_capture(struct rd_card *card, const struct rd_capture_request *request,
+		    struct rd_capture *capture)
+{
+	bool flux = request->signal == RD_SIGNAL_FLUX;
+	u32 bytes = 0, mark_count = 0;
+	int err, stop_err;
+
+	lockdep_assert_held(&card->lock);
+	capture->signal = request->signal;
+	capture->clock_hz = flux ? card->tick_hz : request->bit_rate;
+	capture->length = 0;
+	capture->mark_count = 0;
+
+	err = start(card, request) ?:
+	      drain(card, rd_card_now(card) + (u64)request->duration_us * NSEC_PER_USEC,
+		    capture, &bytes, &mark_count);
+	stop_err = rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP);
+	if (err || stop_err)
+		return err ?: stop_err;
+
+	capture->length = flux ? bytes : bytes * 8;
+	return read_marks(card, mark_count, capture);
+}

@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The list of links. A link may go away while a card is using it, as a cable
+ * may be pulled; every access then fails with -ENOLINK.
+ */
+#include <linux/delay.h>
+#include <linux/export.h>
+#include <linux/kref.h>
+#include <linux/rwsem.h>
+#include <linux/slab.h>
+#include <linux/timekeeping.h>
+
+#include "bus.h"
+
+struct rd_link {
+	struct kref kref;
+	struct list_head node;
+	bool claimed;
+	struct rw_semaphore presence;	/* held to use or clear @ops */
+	const struct rd_link_ops *ops;
+	void *context;
+	char name[];
+};
+
+static LIST_HEAD(links);
+static DEFINE_MUTEX(links_lock);
+
+static struct rd_link *find_link(const char *name)
+{
+	struct rd_link *link;
+
+	list_for_each_entry(link, &links, node)
+		if (!strcmp(link->name, name))
+			return link;
+	return NULL;
+}
+
+static void free_link(struct kref *kref)
+{
+	kfree(container_of(kref, struct rd_link, kref));
+}
+
+/* Offers a card, which "mkdir @name" in configfs then takes into use. */
+struct rd_link *rd_link_register(const char *name, const struct rd_link_ops *ops,
+				 void *context)
+{
+	size_t name_bytes = strlen(name) + 1;
+	struct rd_link *link;
+
+	link = kzalloc(struct_size(link, name, name_bytes), GFP_KERNEL);
+	if (!link)
+		return ERR_PTR(-ENOMEM);
+	kref_init(&link->kref);
+	init_rwsem(&link->presence);
+	link->ops = ops;
+	link->context = context;
+	memcpy(link->name, name, name_bytes);
+
+	mutex_lock(&links_lock);
+	if (find_link(name)) {
+		kfree(link);
+		link = ERR_PTR(-EEXIST);
+	} else {
+		list_add(&link->node, &links);
+	}
+	mutex_unlock(&links_lock);
+	return link;
+}
+EXPORT_SYMBOL_GPL(rd_link_register);
+
+/* None of the link's ops runs after this returns. */
+void rd_link_unregister(struct rd_link *link)
+{
+	mutex_lock(&links_lock);
+	list_del(&link->node);
+	mutex_unlock(&links_lock);
+
+	down_write(&link->presence);
+	link->ops = NULL;
+	up_write(&link->presence);
+	kref_put(&link->kref, free_link);
+}
+EXPORT_SYMBOL_GPL(rd_link_unregister);
+
+/* Lets at least @ns of the host's time pass. */
+void rd_link_sleep(u64 ns)
+{
+	fsleep(DIV_ROUND_UP_ULL(ns, NSEC_PER_USEC));
+}
+EXPORT_SYMBOL_GPL(rd_link_sleep);
+
+struct rd_link *rd_link_claim(const char *name)
+{
+	struct rd_link *link;
+
+	mutex_lock(&links_lock);
+	link = find_link(name);
+	if (!link) {
+		link = ERR_PTR(-ENODEV);
+	} else if (link->claimed) {
+		link = ERR_PTR(-EBUSY);
+	} else {
+		link->claimed = true;
+		kref_get(&link->kref);
+	}
+	mutex_unlock(&links_lock);
+	return link;
+}
+
+void rd_link_release(struct rd_link *link)
+{
+	mutex_lock(&links_lock);
+	link->claimed = false;
+	mutex_unlock(&links_lock);
+	kref_put(&link->kref, free_link);
+}
+
+const char *rd_link_name(const struct rd_link *link)
+{
+	return link->name;
+}
+
+int rd_link_read(struct rd_link *link, u8 reg, void *buffer, size_t count)
+{
+	int err = -ENOLINK;
+
+	down_read(&link->presence);
+	if (link->ops)
+		err = link->ops->read(link->context, reg, buffer, count);
+	up_read(&link->presence);
+	return err;
+}
+
+int rd_link_write(struct rd_link *link, u8 reg, const void *buffer, size_t count)
+{
+	int err = -ENOLINK;
+
+	down_read(&link->presence);
+	if (link->ops)
+		err = link->ops->write(link->context, reg, buffer, count);
+	up_read(&link->presence);
+	return err;
+}
+
+u64 rd_link_now(struct rd_link *link)
+{
+	u64 now;
+
+	down_read(&link->presence);
+	now = link->ops && link->ops->now ? link->ops->now(link->context) : ktime_get_ns();
+	up_read(&link->presence);
+	return now;
+}
+
+void rd_link_wait(struct rd_link *link, u64 ns)
+{
+	down_read(&link->presence);
+	if (link->ops && link->ops->wait)
+		link->ops->wait(link->context, ns);
+	else
+		rd_link_sleep(ns);
+	up_read(&link->presence);
+}

@@ -1,0 +1,280 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The PRIAM interface: six registers behind an 8-bit bus. RESET is never
+ * used, since it faults a drive that is spinning.
+ */
+#include <linux/bitfield.h>
+#include <linux/slab.h>
+#include <retrodisk/trace.h>
+
+#include "interface.h"
+
+/* Service manual, tables 10.5-1 and 10.5-2. */
+#define SETUP_NS	60
+#define STROBE_NS	100
+#define HOLD_NS		30
+#define RECOVERY_NS	200
+
+#define COMMAND_LIMIT_MS	1000
+/* The terminators pull an undriven bus high; no drive is READY and BUSY. */
+#define FLOATING_BUS		0xff
+#define VOID_WHILE_BUSY		(RD_DRIVE_SEEK_COMPLETE | RD_DRIVE_SEEK_FAULT | \
+				 RD_DRIVE_CYLINDER_ZERO | RD_DRIVE_REJECT)
+
+enum priam_register {
+	PRIAM_COMMAND_STATUS,
+	PRIAM_ADDRESS_HIGH,	/* the target when written, the position when read */
+	PRIAM_ADDRESS_LOW,
+};
+
+enum priam_command {
+	PRIAM_SEQUENCE_UP	= 0x01,
+	PRIAM_SEQUENCE_DOWN	= 0x02,
+	PRIAM_RESTORE		= 0x03,
+	PRIAM_SEEK		= 0x04,
+	PRIAM_FAULT_RESET	= 0x05,
+	PRIAM_READ_DRIVE_ID	= 0x10,
+	PRIAM_READ_SECTOR_BYTES	= 0x11,
+};
+
+static int load_register(struct rd_drive *drive, enum priam_register reg, u8 value)
+{
+	const u32 bus = RD_OUT_PRIAM_ADDRESS | RD_OUT_PRIAM_BUS | RD_OUT_PRIAM_DRIVE_BUS;
+	u32 lines = FIELD_PREP(RD_OUT_PRIAM_ADDRESS, reg) | FIELD_PREP(RD_OUT_PRIAM_BUS, value) |
+		    RD_OUT_PRIAM_DRIVE_BUS;
+	struct rd_card *card = drive->card;
+
+	return rd_card_set_lines(card, bus, lines, SETUP_NS) ?:
+	       rd_card_set_lines(card, RD_OUT_PRIAM_WR, RD_OUT_PRIAM_WR, STROBE_NS) ?:
+	       rd_card_set_lines(card, RD_OUT_PRIAM_WR, 0, HOLD_NS) ?:
+	       rd_card_set_lines(card, RD_OUT_PRIAM_DRIVE_BUS, 0, RECOVERY_NS);
+}
+
+static int read_register(struct rd_drive *drive, enum priam_register reg, u32 *value)
+{
+	struct rd_card *card = drive->card;
+	u32 lines = 0;
+	int err;
+
+	err = rd_card_set_lines(card, RD_OUT_PRIAM_ADDRESS,
+				FIELD_PREP(RD_OUT_PRIAM_ADDRESS, reg), SETUP_NS) ?:
+	      rd_card_set_lines(card, RD_OUT_PRIAM_RD, RD_OUT_PRIAM_RD, STROBE_NS) ?:
+	      rd_card_get_lines(card, &lines) ?:
+	      rd_card_set_lines(card, RD_OUT_PRIAM_RD, 0, HOLD_NS);
+	*value = FIELD_GET(RD_IN_PRIAM_BUS, lines);
+	return err;
+}
+
+static int read_address(struct rd_drive *drive, u32 *address)
+{
+	u32 high = 0, low = 0;
+	int err;
+
+	err = read_register(drive, PRIAM_ADDRESS_HIGH, &high) ?:
+	      read_register(drive, PRIAM_ADDRESS_LOW, &low);
+	*address = high << 8 | low;
+	return err;
+}
+
+/* The low bits of enum rd_drive_status are this interface's status register. */
+static int priam_get_status(struct rd_drive *drive, u32 *status)
+{
+	int err = read_register(drive, PRIAM_COMMAND_STATUS, status);
+
+	if (*status == FLOATING_BUS)
+		*status = RD_DRIVE_ABSENT;
+	else if (*status & RD_DRIVE_BUSY)
+		*status &= ~VOID_WHILE_BUSY;
+	return err;
+}
+
+static int run(struct rd_drive *drive, enum priam_command command, const char *name,
+	       u32 limit_ms, u32 *status)
+{
+	trace_retrodisk_command(drive, command);
+	return load_register(drive, PRIAM_COMMAND_STATUS, command) ?:
+	       rd_drive_await(drive, name, limit_ms, status);
+}
+
+static int priam_clear_fault(struct rd_drive *drive)
+{
+	u32 status;
+
+	return run(drive, PRIAM_FAULT_RESET, "Fault Reset", COMMAND_LIMIT_MS, &status);
+}
+
+static bool arrived(u32 status)
+{
+	const u32 good = RD_DRIVE_READY | RD_DRIVE_SEEK_COMPLETE;
+	const u32 bad = RD_DRIVE_SEEK_FAULT | RD_DRIVE_FAULT | RD_DRIVE_REJECT;
+
+	return (status & (good | bad)) == good;
+}
+
+static int priam_recalibrate(struct rd_drive *drive)
+{
+	u32 status;
+	int err;
+
+	err = run(drive, PRIAM_RESTORE, "Restore", drive->model->timing->recalibrate_limit_ms,
+		  &status);
+	if (err || (arrived(status) && (status & RD_DRIVE_CYLINDER_ZERO)))
+		return err;
+	return rd_drive_report(drive, -EIO,
+			       "Restore failed with status %#04x; check that the head lock is at UNLOCK",
+			       status);
+}
+
+static int priam_seek(struct rd_drive *drive, u32 cylinder)
+{
+	u32 status, reached;
+	int err;
+
+	err = load_register(drive, PRIAM_ADDRESS_HIGH, cylinder >> 8) ?:
+	      load_register(drive, PRIAM_ADDRESS_LOW, cylinder) ?:
+	      run(drive, PRIAM_SEEK, "Seek", drive->model->timing->seek_limit_ms, &status) ?:
+	      read_address(drive, &reached);
+	if (err || (arrived(status) && reached == cylinder))
+		return err;
+	return rd_drive_report(drive, -EAGAIN,
+			       "a seek to cylinder %u ended on %u with status %#04x",
+			       cylinder, reached, status);
+}
+
+static int sequence_up(struct rd_drive *drive)
+{
+	u32 limit_ms = drive->model->timing->spin_up_limit_ms;
+	u32 status;
+	int err;
+
+	/* It may still be braking, or starting for an attach that was interrupted. */
+	err = rd_drive_await(drive, "the end of BUSY", limit_ms, &status);
+	if (!err && (status & (RD_DRIVE_FAULT | RD_DRIVE_SEEK_FAULT)))
+		err = priam_clear_fault(drive) ?: priam_get_status(drive, &status);
+	if (!err && !(status & RD_DRIVE_READY))
+		err = run(drive, PRIAM_SEQUENCE_UP, "Sequence Up", limit_ms, &status);
+	if (err == -ETIMEDOUT || (!err && !(status & RD_DRIVE_READY)))
+		return rd_drive_not_ready(drive);
+	return err;
+}
+
+/* Gives 0 on the firmware of 1980, which rejects these commands. */
+static int read_parameter(struct rd_drive *drive, enum priam_command command, u32 *value)
+{
+	u32 status;
+	int err;
+
+	*value = 0;
+	err = run(drive, command, "a parameter", COMMAND_LIMIT_MS, &status);
+	if (err || (status & RD_DRIVE_REJECT))
+		return err;
+	/* The answer takes the position's place, and clears READY until a Restore. */
+	return read_address(drive, value) ?: priam_recalibrate(drive);
+}
+
+static const struct rd_model *model_with_id(u8 id)
+{
+	unsigned int i;
+
+	for (i = 0; i < rd_model_count; i++)
+		if (rd_models[i].interface == RD_INTERFACE_PRIAM && rd_models[i].drive_id == id)
+			return &rd_models[i];
+	return NULL;
+}
+
+static int identify(struct rd_drive *drive)
+{
+	const struct rd_model *told = drive->model, *found;
+	u32 answer;
+	int err;
+	u8 id;
+
+	err = read_parameter(drive, PRIAM_READ_DRIVE_ID, &answer);
+	if (err)
+		return err;
+	id = answer;
+	if (!id && !told->drive_id)
+		return rd_drive_report(drive, -EINVAL,
+				       "this drive is too old to tell its model; name the model");
+	if (!id)
+		return 0;
+
+	found = model_with_id(id);
+	if (!found)
+		return rd_drive_report(drive, -ENODEV,
+				       "drive ID %#04x is none of the supported models", id);
+	if (told->drive_id && found != told)
+		return rd_drive_report(drive, -EINVAL,
+				       "the drive says that it is a %s, not a %s; attach it as that",
+				       found->name, told->name);
+	drive->model = found;
+	return 0;
+}
+
+/* Bytes from the first sector mark of @capture to the next, or 0. */
+static u32 measured_pitch(const struct rd_capture *capture)
+{
+	const struct rd_mark *marks = capture->marks;
+	u32 i;
+
+	for (i = 1; i < capture->mark_count; i++)
+		if (!marks[i - 1].index && !marks[i].index)
+			return DIV_ROUND_CLOSEST(marks[i].position - marks[i - 1].position, 8);
+	return 0;
+}
+
+static int time_marks(struct rd_drive *drive)
+{
+	static const struct rd_gate_schedule gate_low;
+	const struct rd_read_request request = { .gate = &gate_low };
+	u32 size = drive->model->track_bytes;
+	struct rd_capture *capture;
+	int err;
+
+	capture = kvzalloc(sizeof(*capture) + size, GFP_KERNEL);
+	if (!capture)
+		return -ENOMEM;
+	capture->data = (u8 *)(capture + 1);
+	capture->size = size;
+	err = rd_drive_capture(drive, &request, capture);
+	drive->sector_pitch = measured_pitch(capture);
+	kvfree(capture);
+	return err;
+}
+
+/* The sector length is set by switches, which the drive reads at Sequence Up. */
+static int learn_sector_pitch(struct rd_drive *drive)
+{
+	int err = read_parameter(drive, PRIAM_READ_SECTOR_BYTES, &drive->sector_pitch);
+
+	if (!err && !drive->sector_pitch)
+		err = time_marks(drive);
+	if (err || drive->sector_pitch)
+		return err;
+	return rd_drive_report(drive, -EIO,
+			       "the drive gives no sector marks; check its sector length switches and the cable");
+}
+
+static int priam_start(struct rd_drive *drive)
+{
+	return sequence_up(drive) ?: identify(drive) ?: learn_sector_pitch(drive);
+}
+
+static int priam_spin_down(struct rd_drive *drive)
+{
+	u32 status;
+
+	return rd_drive_await(drive, "the end of BUSY", COMMAND_LIMIT_MS, &status) ?:
+	       run(drive, PRIAM_SEQUENCE_DOWN, "Sequence Down",
+		   drive->model->timing->spin_down_limit_ms, &status);
+}
+
+const struct rd_interface_ops rd_priam_ops = {
+	.cable = RD_CABLE_PRIAM,
+	.get_status = priam_get_status,
+	.start = priam_start,
+	.spin_down = priam_spin_down,
+	.recalibrate = priam_recalibrate,
+	.seek = priam_seek,
+	.clear_fault = priam_clear_fault,
+};

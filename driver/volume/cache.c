@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A fixed set of decoded tracks, so that reading allocates nothing. */
+#include <linux/slab.h>
+
+#include "internal.h"
+
+/* Two cylinders of the largest drive, in about 1 MiB. */
+#define CACHED_TRACKS	(2 * RD_MAX_HEADS)
+#define NO_CYLINDER	U32_MAX
+
+struct cached_track {
+	struct list_head node;
+	struct rd_track track;
+};
+
+/* Call rd_cache_free() even if this fails. */
+int rd_cache_init(struct list_head *cache)
+{
+	unsigned int i;
+
+	INIT_LIST_HEAD(cache);
+	for (i = 0; i < CACHED_TRACKS; i++) {
+		struct cached_track *entry = kvmalloc(sizeof(*entry), GFP_KERNEL);
+
+		if (!entry)
+			return -ENOMEM;
+		rd_track_init(&entry->track, NO_CYLINDER, 0);
+		list_add(&entry->node, cache);
+	}
+	return 0;
+}
+
+void rd_cache_free(struct list_head *cache)
+{
+	struct cached_track *entry, *next;
+
+	list_for_each_entry_safe(entry, next, cache, node)
+		kvfree(entry);
+}
+
+/* A track that was not cached comes empty, in place of the least recently used. */
+struct rd_track *rd_cache_get(struct list_head *cache, u32 cylinder, u32 head)
+{
+	struct cached_track *entry;
+
+	list_for_each_entry(entry, cache, node)
+		if (entry->track.cylinder == cylinder && entry->track.head == head)
+			goto found;
+
+	entry = list_last_entry(cache, struct cached_track, node);
+	rd_track_init(&entry->track, cylinder, head);
+found:
+	list_move(&entry->node, cache);
+	return &entry->track;
+}

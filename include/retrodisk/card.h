@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The interface card: cable lines, step pulses and captures. */
+#ifndef RETRODISK_CARD_H
+#define RETRODISK_CARD_H
+
+#include <linux/mutex.h>
+#include <retrodisk/capture.h>
+#include <retrodisk/registers.h>
+
+struct rd_card {
+	struct rd_link *link;
+	const char *name;
+	u32 tick_hz;
+
+	struct mutex lock;	/* the cable, and all below */
+	enum rd_cable cable;
+	unsigned long claimed_units;
+	u32 lines;		/* as last written to OUT */
+};
+
+struct rd_capture_request {
+	enum rd_signal signal;
+	u32 duration_us;
+	/* For NRZ only: */
+	u32 bit_rate;
+	u16 lock_clocks;	/* ignored after each rise of READ GATE */
+	const struct rd_gate_schedule *gate;
+};
+
+int rd_card_open(struct rd_card *card, const char *link_name);
+void rd_card_close(struct rd_card *card);
+int rd_card_claim(struct rd_card *card, enum rd_cable cable, unsigned int unit);
+void rd_card_release(struct rd_card *card, unsigned int unit);
+
+u64 rd_card_now(struct rd_card *card);
+void rd_card_wait(struct rd_card *card, u64 ns);
+
+/* These need card->lock. */
+int rd_card_set_lines(struct rd_card *card, u32 mask, u32 lines, u32 hold_ns);
+int rd_card_get_lines(struct rd_card *card, u32 *lines);
+int rd_card_step(struct rd_card *card, u16 count, u16 width_us, u16 period_us);
+int rd_card_capture(struct rd_card *card, const struct rd_capture_request *request,
+		    struct rd_capture *capture);
+
+#endif

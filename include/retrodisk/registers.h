@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The interface card's registers. Documentation/card.md says what they do. */
+#ifndef RETRODISK_REGISTERS_H
+#define RETRODISK_REGISTERS_H
+
+#include <linux/bits.h>
+#include <linux/sizes.h>
+
+#define RD_CARD_MAGIC		0x4b534452	/* "RDSK" */
+#define RD_CARD_VERSION		1
+#define RD_CARD_UNITS		4
+#define RD_CARD_BUFFER_BYTES	SZ_128K
+#define RD_CARD_MARKS		256
+/* OUT and IN pass through shift registers. */
+#define RD_CARD_LINE_LATENCY_NS	2000
+
+/* Values are little-endian. The address advances, except at a port. */
+enum rd_register {
+	RD_REG_MAGIC		= 0x00,	/* 4 */
+	RD_REG_VERSION		= 0x04,	/* 1 */
+	RD_REG_CABLE		= 0x06,	/* 1 */
+	RD_REG_COMMAND		= 0x07,	/* 1 */
+	RD_REG_TICK_HZ		= 0x08,	/* 4 */
+	RD_REG_OUT		= 0x0c,	/* 4 */
+	RD_REG_IN		= 0x10,	/* 4 */
+	RD_REG_STEP_COUNT	= 0x14,	/* 2 */
+	RD_REG_STEP_WIDTH_US	= 0x16,	/* 2 */
+	RD_REG_STEP_PERIOD_US	= 0x18,	/* 2 */
+	RD_REG_CAPTURE_US	= 0x1c,	/* 4 */
+	RD_REG_STATUS		= 0x20,	/* 2 */
+	RD_REG_MARK_COUNT	= 0x22,	/* 2 */
+	RD_REG_FILL		= 0x24,	/* 4 */
+	RD_REG_GATE_LOCK	= 0x30,	/* 2 */
+	RD_REG_GATE_INDEX	= 0x32,	/* a gate list */
+	RD_REG_GATE_SECTOR	= 0x40,	/* a gate list */
+	RD_REG_DATA_PORT	= 0x70,
+	RD_REG_MARK_PORT	= 0x71,
+};
+
+/* Offsets in a gate list: the lead, then two fields. All are 2 bytes wide. */
+#define RD_GATE_LEAD		0
+#define RD_GATE_HUNT(field)	(2 + 6 * (field))
+#define RD_GATE_LENGTH(field)	(4 + 6 * (field))
+#define RD_GATE_PAUSE(field)	(6 + 6 * (field))
+#define RD_GATE_LIST_FIELDS	2
+#define RD_GATE_LIST_BYTES	14
+
+enum rd_cable {
+	RD_CABLE_OFF,
+	RD_CABLE_PRIAM,
+	RD_CABLE_ST506,
+};
+
+enum rd_command {
+	RD_COMMAND_STOP,
+	RD_COMMAND_STEP,
+	RD_COMMAND_CAPTURE,
+};
+
+#define RD_STATUS_STEPPING	BIT(0)
+#define RD_STATUS_CAPTURING	BIT(1)
+#define RD_STATUS_OVERRUN	BIT(2)
+
+#define RD_MARK_INDEX		BIT(31)
+#define RD_MARK_POSITION	GENMASK(30, 0)
+
+/* A set bit is an asserted line, whatever its level on the cable. */
+#define RD_OUT_SELECT		GENMASK(3, 0)
+#define RD_OUT_HEAD		GENMASK(7, 4)
+#define RD_OUT_PRIAM_BUS	GENMASK(15, 8)
+#define RD_OUT_PRIAM_ADDRESS	GENMASK(17, 16)
+#define RD_OUT_PRIAM_RD		BIT(18)
+#define RD_OUT_PRIAM_WR		BIT(19)
+#define RD_OUT_PRIAM_RESET	BIT(20)
+#define RD_OUT_PRIAM_DRIVE_BUS	BIT(21)
+#define RD_OUT_ST506_INWARD	BIT(8)
+
+#define RD_IN_READY		BIT(0)
+#define RD_IN_ST506_SEEK_DONE	BIT(1)
+#define RD_IN_ST506_TRACK_0	BIT(2)
+#define RD_IN_ST506_WRITE_FAULT	BIT(3)
+#define RD_IN_ST506_SELECTED	BIT(4)
+#define RD_IN_PRIAM_BUS		GENMASK(15, 8)
+
+#endif
