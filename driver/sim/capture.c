@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The card's track buffer. It fills when the host looks, up to that time. */
+#include "sim.h"
+
+#define MAX_CAPTURE_US	(4 * USEC_PER_SEC)
+
+void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
+{
+	u32 us = get_unaligned_le32(card->registers + RD_REG_CAPTURE_US);
+	struct sim_capture *capture = &card->capture;
+	u8 *buffer = capture->buffer;
+
+	memset(capture, 0, sizeof(*capture));
+	capture->buffer = buffer;
+	capture->began = card->now;
+	capture->sampled_to = card->now;
+	capture->ends = card->now + min_t(u64, us, MAX_CAPTURE_US) * NSEC_PER_USEC;
+	card->status = (card->status & ~RD_STATUS_OVERRUN) | RD_STATUS_CAPTURING;
+	if (!drive || card->now < drive->up_at)
+		return;
+
+	capture->drive = drive;
+	drive->noisy = sim_take_fault(&drive->knobs.noisy_captures);
+	if (drive->model->pins->cable == RD_CABLE_ST506)
+		sim_st506_check_read(drive, card->now);
+}
+
+void sim_capture_advance(struct sim_card *card)
+{
+	struct sim_capture *capture = &card->capture;
+	u64 to = min(card->now, capture->ends);
+
+	if (!(card->status & RD_STATUS_CAPTURING))
+		return;
+	if (capture->drive && !sim_drive_selected(capture->drive))
+		capture->drive = NULL;
+
+	if (card->registers[RD_REG_CABLE] == RD_CABLE_PRIAM)
+		sim_sample_nrz(card, capture->sampled_to, to);
+	else
+		sim_sample_flux(card, capture->sampled_to, to);
+	capture->sampled_to = to;
+	if (to == capture->ends || (card->status & RD_STATUS_OVERRUN))
+		card->status &= ~RD_STATUS_CAPTURING;
+}
+
+void sim_capture_mark(struct sim_capture *capture, u32 position, bool index)
+{
+	if (capture->mark_count < RD_CARD_MARKS)
+		capture->marks[capture->mark_count++] =
+			cpu_to_le32(position | (index ? RD_MARK_INDEX : 0));
+}
+
+/* Both ports give zeros once they are empty. */
+void sim_capture_read_data(struct sim_capture *capture, u8 *bytes, size_t count)
+{
+	while (count && capture->drained < capture->fill) {
+		u32 at = capture->drained % RD_CARD_BUFFER_BYTES;
+		u32 run = min_t(size_t, count, min_t(u32, capture->fill - capture->drained,
+						     RD_CARD_BUFFER_BYTES - at));
+
+		memcpy(bytes, capture->buffer + at, run);
+		capture->drained += run;
+		bytes += run;
+		count -= run;
+	}
+	memset(bytes, 0, count);
+}
+
+void sim_capture_read_marks(struct sim_capture *capture, u8 *bytes, size_t count)
+{
+	size_t left = capture->mark_count * sizeof(__le32) - capture->mark_bytes_read;
+
+	memcpy_and_pad(bytes, count, (u8 *)capture->marks + capture->mark_bytes_read, left, 0);
+	capture->mark_bytes_read += min(left, count);
+}

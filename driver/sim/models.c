@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The simulated drives, with the typical figures of their manuals. */
+#include "sim.h"
+
+/* 20,160 bytes of 960 ns. */
+#define DISKOS								\
+	.pins = &sim_priam_pins, .revolution_ns = 19353600,		\
+	.spin_up_ms = 30000, .one_track_us = 8000
+
+#define ST506								\
+	.pins = &sim_st506_pins, .revolution_ns = 16666667,		\
+	.spin_up_ms = 20000, .one_track_us = 6000,			\
+	.third_stroke_us = 31000, .full_stroke_us = 62000
+
+#define MICROPOLIS_1320	ST506, .cylinders = 1024, .finds_zero = true
+
+static const struct sim_model models[] = {
+	{
+		"diskos-3350", DISKOS, .cylinders = 561, .heads = 3, .drive_id = 1,
+		.third_stroke_us = 45000, .full_stroke_us = 85000,
+	}, {
+		"diskos-6650", DISKOS, .cylinders = 1121, .heads = 3, .drive_id = 6,
+		.third_stroke_us = 45000, .full_stroke_us = 85000,
+	}, {
+		"diskos-15450", DISKOS, .cylinders = 1121, .heads = 7, .drive_id = 7,
+		.third_stroke_us = 40000, .full_stroke_us = 75000,
+	},
+	{ "micropolis-1323", MICROPOLIS_1320, .heads = 4 },
+	{ "micropolis-1323a", MICROPOLIS_1320, .heads = 5 },
+	{ "micropolis-1324", MICROPOLIS_1320, .heads = 6 },
+	{ "micropolis-1324a", MICROPOLIS_1320, .heads = 7 },
+	{ "micropolis-1325", MICROPOLIS_1320, .heads = 8 },
+	{ "st506", ST506 },
+};
+
+const struct sim_model *sim_model_find(const char *name)
+{
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(models); i++)
+		if (sysfs_streq(models[i].name, name))
+			return &models[i];
+	return NULL;
+}

@@ -1,0 +1,319 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A DISKOS drive's register bus and commands, after section 10 of its manual. */
+#include <linux/bitfield.h>
+
+#include "sim.h"
+
+#define T_AW_NS		60	/* address before either strobe */
+#define T_WA_NS		30	/* address and data after it */
+#define T_WW_NS		100	/* width of either strobe */
+#define T_DW_NS		60	/* data before the end of WR */
+#define T_RV_NS		200	/* from one WR to the next */
+#define T_RD_NS		60	/* from RD to data */
+#define T_RST_NS	(100 * NSEC_PER_MSEC)
+
+#define BRAKE_NS	(30ULL * NSEC_PER_SEC)
+#define GIVE_UP_NS	(120ULL * NSEC_PER_SEC)
+/* The manuals give no figure for these two. */
+#define COMMAND_NS	(100 * NSEC_PER_USEC)
+#define RESTORE_NS	(50 * NSEC_PER_MSEC)
+#define FACTORY_PITCH	560
+
+#define READY		BIT(0)
+#define SEEK_COMPLETE	BIT(1)
+#define SEEK_FAULT	BIT(2)
+#define CYLINDER_ZERO	BIT(3)
+#define BUSY		BIT(4)
+#define DRIVE_FAULT	BIT(5)
+#define WRITE_PROTECT	BIT(6)
+#define COMMAND_REJECT	BIT(7)
+
+/* Bits that are not valid while BUSY are set, to catch a host that trusts them. */
+#define WHILE_SPINDLE_BUSY	(BUSY | WRITE_PROTECT | COMMAND_REJECT)
+#define WHILE_HEADS_BUSY	(BUSY | SEEK_COMPLETE | SEEK_FAULT | CYLINDER_ZERO)
+
+static void priam_power_on(struct sim_drive *drive)
+{
+	drive->priam.status = WRITE_PROTECT;
+}
+
+static u8 status_now(const struct sim_drive *drive, u64 now)
+{
+	return now < drive->priam.busy_until ? drive->priam.busy_status : drive->priam.status;
+}
+
+bool sim_priam_ready(const struct sim_drive *drive, u64 now)
+{
+	return status_now(drive, now) & READY;
+}
+
+static void be_busy(struct sim_priam *priam, u64 until, u8 meanwhile, u8 afterwards)
+{
+	priam->busy_until = until;
+	priam->busy_status = meanwhile;
+	priam->status = afterwards;
+}
+
+static void land_on(struct sim_drive *drive, u32 cylinder, u64 when, u8 faults)
+{
+	struct sim_priam *priam = &drive->priam;
+
+	faults |= priam->status & DRIVE_FAULT;
+	drive->cylinder = cylinder;
+	priam->address = cylinder;
+	be_busy(priam, when, WHILE_HEADS_BUSY,
+		faults | (faults & DRIVE_FAULT ? 0 : READY) |
+		(faults & SEEK_FAULT ? 0 : SEEK_COMPLETE) | (cylinder ? 0 : CYLINDER_ZERO));
+}
+
+static void restore(struct sim_drive *drive, u64 now, u8 faults)
+{
+	land_on(drive, 0, now + RESTORE_NS + sim_seek_ns(drive, drive->cylinder), faults);
+}
+
+static void sequence_up(struct sim_drive *drive, u64 now)
+{
+	struct sim_priam *priam = &drive->priam;
+
+	priam->sector_pitch = drive->knobs.sector_pitch ?:
+			      le32_to_cpu(drive->header.sector_pitch) ?: FACTORY_PITCH;
+	if (drive->up_at != SIM_NEVER) {
+		restore(drive, now, 0);
+	} else if (drive->knobs.never_ready) {
+		be_busy(priam, now + GIVE_UP_NS, WHILE_SPINDLE_BUSY, WRITE_PROTECT | DRIVE_FAULT);
+	} else {
+		drive->up_at = now + sim_spin_up_ns(drive);
+		land_on(drive, 0, drive->up_at, 0);
+		priam->busy_status = WHILE_SPINDLE_BUSY;
+	}
+}
+
+static void sequence_down(struct sim_drive *drive, u64 now)
+{
+	u64 takes = COMMAND_NS;
+
+	if (drive->up_at != SIM_NEVER) {
+		drive->spun_ns += now - drive->up_at;
+		drive->up_at = SIM_NEVER;
+		takes = BRAKE_NS;
+	}
+	be_busy(&drive->priam, now + takes, WHILE_SPINDLE_BUSY,
+		WRITE_PROTECT | (drive->priam.status & DRIVE_FAULT));
+}
+
+static void seek(struct sim_drive *drive, u64 now)
+{
+	struct sim_priam *priam = &drive->priam;
+	int distance = priam->target - priam->address;
+	int landing = (int)drive->cylinder + distance;
+
+	drive->seeks++;
+	/* It counts track crossings, so it believes that it has arrived. */
+	if (abs(distance) > 1 && sim_take_fault(&drive->knobs.seek_slips))
+		landing -= distance > 0 ? 1 : -1;
+	if (landing < 0 || landing >= drive->cylinders) {
+		restore(drive, now + sim_seek_ns(drive, drive->cylinders - 1), SEEK_FAULT);
+		return;
+	}
+	land_on(drive, priam->target,
+		now + (distance ? sim_seek_ns(drive, abs(distance)) : COMMAND_NS),
+		priam->status & SEEK_FAULT);
+	drive->cylinder = landing;
+}
+
+static void fault_reset(struct sim_drive *drive, u64 now)
+{
+	u8 status = drive->priam.status;
+
+	if ((status & DRIVE_FAULT) && drive->up_at != SIM_NEVER)
+		status |= READY;
+	be_busy(&drive->priam, now + COMMAND_NS, WHILE_HEADS_BUSY,
+		status & ~(DRIVE_FAULT | SEEK_FAULT));
+}
+
+static void give_parameter(struct sim_drive *drive, u64 now, u16 value)
+{
+	struct sim_priam *priam = &drive->priam;
+
+	if (drive->knobs.old_firmware) {
+		priam->status |= COMMAND_REJECT;
+		return;
+	}
+	priam->address = value & GENMASK(10, 0);
+	be_busy(priam, now + COMMAND_NS, WHILE_HEADS_BUSY, priam->status & ~READY);
+}
+
+static void reject(struct sim_drive *drive, const char *rule)
+{
+	drive->priam.status |= COMMAND_REJECT;
+	sim_violation(drive, rule);
+}
+
+static void execute(struct sim_drive *drive, u64 now, u8 command)
+{
+	drive->priam.status &= ~COMMAND_REJECT;
+	switch (command) {
+	case 0x01:
+		sequence_up(drive, now);
+		break;
+	case 0x02:
+		sequence_down(drive, now);
+		break;
+	case 0x03:
+		if (drive->up_at == SIM_NEVER)
+			sequence_up(drive, now);
+		else
+			restore(drive, now, 0);
+		break;
+	case 0x04:
+		if (sim_priam_ready(drive, now))
+			seek(drive, now);
+		else
+			reject(drive, "Seek while not READY");
+		break;
+	case 0x05:
+		fault_reset(drive, now);
+		break;
+	case 0x10:
+		give_parameter(drive, now, drive->model->drive_id);
+		break;
+	case 0x11:
+		give_parameter(drive, now, drive->priam.sector_pitch);
+		break;
+	default:
+		reject(drive, "no such command");
+	}
+}
+
+static void load_register(struct sim_drive *drive, u64 now, u32 lines)
+{
+	u8 value = FIELD_GET(RD_OUT_PRIAM_BUS, lines);
+	u8 reg = FIELD_GET(RD_OUT_PRIAM_ADDRESS, lines);
+	struct sim_priam *priam = &drive->priam;
+
+	if (now < priam->busy_until)
+		reject(drive, "register loaded while BUSY");
+	else if (reg == 0)
+		execute(drive, now, value);
+	else if (!sim_priam_ready(drive, now))
+		reject(drive, "target address loaded while not READY");
+	else if (reg == 1)
+		priam->target = (value & 7) << 8 | (priam->target & 0xff);
+	else if (reg == 2)
+		priam->target = (priam->target & ~0xff) | value;
+}
+
+/* A load that breaks a rule does not reach the register. */
+static void require(struct sim_drive *drive, bool kept, const char *rule)
+{
+	if (kept)
+		return;
+	drive->priam.load_spoiled = true;
+	sim_violation(drive, rule);
+}
+
+static void strobes_end(struct sim_drive *drive, u64 now, u32 before, u32 ended)
+{
+	struct sim_priam *priam = &drive->priam;
+
+	if (ended & RD_OUT_PRIAM_WR) {
+		require(drive, now - priam->wr_at >= T_WW_NS, "WR strobe under 100 ns");
+		require(drive, (before & RD_OUT_PRIAM_DRIVE_BUS) && now - priam->bus_at >= T_DW_NS,
+			"data not set up for WR");
+		priam->wr_at = now;
+		if (!priam->load_spoiled)
+			load_register(drive, now, before);
+	}
+	if (ended & RD_OUT_PRIAM_RD) {
+		require(drive, now - priam->rd_at >= T_WW_NS, "RD strobe under 100 ns");
+		priam->rd_at = now;
+	}
+	if (ended & RD_OUT_PRIAM_RESET)
+		require(drive, now - priam->reset_at >= T_RST_NS, "RESET under 100 ms");
+}
+
+static bool since(u64 now, u64 edge, u32 ns)
+{
+	return !edge || now - edge >= ns;
+}
+
+static void bus_changes(struct sim_drive *drive, u64 now, u32 changed)
+{
+	u32 held = drive->lines & ~changed & (RD_OUT_PRIAM_WR | RD_OUT_PRIAM_RD);
+	struct sim_priam *priam = &drive->priam;
+
+	if (changed & RD_OUT_PRIAM_ADDRESS) {
+		require(drive, !held && since(now, max(priam->wr_at, priam->rd_at), T_WA_NS),
+			"address not held for a strobe");
+		priam->address_at = now;
+	}
+	if (changed & (RD_OUT_PRIAM_BUS | RD_OUT_PRIAM_DRIVE_BUS)) {
+		require(drive, held || since(now, priam->wr_at, T_WA_NS), "data not held after WR");
+		priam->bus_at = now;
+	}
+}
+
+static void strobes_begin(struct sim_drive *drive, u64 now, u32 begun)
+{
+	struct sim_priam *priam = &drive->priam;
+
+	if (begun & RD_OUT_PRIAM_WR) {
+		priam->load_spoiled = false;
+		require(drive, since(now, priam->wr_at, T_RV_NS), "no recovery time between loads");
+		priam->wr_at = now;
+	}
+	if (begun & RD_OUT_PRIAM_RD) {
+		require(drive, !(drive->lines & RD_OUT_PRIAM_DRIVE_BUS),
+			"RD while the host drives the bus");
+		priam->rd_at = now;
+	}
+	if (begun & (RD_OUT_PRIAM_WR | RD_OUT_PRIAM_RD))
+		require(drive, now - max(priam->address_at, drive->selected_at) >= T_AW_NS,
+			"address not set up for a strobe");
+	if (begun & RD_OUT_PRIAM_RESET) {
+		priam->reset_at = now;
+		if (now >= drive->up_at)
+			restore(drive, now, DRIVE_FAULT);
+	}
+}
+
+/* In this order, lines that change together break their set-up and hold times. */
+static void priam_lines_changed(struct sim_drive *drive, u64 now, u32 changed)
+{
+	strobes_end(drive, now, drive->lines ^ changed, changed & ~drive->lines);
+	bus_changes(drive, now, changed);
+	strobes_begin(drive, now, changed & drive->lines);
+}
+
+static u32 priam_read_lines(struct sim_drive *drive, u64 now)
+{
+	const struct sim_priam *priam = &drive->priam;
+	const u8 registers[] = {
+		status_now(drive, now), priam->address >> 8, priam->address & 0xff, 0xff
+	};
+	u8 bus = 0xff;
+
+	if (drive->lines & RD_OUT_PRIAM_RD) {
+		if (now - priam->rd_at >= T_RD_NS)
+			bus = registers[FIELD_GET(RD_OUT_PRIAM_ADDRESS, drive->lines)];
+		else
+			sim_violation(drive, "bus read within 60 ns of RD");
+	}
+	return FIELD_PREP(RD_IN_PRIAM_BUS, bus) | (sim_priam_ready(drive, now) ? RD_IN_READY : 0);
+}
+
+/* Table 10.3-1. With 3 or 7 heads, their count is the mask of the lines in use. */
+static u32 priam_selected_head(const struct sim_drive *drive)
+{
+	u32 head = FIELD_GET(RD_OUT_HEAD, drive->lines) & drive->heads;
+
+	return head < drive->heads ? head : 0;
+}
+
+const struct sim_pins sim_priam_pins = {
+	.cable = RD_CABLE_PRIAM,
+	.power_on = priam_power_on,
+	.lines_changed = priam_lines_changed,
+	.read_lines = priam_read_lines,
+	.selected_head = priam_selected_head,
+};

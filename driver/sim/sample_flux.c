@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The card's flux timer. */
+#include <retrodisk/capture.h>
+
+#include "sim.h"
+
+#define NOISE_MIN_TICKS		8
+#define NOISE_SPREAD_TICKS	48
+
+static u32 tick_at(const struct sim_capture *capture, u64 time)
+{
+	return (u32)(time - capture->began) / SIM_TICK_NS;
+}
+
+static __always_inline u32 put_silence(struct sim_card *card, u32 last, u32 tick)
+{
+	for (; tick - last > RD_FLUX_SILENCE_TICKS; last += RD_FLUX_SILENCE_TICKS)
+		sim_capture_put(card, RD_FLUX_SILENCE);
+	return last;
+}
+
+static u32 first_from(const struct sim_surface *surface, u32 offset)
+{
+	u32 low = 0, high = surface->transition_count;
+
+	while (low < high) {
+		u32 middle = (low + high) / 2;
+
+		if (surface->transitions[middle] < offset)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+/* The span lies within one revolution. */
+static void time_transitions(struct sim_card *card, u64 from, u64 to)
+{
+	struct sim_capture *capture = &card->capture;
+	const struct sim_surface *surface = sim_surface_under_head(capture->drive);
+	const u32 *transitions = surface->transitions;
+	u32 i, end, offset, origin, last = capture->last_tick;
+
+	div_u64_rem(from, surface->loop_ns, &offset);
+	origin = from - offset - capture->began;
+	end = first_from(surface, offset + (to - from));
+	for (i = first_from(surface, offset); i < end; i++) {
+		u32 tick = (origin + transitions[i]) / SIM_TICK_NS;
+
+		last = put_silence(card, last, tick);
+		if (tick != last)
+			sim_capture_put(card, tick - last);
+		last = tick;
+	}
+	capture->last_tick = last;
+}
+
+static void time_noise(struct sim_card *card, u64 to)
+{
+	struct sim_capture *capture = &card->capture;
+
+	while (capture->last_tick + NOISE_MIN_TICKS + NOISE_SPREAD_TICKS < tick_at(capture, to)) {
+		u8 ticks = NOISE_MIN_TICKS +
+			   prandom_u32_state(&capture->drive->random) % NOISE_SPREAD_TICKS;
+
+		sim_capture_put(card, ticks);
+		capture->last_tick += ticks;
+	}
+}
+
+void sim_sample_flux(struct sim_card *card, u64 from, u64 to)
+{
+	struct sim_capture *capture = &card->capture;
+	struct sim_drive *drive = capture->drive;
+
+	while (drive && from < to) {
+		u32 angle, revolution = drive->model->revolution_ns;
+		u64 until;
+
+		div_u64_rem(from, revolution, &angle);
+		until = min(to, from - angle + revolution);
+		if (!angle)
+			sim_capture_mark(capture, capture->fill, true);
+		if (drive->noisy)
+			time_noise(card, until);
+		else
+			time_transitions(card, from, until);
+		capture->last_tick = put_silence(card, capture->last_tick, tick_at(capture, until));
+		from = until;
+	}
+	capture->last_tick = put_silence(card, capture->last_tick, tick_at(capture, to));
+}

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The card's READ GATE sequencer and NRZ shift register, on the drive's clock. */
+#include "sim.h"
+
+#define MAX_RUN_BITS	32
+
+static void shift_in(struct sim_card *card, u32 bits, unsigned int count)
+{
+	struct sim_capture *capture = &card->capture;
+
+	capture->shifter = capture->shifter << count | bits;
+	for (capture->shifted += count; capture->shifted >= 8; capture->shifted -= 8)
+		sim_capture_put(card, capture->shifter >> (capture->shifted - 8));
+}
+
+static u32 list_value(const struct sim_card *card, unsigned int offset)
+{
+	return sim_register16(card, card->capture.list + offset);
+}
+
+static void enter(struct sim_capture *capture, enum sim_gate_state state, u32 clocks)
+{
+	capture->state = state;
+	capture->clocks_left = clocks;
+}
+
+static void open_field(struct sim_card *card, u64 clock, unsigned int field)
+{
+	struct sim_capture *capture = &card->capture;
+
+	capture->field = field;
+	if (field >= RD_GATE_LIST_FIELDS || !list_value(card, RD_GATE_LENGTH(field))) {
+		enter(capture, SIM_GATE_IDLE, 0);
+		return;
+	}
+	sim_priam_raise_gate(capture->drive, clock);
+	enter(capture, SIM_GATE_LOCK, sim_register16(card, RD_REG_GATE_LOCK));
+}
+
+static void next_state(struct sim_card *card, u64 clock)
+{
+	struct sim_capture *capture = &card->capture;
+	u32 lock = sim_register16(card, RD_REG_GATE_LOCK);
+	unsigned int field = capture->field;
+
+	switch (capture->state) {
+	case SIM_GATE_IDLE:
+		if (!capture->pending_list || clock < capture->pending_at) {
+			capture->clocks_left = capture->pending_list ?
+					       capture->pending_at - clock : U32_MAX;
+			break;
+		}
+		capture->list = capture->pending_list;
+		capture->pending_list = 0;
+		open_field(card, clock, 0);
+		break;
+	case SIM_GATE_LOCK:
+		enter(capture, SIM_GATE_HUNT,
+		      max(list_value(card, RD_GATE_HUNT(field)), lock) - lock);
+		break;
+	case SIM_GATE_HUNT:
+		/* With no field to time them from, the later ones are left out. */
+		capture->field = RD_GATE_LIST_FIELDS;
+		fallthrough;
+	case SIM_GATE_FIELD:
+		enter(capture, SIM_GATE_PAUSE, list_value(card, RD_GATE_PAUSE(field)));
+		break;
+	case SIM_GATE_PAUSE:
+		open_field(card, clock, field + 1);
+		break;
+	}
+}
+
+/* A mark never cuts a field short: its list waits for the one in hand. */
+static void take_mark(struct sim_card *card, u64 clock, bool index)
+{
+	struct sim_capture *capture = &card->capture;
+
+	sim_capture_mark(capture, capture->fill * 8 + capture->shifted, index);
+	capture->pending_list = index ? RD_REG_GATE_INDEX : RD_REG_GATE_SECTOR;
+	capture->pending_at = clock + sim_register16(card, capture->pending_list + RD_GATE_LEAD);
+	if (capture->state == SIM_GATE_IDLE)
+		capture->clocks_left = 0;
+}
+
+/* Takes at most @most bits, and returns how many. Invalid ones are stored as zeros. */
+static u32 take_bits(struct sim_card *card, u64 clock, u32 most)
+{
+	struct sim_capture *capture = &card->capture;
+	enum sim_gate_state state = capture->state;
+	u32 count = state == SIM_GATE_HUNT ? 1 : min(most, capture->clocks_left);
+	u32 bits = 0;
+
+	if (state != SIM_GATE_IDLE && state != SIM_GATE_PAUSE)
+		bits = sim_priam_read_data(capture->drive, clock, count);
+	if (state == SIM_GATE_HUNT && bits)
+		enter(capture, SIM_GATE_FIELD,
+		      max(list_value(card, RD_GATE_LENGTH(capture->field)), 1U));
+	shift_in(card, state == SIM_GATE_LOCK ? 0 : bits, count);
+	capture->clocks_left -= count;
+	return count;
+}
+
+void sim_sample_nrz(struct sim_card *card, u64 from, u64 to)
+{
+	u64 clock = DIV_ROUND_UP_ULL(from, SIM_NRZ_BIT_NS);
+	u64 end = DIV_ROUND_UP_ULL(to, SIM_NRZ_BIT_NS);
+	struct sim_capture *capture = &card->capture;
+	bool index;
+	u64 mark;
+
+	if (!capture->drive)
+		return;
+	mark = sim_priam_next_mark(capture->drive, clock, &index);
+	while (clock < end) {
+		if (clock == mark) {
+			take_mark(card, clock, index);
+			mark = sim_priam_next_mark(capture->drive, clock + 1, &index);
+		}
+		while (!capture->clocks_left)
+			next_state(card, clock);
+		clock += take_bits(card, clock, min_t(u64, min(end, mark) - clock, MAX_RUN_BITS));
+	}
+}

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+/* An ST-412 type drive's pins, after section 2 of the Micropolis 1320 manual. */
+#include <linux/bitfield.h>
+#include <linux/log2.h>
+
+#include "sim.h"
+
+#define DIRECTION_SETUP_NS	100
+/* Its figure is lost; this is half of the shortest period. */
+#define MIN_PULSE_NS		1000
+#define MIN_PERIOD_NS		2000
+#define BAND_FROM_NS		200000
+#define BAND_TO_NS		1000000
+#define HEAD_SWITCH_NS		8000
+
+static void st506_power_on(struct sim_drive *drive)
+{
+	drive->up_at = drive->knobs.never_ready ? SIM_NEVER : sim_spin_up_ns(drive);
+	drive->settled_at = drive->up_at;
+}
+
+/* The rule that a pulse now would break, or NULL. */
+static const char *pulse_flaw(const struct sim_drive *drive, u64 now, bool inward)
+{
+	const struct sim_st506 *st506 = &drive->st506;
+	u64 period = now - st506->pulse_at;
+
+	if (now < drive->up_at)
+		return "STEP while not READY";
+	if (now - st506->direction_at < DIRECTION_SETUP_NS)
+		return "DIRECTION IN changed too close to STEP";
+	if (now >= drive->settled_at)
+		return NULL;
+	if (inward != st506->inward)
+		return "DIRECTION IN changed within a seek";
+	if (period < MIN_PERIOD_NS)
+		return "step period under 2 us";
+	if (period > BAND_FROM_NS && period <= BAND_TO_NS)
+		return "step period in the forbidden band of 200 us to 1 ms";
+	return NULL;
+}
+
+static void move(struct sim_drive *drive, bool inward)
+{
+	if (inward)
+		drive->cylinder = min(drive->cylinder + 1, drive->cylinders - 1);
+	else if (drive->cylinder)
+		drive->cylinder--;
+	else if (!drive->model->finds_zero)
+		sim_violation(drive, "stepped outward against the stop");
+}
+
+/* The heads start with the first pulse, and later ones move the target. */
+static void step_pulse(struct sim_drive *drive, u64 now)
+{
+	struct sim_st506 *st506 = &drive->st506;
+	bool inward = drive->lines & RD_OUT_ST506_INWARD;
+	const char *flaw = pulse_flaw(drive, now, inward);
+	u32 distance;
+
+	st506->pulse_at = now;
+	if (flaw) {
+		sim_violation(drive, flaw);
+		return;
+	}
+	if (now >= drive->settled_at) {
+		drive->seeks++;
+		st506->seek_began = now;
+		st506->origin = drive->cylinder;
+		st506->inward = inward;
+		st506->pulses = 0;
+	}
+	if (++st506->pulses != 2 || !sim_take_fault(&drive->knobs.seek_slips))
+		move(drive, inward);
+
+	distance = abs((int)drive->cylinder - (int)st506->origin);
+	drive->settled_at = max(st506->seek_began + sim_seek_ns(drive, distance),
+				now + sim_seek_ns(drive, 1));
+}
+
+static void st506_lines_changed(struct sim_drive *drive, u64 now, u32 changed)
+{
+	bool step = drive->lines & SIM_LINE_STEP;
+
+	if (changed & RD_OUT_ST506_INWARD) {
+		drive->st506.direction_at = now;
+		if (step && !(changed & SIM_LINE_STEP))
+			sim_violation(drive, "DIRECTION IN changed during STEP");
+	}
+	if (!(changed & SIM_LINE_STEP))
+		return;
+	if (step)
+		step_pulse(drive, now);
+	else if (now - drive->st506.pulse_at < MIN_PULSE_NS)
+		sim_violation(drive, "STEP pulse too short");
+}
+
+static u32 st506_read_lines(struct sim_drive *drive, u64 now)
+{
+	u32 lines = RD_IN_ST506_SELECTED;
+
+	if (now >= drive->up_at)
+		lines |= RD_IN_READY;
+	if (now >= drive->settled_at)
+		lines |= RD_IN_ST506_SEEK_DONE | (drive->cylinder ? 0 : RD_IN_ST506_TRACK_0);
+	return lines;
+}
+
+/* A drive has no receiver for a line that it does not need. */
+static u32 st506_selected_head(const struct sim_drive *drive)
+{
+	return FIELD_GET(RD_OUT_HEAD, drive->lines) & (roundup_pow_of_two(drive->heads) - 1);
+}
+
+/* Called as a capture starts, which gets noise if it is too early. */
+void sim_st506_check_read(struct sim_drive *drive, u64 now)
+{
+	if (now < drive->settled_at)
+		sim_violation(drive, "read before SEEK COMPLETE");
+	else if (now - drive->head_at < HEAD_SWITCH_NS)
+		sim_violation(drive, "read within 8 us of HEAD SELECT");
+	else
+		return;
+	drive->noisy = true;
+}
+
+const struct sim_pins sim_st506_pins = {
+	.cable = RD_CABLE_ST506,
+	.power_on = st506_power_on,
+	.lines_changed = st506_lines_changed,
+	.read_lines = st506_read_lines,
+	.selected_head = st506_selected_head,
+};
