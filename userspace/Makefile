@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-2.0
+# The tool. The top Makefile runs this from the top folder.
+
+OUT ?= build
+CFLAGS ?= -O2 -g
+LIBRARIES := libarchive json-c libmd smartcols
+
+SOURCES := $(wildcard userspace/cli/*.c userspace/media/*.c driver/codec/*.c driver/format/*.c) \
+	driver/drive/models.c
+OBJECTS := $(SOURCES:%.c=$(OUT)/objects/%.o)
+
+# The warnings are those of a kernel build with W=1.
+FLAGS := -std=gnu11 -fopenmp -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Iuserspace/include \
+	-Wall -Wextra -Wmissing-prototypes -Wno-unused-parameter -Wno-sign-compare \
+	-Wno-missing-field-initializers $(shell pkg-config --cflags $(LIBRARIES))
+
+$(OUT)/retrodisk: $(OBJECTS)
+	$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(LIBRARIES))
+
+$(OUT)/objects/%.o: %.c userspace/Makefile
+	mkdir -p $(@D)
+	$(CC) $(FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+-include $(OBJECTS:.o=.d)

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0
+/* "models" and "formats". */
+#include "cli.h"
+
+static void add_if_known(json_object *row, const char *key, u32 number)
+{
+	if (number)
+		add_number(row, key, number);
+	else
+		add_text(row, key, NULL);
+}
+
+int run_models(const struct options *options)
+{
+	json_object *rows = json_object_new_array();
+	unsigned int i;
+
+	for (i = 0; i < rd_model_count; i++) {
+		const struct rd_model *model = &rd_models[i];
+		json_object *row = json_object_new_object();
+
+		add_text(row, "name", model->name);
+		add_text(row, "interface", rd_interface_name(model->interface));
+		add_if_known(row, "cylinders", model->cylinders);
+		add_if_known(row, "heads", model->cylinders ? model->heads : 0);
+		add_number(row, "rpm", model->rpm);
+		add_number(row, "track_bytes", model->track_bytes);
+		add_text(row, "description", model->description);
+		json_object_array_add(rows, row);
+	}
+	print_table(rows, options->json);
+	return EXIT_GOOD;
+}
+
+int run_formats(const struct options *options)
+{
+	json_object *rows = json_object_new_array();
+	unsigned int i;
+
+	for (i = 0; i < rd_format_count; i++) {
+		const struct rd_format *format = &rd_formats[i];
+		json_object *row = json_object_new_object();
+
+		add_text(row, "name", format->name);
+		add_text(row, "encoding", rd_code_of(format->encoding)->name);
+		add_number(row, "sectors", format->sectors);
+		add_number(row, "sector_size", format->sector_size);
+		add_number(row, "check_bits", format->data.check.bits);
+		add_text(row, "description", format->description);
+		json_object_array_add(rows, row);
+	}
+	print_table(rows, options->json);
+	return EXIT_GOOD;
+}

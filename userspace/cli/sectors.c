@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0
+/* "sectors": a row for each sector, printed as it is read. */
+#include <sha2.h>
+#include <stdio.h>
+
+#include "cli.h"
+
+struct listing {
+	const struct rd_geometry *geometry;
+	bool json;
+	unsigned long rows;
+	unsigned long unreadable;
+};
+
+static const char *const status_names[] = {
+	[RETRODISK_MISSING] = "missing",
+	[RETRODISK_BAD] = "bad",
+	[RETRODISK_CORRECTED] = "corrected",
+	[RETRODISK_OK] = "ok",
+};
+
+static json_object *flags_of(const struct retrodisk_sector *sector, bool extra)
+{
+	json_object *flags = json_object_new_array();
+
+	if (sector->flags & RETRODISK_SECTOR_BAD_FLAG)
+		json_object_array_add(flags, json_object_new_string("bad-flag"));
+	if (sector->flags & RETRODISK_SECTOR_NO_DATA)
+		json_object_array_add(flags, json_object_new_string("no-data"));
+	if (extra)
+		json_object_array_add(flags, json_object_new_string("extra"));
+	return flags;
+}
+
+/* Null where the track has no record that passed its checksum. */
+static json_object *factory_defects(const struct retrodisk_skip_record *record)
+{
+	json_object *defects;
+	unsigned int i;
+
+	if (record->status != RETRODISK_OK)
+		return NULL;
+	defects = json_object_new_array();
+	for (i = 0; i < RETRODISK_SKIP_DEFECTS; i++)
+		if (record->defects[i])
+			json_object_array_add(defects, json_object_new_int(record->defects[i]));
+	return defects;
+}
+
+static void print_json_row(const struct listing *listing, const struct rd_track *track,
+			   const struct retrodisk_sector *sector, const char *hash,
+			   json_object *flags)
+{
+	json_object *row = json_object_new_object();
+
+	add_number(row, "cyl", track->cylinder);
+	add_number(row, "head", track->head);
+	add_number(row, "sector", sector->number);
+	add_number(row, "size", sector->size);
+	add_text(row, "status", status_names[sector->status]);
+	add_text(row, "sha256", hash);
+	json_object_object_add(row, "flags", json_object_get(flags));
+	json_object_object_add(row, "track_defects", factory_defects(&track->skip_record));
+	printf("%s\n  %s", listing->rows ? "," : "", json_object_to_json_string(row));
+	json_object_put(row);
+}
+
+static void print_text_row(const struct rd_track *track, const struct retrodisk_sector *sector,
+			   const char *hash, json_object *flags)
+{
+	size_t i;
+
+	printf("%u\t%u\t%u\t%u\t%s\t%s\t", track->cylinder, track->head, sector->number,
+	       sector->size, status_names[sector->status], hash ?: "-");
+	for (i = 0; i < json_object_array_length(flags); i++)
+		printf("%s%s", i ? "," : "",
+		       json_object_get_string(json_object_array_get_idx(flags, i)));
+	puts(i ? "" : "-");
+}
+
+/* Only bytes that passed their check get a hash. */
+static void print_row(struct listing *listing, const struct rd_track *track,
+		      const struct retrodisk_sector *sector, bool extra)
+{
+	json_object *flags = flags_of(sector, extra);
+	char text[SHA256_DIGEST_STRING_LENGTH];
+	const char *hash = NULL;
+
+	if (sector->status >= RETRODISK_CORRECTED)
+		hash = SHA256Data(track->data + sector->offset, sector->size, text);
+	else if (!extra)
+		listing->unreadable++;
+	if (listing->json)
+		print_json_row(listing, track, sector, hash, flags);
+	else
+		print_text_row(track, sector, hash, flags);
+	listing->rows++;
+	json_object_put(flags);
+}
+
+static int list_track(const struct rd_track *track, void *context)
+{
+	struct listing *listing = context;
+	const struct rd_geometry *geometry = listing->geometry;
+	u32 i;
+
+	for (i = 0; i < geometry->sectors; i++) {
+		const struct retrodisk_sector missing = {
+			.number = geometry->first_sector + i,
+			.size = geometry->sector_size,
+		};
+
+		print_row(listing, track,
+			  rd_track_find(track, missing.number, missing.size) ?: &missing, false);
+	}
+	for (i = 0; i < track->count; i++) {
+		const struct retrodisk_sector *sector = &track->sectors[i];
+
+		if (sector->number - geometry->first_sector >= geometry->sectors ||
+		    sector->size != geometry->sector_size)
+			print_row(listing, track, sector, true);
+	}
+	return ferror(stdout);
+}
+
+int run_sectors(const struct options *options)
+{
+	struct source source;
+	struct listing listing = { .geometry = &source.findings.geometry, .json = options->json };
+	int result;
+
+	if (source_open(&source, options))
+		return EXIT_FAILED;
+	fputs(options->json ? "[" : "cyl\thead\tsector\tsize\tstatus\tsha256\tflags\n", stdout);
+	result = source_for_each(&source, options, list_track, &listing);
+	if (options->json)
+		puts("\n]");
+	source_close(&source);
+
+	if (!result && !listing.rows)
+		result = fail("%s has no such track", options->operand);
+	if (result)
+		return EXIT_FAILED;
+	return listing.unreadable ? EXIT_UNREADABLE : EXIT_GOOD;
+}

@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "decoder.h"
+
+/* Any sector fits in this much: in bytes of cells, or in intervals. */
+#define SEAM_CELL_BYTES		(2 * (RD_MAX_FIELD_BYTES + 128))
+#define SEAM_INTERVALS		(8 * (RD_MAX_FIELD_BYTES + 128))
+
+static void make_room(struct rd_cells *cells, const struct rd_capture *capture,
+		      const struct rd_format *format)
+{
+	u64 count = capture->length, bytes;
+
+	/* The PLL's rate is at most a sixteenth above nominal. */
+	if (capture->signal == RD_SIGNAL_FLUX)
+		count = capture_ticks(capture) * format->bit_rate / capture->clock_hz *
+			rd_code_of(format->encoding)->cells_per_byte / 7;
+	bytes = min_t(u64, count / 8, MEDIA_MAX_TRACK_BYTES) + 2 * RD_CELLS_SLACK;
+	cells->data = must_have(realloc(cells->data, bytes));
+	cells->size = bytes;
+}
+
+void recover_cells(struct rd_cells *cells, const struct rd_capture *capture,
+		   const struct rd_format *format)
+{
+	make_room(cells, capture, format);
+	rd_cells_recover(cells, capture, format->encoding, format->bit_rate);
+}
+
+/* The first ID of the format that reads the most of @capture. */
+bool media_first_id(const struct rd_capture *capture, struct rd_id *id)
+{
+	struct rd_sighting sighting;
+	struct rd_cells cells = {};
+	struct rd_reader reader;
+	u32 i, best = 0;
+
+	for (i = 0; i < rd_format_count; i++) {
+		struct rd_id first = {};
+		u32 score = 0;
+
+		recover_cells(&cells, capture, &rd_formats[i]);
+		rd_reader_init(&reader, &rd_formats[i]);
+		rd_reader_start(&reader, &cells);
+		while (rd_reader_next(&reader, &sighting)) {
+			if (!score)
+				first = sighting.id;
+			score += 1 + sighting.data_good;
+		}
+		if (score > best) {
+			best = score;
+			*id = first;
+		}
+	}
+	free(cells.data);
+	return best;
+}
+
+struct decoder *decoder_new(const struct media *media, const struct findings *findings)
+{
+	struct decoder *decoder = allocate(sizeof(*decoder));
+
+	decoder->media = media;
+	decoder->findings = findings;
+	if (findings->format)
+		rd_reader_init(&decoder->reader, findings->format);
+	return decoder;
+}
+
+void decoder_free(struct decoder *decoder)
+{
+	free(decoder->capture.data);
+	free(decoder->seam.data);
+	free(decoder->cells.data);
+	free(decoder);
+}
+
+static u32 good_sectors(const struct rd_track *track)
+{
+	u32 i, good = 0;
+
+	for (i = 0; i < track->count; i++)
+		good += track->sectors[i].status == RETRODISK_OK;
+	return good;
+}
+
+/* Whether it added a good sector. */
+static bool merge(struct decoder *decoder, const struct rd_capture *capture)
+{
+	u32 before = good_sectors(&decoder->track);
+
+	make_room(&decoder->cells, capture, decoder->findings->format);
+	rd_track_merge(&decoder->track, &decoder->reader, capture, &decoder->cells);
+	return good_sectors(&decoder->track) > before;
+}
+
+/*
+ * A sector may lie across the ends of a capture of whole revolutions. A file
+ * of flux lacks the time after its last transition, so each legal length is
+ * tried for that one interval, and the capture keeps the one that works.
+ */
+static void merge_seam(struct decoder *decoder)
+{
+	const struct rd_format *format = decoder->findings->format;
+	const struct rd_code *code = rd_code_of(format->encoding);
+	struct rd_capture *capture = &decoder->capture, *seam = &decoder->seam;
+	bool flux = capture->signal == RD_SIGNAL_FLUX;
+	u32 bytes = rd_capture_bytes(capture), run;
+	u32 half = min_t(u32, bytes, flux ? SEAM_INTERVALS : SEAM_CELL_BYTES);
+
+	capture_reserve(seam, 2 * half);
+	memcpy(seam->data, capture->data + bytes - half, half);
+	memcpy(seam->data + half, capture->data, half);
+	seam->signal = capture->signal;
+	seam->clock_hz = capture->clock_hz;
+	seam->length = flux ? 2 * half : 2 * half * 8;
+	if (!flux) {
+		merge(decoder, seam);
+		return;
+	}
+
+	for (run = code->min_run; run <= code->max_run; run++) {
+		u64 ticks = (u64)run * capture->clock_hz * 8 / code->cells_per_byte /
+			    format->bit_rate;
+
+		seam->data[half] = min_t(u64, ticks, RD_FLUX_SILENCE_TICKS);
+		if (capture->data[0] != RD_FLUX_SILENCE && merge(decoder, seam)) {
+			capture->data[0] = seam->data[half];
+			return;
+		}
+	}
+}
+
+/* Reads a record into decoder->capture, and adds its sectors to decoder->track. */
+int decoder_take(struct decoder *decoder, const struct media_record *record)
+{
+	struct rd_capture *capture = &decoder->capture;
+
+	if (media_read(decoder->media, record, capture))
+		return -1;
+	if (!decoder->findings->format || !capture->length)
+		return 0;
+	merge(decoder, capture);
+	if (capture->signal != RD_SIGNAL_NRZ &&
+	    good_sectors(&decoder->track) < decoder->findings->geometry.sectors &&
+	    media_revolutions(capture))
+		merge_seam(decoder);
+	return 0;
+}
+
+/* Leaves the best of all its records in decoder->track. */
+int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head)
+{
+	u32 i, count;
+	const struct media_record *records = media_find(decoder->media, cylinder, head, &count);
+
+	rd_track_init(&decoder->track, cylinder, head);
+	for (i = 0; i < count; i++)
+		if (decoder_take(decoder, &records[i]))
+			return -1;
+	return 0;
+}

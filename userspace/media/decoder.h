@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Reads sectors from a file, with the code that the kernel reads them with. */
+#ifndef RETRODISK_DECODER_H
+#define RETRODISK_DECODER_H
+
+#include "media.h"
+
+/* What a survey of a file found. */
+struct findings {
+	const struct rd_format *format;	/* NULL if none fits */
+	struct rd_geometry geometry;
+	u32 first_cylinder;		/* that has IDs */
+	u32 sector_pitch;		/* NRZ: bytes from ID to ID */
+	bool data_passes;
+};
+
+/* One for each thread. */
+struct decoder {
+	const struct media *media;
+	const struct findings *findings;
+	struct rd_capture capture;
+	struct rd_capture seam;
+	struct rd_cells cells;
+	struct rd_reader reader;
+	struct rd_track track;
+};
+
+int media_survey(const struct media *media, struct findings *findings);
+
+struct decoder *decoder_new(const struct media *media, const struct findings *findings);
+void decoder_free(struct decoder *decoder);
+int decoder_take(struct decoder *decoder, const struct media_record *record);
+int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head);
+
+/* Makes room in @cells first. */
+void recover_cells(struct rd_cells *cells, const struct rd_capture *capture,
+		   const struct rd_format *format);
+
+/* convert.c: both return a temporary file in the simulator's format. */
+int media_to_native(const struct media *media, const struct findings *findings);
+int media_factory_fresh(const struct rd_model *model, const struct rd_format *format);
+
+#endif

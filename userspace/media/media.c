@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Tells a file's type, and keeps the list of its tracks. */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "media.h"
+
+#define SNIFFED_BYTES		64
+#define MAX_RECORDS		(1 << 20)
+/* Less than any sector, so that joining the ends cannot pair an ID with other data. */
+#define SPEED_TOLERANCE_NS	(MEDIA_REVOLUTION_NS * 15 / 1000)
+
+/* Those with a signature first. */
+static const struct media_type *const types[] = {
+	&media_native, &media_emu, &media_tr, &media_sigrok, &media_nrz, &media_raw,
+};
+
+/* Whether the name ends in @extension, perhaps before a compressor's. */
+bool media_named(const struct media *media, const char *extension)
+{
+	static const char *const packed[] = { "", ".xz", ".gz" };
+	const char *name = media->member ?: media->path;
+	unsigned int i;
+
+	while ((name = strcasestr(name, extension))) {
+		name += strlen(extension);
+		for (i = 0; i < ARRAY_SIZE(packed); i++)
+			if (!strcasecmp(name, packed[i]))
+				return true;
+	}
+	return false;
+}
+
+int media_read_bytes(const struct media *media, void *buffer, size_t bytes, u64 offset)
+{
+	if (read_at(media->fd, buffer, bytes, offset))
+		return fail("cannot read %s: %m", media->path);
+	return 0;
+}
+
+int media_add_record(struct media *media, const struct media_record *record)
+{
+	u32 count = media->record_count;
+
+	if (count == MAX_RECORDS)
+		return fail("%s has over %u tracks, which no disk has", media->path, count);
+	if (!(count & (count - 1)))
+		media->records = must_have(reallocarray(media->records, count ? 2 * count : 1,
+							sizeof(*record)));
+	media->records[media->record_count++] = *record;
+	return 0;
+}
+
+void media_remark_cut(const struct media *media)
+{
+	const struct media_record *last;
+
+	if (!media->record_count)
+		return;
+	last = &media->records[media->record_count - 1];
+	remark("%s is cut short or damaged at cylinder %u head %u, and the rest is missing; copy it again if you can",
+	       media->path, last->cylinder, last->head);
+}
+
+/* For a file of nothing but tracks, which may stop early. Needs media->heads. */
+int media_add_even_records(struct media *media, u32 track_bytes)
+{
+	const struct rd_model *model = media->hints.model;
+	u64 track, tracks = DIV_ROUND_UP(media->size, track_bytes);
+	u64 cylinders = DIV_ROUND_UP(tracks, media->heads);
+
+	if (cylinders > (model && model->cylinders ? model->cylinders : RD_MAX_CYLINDERS))
+		return fail("%s has %llu cylinders, too many for %s; name a larger model",
+			    media->path, cylinders, model ? model->name : "any drive");
+	media->cylinders = cylinders;
+	for (track = 0; track < tracks; track++) {
+		struct media_record record = {
+			.cylinder = track / media->heads,
+			.head = track % media->heads,
+			.offset = track * track_bytes,
+			.bytes = min_t(u64, track_bytes, media->size - track * track_bytes),
+		};
+
+		if (media_add_record(media, &record))
+			return -1;
+	}
+	if (media->size % track_bytes)
+		media_remark_cut(media);
+	return 0;
+}
+
+static u32 track_key(u32 cylinder, u32 head)
+{
+	return cylinder * RD_MAX_HEADS + head;
+}
+
+static int compare_records(const void *first, const void *second)
+{
+	const struct media_record *a = first, *b = second;
+	int order = (int)track_key(a->cylinder, a->head) - (int)track_key(b->cylinder, b->head);
+
+	return order ?: (a->offset > b->offset) - (a->offset < b->offset);
+}
+
+static int open_by_type(struct media *media)
+{
+	size_t i, bytes = min_t(u64, media->size, SNIFFED_BYTES);
+	u8 start[SNIFFED_BYTES];
+
+	if (!bytes)
+		return fail("%s is empty", media->path);
+	if (media_read_bytes(media, start, bytes, 0))
+		return -1;
+	for (i = 0; i < ARRAY_SIZE(types) && !media->type; i++)
+		if (types[i]->claims(media, start, bytes))
+			media->type = types[i];
+	if (media->type->open(media))
+		return -1;
+	if (!media->record_count && media->type != &media_native)
+		return fail("%s is cut short before its first track; copy it again", media->path);
+	if (media->record_count)
+		qsort(media->records, media->record_count, sizeof(*media->records),
+		      compare_records);
+	return 0;
+}
+
+/* The file is only ever opened for reading. */
+int media_open(struct media *media, const char *path, const struct media_hints *hints)
+{
+	struct stat status;
+	int result;
+
+	*media = (struct media) { .path = path, .hints = *hints };
+	media->fd = open(path, O_RDONLY | O_NONBLOCK);
+	if (media->fd < 0)
+		return fail("cannot open %s: %m", path);
+	if (fstat(media->fd, &status) || !S_ISREG(status.st_mode)) {
+		result = fail("%s is not a regular file", path);
+	} else {
+		media->size = status.st_size;
+		result = media_unpack(media) ?: open_by_type(media);
+	}
+	if (result)
+		media_close(media);
+	return result;
+}
+
+void media_close(struct media *media)
+{
+	if (media->lone_track)
+		free(media->lone_track->data);
+	free(media->lone_track);
+	free(media->records);
+	free(media->member);
+	close(media->fd);
+}
+
+bool media_fits(const struct media *media, const struct rd_model *model)
+{
+	return (rd_model_signal(model) == RD_SIGNAL_NRZ) == (media->signal == RD_SIGNAL_NRZ) &&
+	       media->heads <= (model->heads ?: RD_MAX_HEADS) &&
+	       media->cylinders <= (model->cylinders ?: RD_MAX_CYLINDERS);
+}
+
+/* The first of a track's @count records. */
+const struct media_record *media_find(const struct media *media, u32 cylinder, u32 head,
+				      u32 *count)
+{
+	const struct media_record *records = media->records;
+	u32 key = track_key(cylinder, head), low = 0, high = media->record_count;
+
+	while (low < high) {
+		u32 middle = (low + high) / 2;
+
+		if (track_key(records[middle].cylinder, records[middle].head) < key)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	while (high < media->record_count &&
+	       track_key(records[high].cylinder, records[high].head) == key)
+		high++;
+	*count = high - low;
+	return *count ? &records[low] : NULL;
+}
+
+int media_read(const struct media *media, const struct media_record *record,
+	       struct rd_capture *capture)
+{
+	capture->signal = media->signal;
+	capture->clock_hz = media->clock_hz;
+	capture->length = 0;
+	capture->mark_count = media->signal == RD_SIGNAL_NRZ;
+	capture->marks[0] = (struct rd_mark) { .index = true };
+	return media->type->read(media, record, capture);
+}
+
+/* How many revolutions an ST-506 capture spans, or 0 if no whole number. */
+u32 media_revolutions(const struct rd_capture *capture)
+{
+	u64 ns = capture_ticks(capture) * 1000000000 / capture->clock_hz;
+	u64 whole = DIV_ROUND_CLOSEST(ns, MEDIA_REVOLUTION_NS);
+	u64 off_ns = llabs((s64)(ns - whole * MEDIA_REVOLUTION_NS));
+
+	return off_ns <= SPEED_TOLERANCE_NS ? whole : 0;
+}

@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A file that holds a disk's tracks, whatever its type. */
+#ifndef RETRODISK_MEDIA_H
+#define RETRODISK_MEDIA_H
+
+#include <retrodisk/format.h>
+#include <retrodisk/model.h>
+
+#include "support.h"
+
+/* The most that one capture of a track may take, in any file. */
+#define MEDIA_MAX_TRACK_BYTES	(16 << 20)
+/* Of the drives that give flux: 3,600 rpm. */
+#define MEDIA_REVOLUTION_NS	16666667ULL
+
+/* What the user said. Either may be NULL. */
+struct media_hints {
+	const struct rd_model *model;
+	const struct rd_format *format;
+};
+
+/* One capture of a track. A file may have several of the same. */
+struct media_record {
+	u32 cylinder;
+	u32 head;
+	u64 offset;
+	u32 bytes;
+};
+
+struct media {
+	const char *path;
+	char *member;			/* the name inside a zip, or NULL */
+	const struct media_type *type;
+	struct media_hints hints;	/* a type may fill in what it works out */
+	int fd;				/* unpacked */
+	u64 size;
+	bool damaged;			/* unpacking failed partway */
+
+	enum rd_signal signal;
+	u32 clock_hz;
+	u32 cylinders;
+	u32 heads;
+	struct media_record *records;	/* by cylinder, then head */
+	u32 record_count;
+	/* For a file of one track, which only its IDs place. */
+	struct rd_capture *lone_track;
+};
+
+/**
+ * struct media_type - a kind of file
+ * @claims: whether the file is of this kind, by its first bytes or its name
+ * @open: set the signal and the extent, and add the records
+ * @read: get a record's data; may run in several threads
+ */
+struct media_type {
+	bool (*claims)(const struct media *media, const u8 *start, size_t bytes);
+	int (*open)(struct media *media);
+	int (*read)(const struct media *media, const struct media_record *record,
+		    struct rd_capture *capture);
+};
+
+extern const struct media_type media_emu, media_native, media_nrz, media_raw, media_sigrok,
+			       media_tr;
+
+/* Functions that return -1 have told the user why. */
+
+int media_open(struct media *media, const char *path, const struct media_hints *hints);
+void media_close(struct media *media);
+bool media_fits(const struct media *media, const struct rd_model *model);
+const struct media_record *media_find(const struct media *media, u32 cylinder, u32 head,
+				      u32 *count);
+int media_read(const struct media *media, const struct media_record *record,
+	       struct rd_capture *capture);
+u32 media_revolutions(const struct rd_capture *capture);
+
+/* For the types. */
+bool media_named(const struct media *media, const char *extension);
+int media_add_record(struct media *media, const struct media_record *record);
+int media_add_even_records(struct media *media, u32 track_bytes);
+int media_read_bytes(const struct media *media, void *buffer, size_t bytes, u64 offset);
+void media_remark_cut(const struct media *media);
+
+/* decoder.c */
+bool media_first_id(const struct rd_capture *capture, struct rd_id *id);
+
+/* unpack.c */
+struct archive;
+int media_unpack(struct media *media);
+struct archive *media_open_zip(const struct media *media);
+const char *media_next_member(struct archive *archive);
+
+#endif

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A raw image: the sectors' bytes alone. Its tracks are laid out as they are read. */
+#include <stdlib.h>
+
+#include "media.h"
+
+#define BLOCK_BYTES	512
+
+static u32 track_data_bytes(const struct rd_format *format)
+{
+	return format->sectors * format->sector_size;
+}
+
+/* A copy of the block device has its last block padded. */
+static bool fills(const struct media *media, const struct rd_model *model,
+		  const struct rd_format *format, u64 *capacity)
+{
+	*capacity = (u64)model->cylinders * model->heads * track_data_bytes(format);
+	return rd_format_suits(format, rd_model_signal(model)) &&
+	       (media->size == *capacity ||
+		media->size == DIV_ROUND_UP(*capacity, BLOCK_BYTES) * BLOCK_BYTES);
+}
+
+static bool identify_by_size(struct media *media)
+{
+	struct media_hints *hints = &media->hints;
+	unsigned int m, f;
+	u64 capacity;
+
+	for (m = 0; m < rd_model_count; m++) {
+		for (f = 0; f < rd_format_count; f++) {
+			if ((hints->model && hints->model != &rd_models[m]) ||
+			    (hints->format && hints->format != &rd_formats[f]) ||
+			    !fills(media, &rd_models[m], &rd_formats[f], &capacity))
+				continue;
+			hints->model = &rd_models[m];
+			hints->format = &rd_formats[f];
+			media->size = capacity;
+			return true;
+		}
+	}
+	return false;
+}
+
+static int open_raw(struct media *media)
+{
+	static const char *const captures[] = { ".emu", ".tr", ".sr" };
+	const struct media_hints *hints = &media->hints;
+	unsigned int i;
+
+	if (media->damaged)
+		return fail("%s is not whole, and a raw image has no checks to tell which bytes are right; copy it again",
+			    media->path);
+	for (i = 0; i < ARRAY_SIZE(captures); i++)
+		if (media_named(media, captures[i]))
+			return fail("%s does not start as a %s file does: it is damaged, or of another kind",
+				    media->path, captures[i]);
+	if (!identify_by_size(media) &&
+	    (!hints->model || !hints->model->cylinders || !hints->format))
+		return fail("%s is no .nrz, .tr, .emu or sigrok .sr file, nor the size of a known disk; if it is a raw image, give its model and format",
+			    media->path);
+	if (!rd_format_suits(hints->format, rd_model_signal(hints->model)))
+		return fail("a %s cannot hold the format %s", hints->model->name,
+			    hints->format->name);
+	if (media->size % hints->format->sector_size)
+		return fail("%s is no capture, and not a whole number of %u-byte sectors either: it is cut short, or of another kind",
+			    media->path, hints->format->sector_size);
+
+	media->signal = hints->format->encoding == RD_ENCODING_NRZ ? RD_SIGNAL_NRZ :
+								     RD_SIGNAL_CELLS;
+	media->clock_hz = hints->format->bit_rate *
+			  (rd_code_of(hints->format->encoding)->cells_per_byte / 8);
+	media->heads = hints->model->heads;
+	return media_add_even_records(media, track_data_bytes(hints->format));
+}
+
+static void lay_out(struct rd_capture *capture, const struct rd_format *format,
+		    const struct rd_track *track, u32 track_bytes)
+{
+	struct rd_writer writer;
+	struct rd_cells cells;
+
+	rd_writer_init(&writer, format);
+	cells.size = track_bytes * writer.code->cells_per_byte / 8 + RD_CELLS_SLACK;
+	capture_reserve(capture, cells.size);
+	memset(capture->data, 0, cells.size);
+	cells.data = capture->data;
+	rd_writer_track(&writer, &cells, track, track_bytes);
+	capture->length = cells.count;
+}
+
+/* Sectors past the end of the image are left out, not made up. */
+static int read_raw(const struct media *media, const struct media_record *record,
+		    struct rd_capture *capture)
+{
+	const struct rd_format *format = media->hints.format;
+	struct rd_track *track = must_have(malloc(sizeof(*track)));
+	u32 i, track_bytes = media->hints.model->track_bytes;
+	int result;
+
+	rd_track_init(track, record->cylinder, record->head);
+	for (i = 0; i < record->bytes / format->sector_size; i++)
+		rd_track_place(track, format->first_sector + i, format->sector_size);
+	result = media_read_bytes(media, track->data, record->bytes, record->offset);
+	if (!result)
+		lay_out(capture, format, track, track_bytes);
+	free(track);
+	return result;
+}
+
+static bool claims_raw(const struct media *media, const u8 *start, size_t bytes)
+{
+	return true;
+}
+
+const struct media_type media_raw = { claims_raw, open_raw, read_raw };

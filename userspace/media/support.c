@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "support.h"
+
+/* Far longer than a revolution; it bounds what a single interval can take. */
+#define MAX_INTERVAL_TICKS	(1 << 26)
+
+void remark(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	flockfile(stderr);
+	fputs("retrodisk: ", stderr);
+	vfprintf(stderr, format, args);
+	fputc('\n', stderr);
+	funlockfile(stderr);
+	va_end(args);
+}
+
+void *must_have(void *allocation)
+{
+	if (!allocation) {
+		remark("out of memory");
+		exit(2);
+	}
+	return allocation;
+}
+
+void *allocate(size_t bytes)
+{
+	return must_have(calloc(1, bytes ?: 1));
+}
+
+void capture_reserve(struct rd_capture *capture, size_t bytes)
+{
+	if (capture->data && bytes <= capture->size)
+		return;
+	capture->size = bytes + bytes / 2 + 1;
+	capture->data = must_have(realloc(capture->data, capture->size));
+}
+
+void capture_add_interval(struct rd_capture *capture, u64 ticks)
+{
+	u32 left = min_t(u64, ticks, MAX_INTERVAL_TICKS);
+
+	capture_reserve(capture, capture->length + left / RD_FLUX_SILENCE_TICKS + 1);
+	for (; left > RD_FLUX_SILENCE_TICKS; left -= RD_FLUX_SILENCE_TICKS)
+		capture->data[capture->length++] = RD_FLUX_SILENCE;
+	if (left)
+		capture->data[capture->length++] = left;
+}
+
+u64 capture_ticks(const struct rd_capture *capture)
+{
+	u64 ticks = 0;
+	u32 i;
+
+	if (capture->signal != RD_SIGNAL_FLUX)
+		return capture->length;
+	for (i = 0; i < capture->length; i++)
+		ticks += rd_flux_ticks(capture->data[i]);
+	return ticks;
+}
+
+int read_at(int fd, void *buffer, size_t bytes, u64 offset)
+{
+	size_t done = 0;
+
+	while (done < bytes) {
+		ssize_t got = pread(fd, (char *)buffer + done, bytes - done, offset + done);
+
+		if (!got)
+			errno = ENODATA;
+		if (got <= 0)
+			return -1;
+		done += got;
+	}
+	return 0;
+}
+
+int write_at(int fd, const void *buffer, size_t bytes, u64 offset)
+{
+	size_t done = 0;
+
+	while (done < bytes) {
+		ssize_t put = pwrite(fd, (const char *)buffer + done, bytes - done, offset + done);
+
+		if (put < 0)
+			return -1;
+		done += put;
+	}
+	return 0;
+}
+
+/* Not /tmp, which is often in memory: a whole disk's flux can be 600 MB. */
+static const char *scratch_folder(void)
+{
+	const char *folder = getenv("TMPDIR");
+
+	return folder && *folder ? folder : "/var/tmp";
+}
+
+int scratch_failure(void)
+{
+	return fail("cannot write a temporary file in %s: %m; set TMPDIR to a folder with room",
+		    scratch_folder());
+}
+
+/* The file has no name, and so goes with its last user. */
+int scratch_file(void)
+{
+	char *path = NULL;
+	int fd;
+
+	if (asprintf(&path, "%s/retrodisk-XXXXXX", scratch_folder()) < 0)
+		return scratch_failure();
+	fd = mkstemp(path);
+	if (fd < 0)
+		scratch_failure();
+	else
+		unlink(path);
+	free(path);
+	return fd;
+}

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Messages, memory and whole reads and writes. */
+#ifndef RETRODISK_SUPPORT_H
+#define RETRODISK_SUPPORT_H
+
+#include <retrodisk/capture.h>
+
+/* Prints a line on standard error. */
+__printf(1, 2) void remark(const char *format, ...);
+#define fail(...)	(remark(__VA_ARGS__), -1)
+
+/* These end the program when memory runs out. */
+void *must_have(void *allocation);
+void *allocate(size_t bytes);
+void capture_reserve(struct rd_capture *capture, size_t bytes);
+void capture_add_interval(struct rd_capture *capture, u64 ticks);
+
+u64 capture_ticks(const struct rd_capture *capture);
+
+/* These set errno and return -1, also when the file ends too soon. */
+int read_at(int fd, void *buffer, size_t bytes, u64 offset);
+int write_at(int fd, const void *buffer, size_t bytes, u64 offset);
+
+int scratch_file(void);
+int scratch_failure(void);
+
+#endif

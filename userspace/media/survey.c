@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Finds a file's format and geometry, as attach does for a drive. */
+#include <stdlib.h>
+
+#include "decoder.h"
+
+#define SAMPLED_CYLINDERS	16
+#define SEAM_BYTES		16384
+
+struct surveyor {
+	struct rd_survey *survey;
+	struct rd_capture capture;
+	struct rd_cells cells;
+	const struct media_record *first;	/* that has IDs */
+};
+
+/* Repeats its start, so that a sector across the ends is counted. */
+static void close_loop(struct rd_capture *capture)
+{
+	u32 bytes = rd_capture_bytes(capture);
+	bool flux = capture->signal == RD_SIGNAL_FLUX;
+	u32 extra = min_t(u32, bytes, flux ? SEAM_BYTES : SEAM_BYTES / 4);
+
+	if (capture->signal == RD_SIGNAL_NRZ || !bytes || !media_revolutions(capture))
+		return;
+	capture_reserve(capture, bytes + extra);
+	memcpy(capture->data + bytes, capture->data, extra);
+	capture->length += flux ? extra : extra * 8;
+}
+
+static int sample(struct surveyor *surveyor, const struct media *media, u32 stride)
+{
+	u32 r, f;
+
+	for (r = 0; r < media->record_count; r++) {
+		const struct media_record *record = &media->records[r];
+		struct rd_bearing bearing = {};
+
+		if (record->cylinder % stride)
+			continue;
+		if (media_read(media, record, &surveyor->capture))
+			return -1;
+		close_loop(&surveyor->capture);
+		for (f = 0; f < rd_format_count; f++) {
+			if (!rd_format_suits(&rd_formats[f], media->signal))
+				continue;
+			recover_cells(&surveyor->cells, &surveyor->capture, &rd_formats[f]);
+			rd_survey_add(surveyor->survey, &rd_formats[f], &surveyor->cells,
+				      record->cylinder, record->head, &bearing);
+		}
+		if (bearing.here && !surveyor->first)
+			surveyor->first = record;
+	}
+	return 0;
+}
+
+/* The mean over a few tracks, in which the wander of single sectors cancels. */
+static int measure_pitch(struct surveyor *surveyor, const struct media *media,
+			 struct findings *findings)
+{
+	const struct media_record *record = surveyor->first;
+	const struct media_record *end = media->records + media->record_count;
+	struct rd_reader *reader = &surveyor->survey->reader;
+	const struct rd_format *format = findings->format;
+	u32 bits = 0, pitches = 0;
+
+	rd_reader_init(reader, format);
+	for (; record && record < end && pitches < 4 * RD_MAX_SECTORS; record++) {
+		struct rd_sighting sighting;
+		u32 previous = 0;
+
+		if (media_read(media, record, &surveyor->capture))
+			return -1;
+		recover_cells(&surveyor->cells, &surveyor->capture, format);
+		rd_reader_start(reader, &surveyor->cells);
+		for (; rd_reader_next(reader, &sighting); previous = sighting.id_at) {
+			/* Twice the pitch means a lost ID between. */
+			if (previous && sighting.id_at - previous < format->pitch_bytes * 12U) {
+				bits += sighting.id_at - previous;
+				pitches++;
+			}
+		}
+	}
+	findings->sector_pitch = pitches ? DIV_ROUND_CLOSEST(bits, 8 * pitches) :
+					   format->pitch_bytes;
+	return 0;
+}
+
+static int conclude(struct surveyor *surveyor, const struct media *media,
+		    struct findings *findings)
+{
+	const struct rd_format *best = rd_survey_best(surveyor->survey);
+	const struct rd_format *format = media->hints.format ?: best;
+
+	if (!format)
+		return 0;
+	if (best && !rd_survey_supports(surveyor->survey, format))
+		return fail("the format of %s is %s, not %s; leave the format out", media->path,
+			    best->name, format->name);
+	if (!rd_format_suits(format, media->signal))
+		return fail("%s comes from a kind of drive that cannot hold the format %s",
+			    media->path, format->name);
+
+	findings->format = format;
+	findings->data_passes = rd_survey_tally(surveyor->survey, format)->good_sectors;
+	findings->first_cylinder = surveyor->first ? surveyor->first->cylinder : 0;
+	rd_survey_geometry(surveyor->survey, format, &findings->geometry);
+	return media->signal == RD_SIGNAL_NRZ ? measure_pitch(surveyor, media, findings) : 0;
+}
+
+/* A file of no known format is no error: it leaves findings->format NULL. */
+int media_survey(const struct media *media, struct findings *findings)
+{
+	struct surveyor surveyor = { .survey = allocate(rd_survey_size()) };
+	u32 stride = DIV_ROUND_UP(media->cylinders, SAMPLED_CYLINDERS);
+	int result;
+
+	*findings = (struct findings) {
+		.geometry = { .cylinders = media->cylinders, .heads = media->heads },
+	};
+	result = sample(&surveyor, media, stride);
+	if (!result && !surveyor.first && stride > 1)
+		result = sample(&surveyor, media, 1);
+	if (!result)
+		result = conclude(&surveyor, media, findings);
+	free(surveyor.survey);
+	free(surveyor.capture.data);
+	free(surveyor.cells.data);
+	return result;
+}
