@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-2.0
+# README.md and Documentation/development.md describe the targets.
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+VM ?= uml
+SERIES ?= 6.12
+JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+
+NEED := userspace/vm/need
+KERNEL := userspace/vm/kernel
+
+MAKEFLAGS += --no-print-directory
+
+.PHONY: all modules tools vm demo test clean guest-uml guest-qemu guest-kunit
+
+all: modules tools
+
+# $(call kbuild,folder under build/,KDIR,arguments). Kbuild can only build
+# beside the sources, so each kernel gets a tree of links to them.
+define kbuild
+	mkdir -p build/$(1) && \
+	find build/$(1) -xtype l -delete && \
+	cp -rsn $(addprefix "$(CURDIR)"/,Kbuild driver include kunit) build/$(1) && \
+	$(MAKE) -s $(JOBS) -C $(2) M="$(CURDIR)/build/$(1)" $(3) modules >&2
+endef
+
+modules:
+	@test -d "$(KDIR)" || { echo "error: no kernel headers at $(KDIR); install those" \
+		"of your kernel, or set KDIR" >&2; exit 2; }
+	+@$(call kbuild,modules,"$(KDIR)",$(KBUILD_ARGS))
+
+tools:
+	@$(NEED) tools
+	@$(MAKE) -s $(JOBS) -f userspace/Makefile
+
+guest-uml:
+	@$(NEED) uml
+	+@kdir=$$($(KERNEL) uml) && $(call kbuild,uml,"$$kdir",ARCH=um)
+
+guest-kunit:
+	@$(NEED) uml
+	+@kdir=$$($(KERNEL) uml) && $(call kbuild,kunit,"$$kdir",ARCH=um RETRODISK_KUNIT=y W=1)
+
+guest-qemu:
+	@$(NEED) qemu
+	+@kdir=$$($(KERNEL) headers $(SERIES)) && \
+		$(call kbuild,debian-$(SERIES),"$$kdir",CONFIG_DEBUG_INFO_BTF_MODULES=)
+
+guest-%:
+	@echo "error: VM is uml or qemu, not $*" >&2; exit 2
+
+vm: tools guest-$(VM)
+	@SERIES=$(SERIES) userspace/vm/boot $(VM) $(if $(RUN),"$(RUN)")
+
+demo:
+	@$(NEED) tools qemu demo
+	@$(MAKE) $(JOBS) vm VM=qemu RUN=userspace/vm/demo
+
+test:
+	@$(NEED) tools uml qemu demo test
+	@userspace/tests/run
+
+clean:
+	rm -rf build

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# Shared by the scripts that fetch kernels and boot guests.
+
+here=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
+cache=${RETRODISK_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/retrodisk}
+
+say() {
+	echo "$*" >&2
+}
+
+die() {
+	say "error: $*"
+	exit 2
+}
+
+as_root() {
+	if [ "$(id -u)" = 0 ]; then
+		"$@"
+	elif command -v sudo >/dev/null; then
+		sudo "$@"
+	else
+		die "run this as root, then try again: $*"
+	fi
+}
+
+have_apt() {
+	command -v apt-get >/dev/null && command -v dpkg-query >/dev/null
+}
+
+# apt fails rather than wait for its lock, and make runs its callers in parallel.
+apt_get() {
+	mkdir -p "$cache"
+	(
+		flock 9
+		as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@" >&2
+	) 9>"$cache/apt.lock"
+}
+
+# Package lists go stale, and then name files that the mirror has dropped.
+refresh_package_lists() {
+	local stamp=$cache/lists-refreshed
+
+	[ -z "$(find "$stamp" -mmin -60 2>/dev/null)" ] || return 0
+	apt_get update
+	touch "$stamp"
+}
