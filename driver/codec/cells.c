@@ -35,7 +35,7 @@ void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 	u32 bytes;
 
 	cells->count = 0;
-	if ((capture->signal == RD_SIGNAL_NRZ) != (encoding == RD_ENCODING_NRZ))
+	if (!rd_signal_carries(capture->signal, encoding))
 		return;
 	if (capture->signal == RD_SIGNAL_FLUX) {
 		rd_pll_run(cells, capture, code, bit_rate * (code->cells_per_byte / 8));

@@ -12,9 +12,12 @@
 #define RATE_BITS		30
 #define ONE_CELL		BIT(PHASE_BITS)
 
-/* Each transition corrects 3/16 of the phase error, and the rate by 1/512 of it. */
-#define PHASE_GAIN_16THS	3
-#define RATE_GAIN_SHIFT		9
+/*
+ * Each transition corrects 1/8 of the phase error, and the rate by 1/1024 of
+ * it. Less would bear more jitter, but not lock on a spindle 3% off speed.
+ */
+#define PHASE_GAIN_SHIFT	3
+#define RATE_GAIN_SHIFT		10
 /* The rate stays within 1/16 of nominal. */
 #define RATE_RANGE_SHIFT	4
 /* An impossible run is noise, and pulls the rate 1/16 of the way to nominal. */
@@ -59,7 +62,7 @@ void rd_pll_run(struct rd_cells *cells, const struct rd_capture *capture,
 		}
 		rate -= ((s64)phase * nominal) >> (PHASE_BITS + RATE_GAIN_SHIFT);
 		rate = clamp(rate, nominal - range, nominal + range);
-		phase -= phase * PHASE_GAIN_16THS / 16;
+		phase -= phase >> PHASE_GAIN_SHIFT;
 	}
 	cells->count = length ? now + 1 : 0;
 }

@@ -134,11 +134,14 @@ int rd_drive_capture(struct rd_drive *drive, const struct rd_read_request *reque
 						model->bit_rate, NSEC_PER_SEC),
 		.gate = request->gate,
 	};
+	int err;
 
+	err = rd_card_set_lines(drive->card, RD_OUT_HEAD, FIELD_PREP(RD_OUT_HEAD, request->head),
+				model->timing->head_switch_ns);
+	if (err)
+		return err;
 	drive->captures++;
-	return rd_card_set_lines(drive->card, RD_OUT_HEAD, FIELD_PREP(RD_OUT_HEAD, request->head),
-				 model->timing->head_switch_ns) ?:
-	       rd_card_capture(drive->card, &capture_request, capture);
+	return rd_card_capture(drive->card, &capture_request, capture);
 }
 
 /* Fails at once on a drive that has died, rather than wait for each seek. */

@@ -44,10 +44,13 @@ static int st506_clear_fault(struct rd_drive *drive)
 static int step(struct rd_drive *drive, bool inward, u16 count, u32 limit_ms, u32 *status)
 {
 	const struct rd_timing *timing = drive->model->timing;
+	int err;
 
-	return rd_card_set_lines(drive->card, RD_OUT_ST506_INWARD,
-				 inward ? RD_OUT_ST506_INWARD : 0, DIRECTION_SETUP_NS) ?:
-	       rd_card_step(drive->card, count, timing->step_width_us, timing->step_period_us) ?:
+	err = rd_card_set_lines(drive->card, RD_OUT_ST506_INWARD,
+				inward ? RD_OUT_ST506_INWARD : 0, DIRECTION_SETUP_NS);
+	if (err)
+		return err;
+	return rd_card_step(drive->card, count, timing->step_width_us, timing->step_period_us) ?:
 	       rd_drive_await(drive, "SEEK COMPLETE", limit_ms, status);
 }
 

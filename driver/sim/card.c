@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The simulated card as a link: its clock, its registers and its step generator. */
+#include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
@@ -43,6 +44,7 @@ static void advance_steps(struct sim_card *card)
 {
 	u32 width = sim_register16(card, RD_REG_STEP_WIDTH_US) * NSEC_PER_USEC;
 	u32 period = sim_register16(card, RD_REG_STEP_PERIOD_US) * NSEC_PER_USEC;
+	u32 rest = max(period, width) - width;
 
 	while ((card->status & RD_STATUS_STEPPING) && card->next_step_edge <= card->now) {
 		if (!card->step_edges_left) {
@@ -52,8 +54,7 @@ static void advance_steps(struct sim_card *card)
 		card->step_edges_left--;
 		card->lines ^= SIM_LINE_STEP;
 		drive_cable(card, card->next_step_edge);
-		card->next_step_edge += card->lines & SIM_LINE_STEP ? width :
-								      max(period, width) - width;
+		card->next_step_edge += (card->lines & SIM_LINE_STEP) ? width : rest;
 	}
 }
 

@@ -81,23 +81,27 @@ static ssize_t store_knob(struct config_item *item, u32 *knob, u32 least, u32 mo
 }
 
 /* 0 is always in range. */
-#define UNIT_KNOB(name, least, most)							\
-UNIT_SHOW(name, "%u", drive->knobs.name)						\
+#define KNOB_STORE(name, least, most)							\
 static ssize_t unit_##name##_store(struct config_item *item, const char *page,		\
 				   size_t count)					\
 {											\
 	return store_knob(item, &to_unit(item)->drive->knobs.name, least, most, page,	\
 			  count);							\
-}											\
-CONFIGFS_ATTR(unit_, name)
+}
 
-UNIT_KNOB(spin_up_ms, 1, MAX_SPIN_UP_MS);
-UNIT_KNOB(sector_pitch, RD_MEDIUM_MIN_PITCH, RD_MEDIUM_MAX_PITCH);
-UNIT_KNOB(never_ready, 1, 1);
-UNIT_KNOB(old_firmware, 1, 1);
-UNIT_KNOB(noisy_captures, 1, U32_MAX);
-UNIT_KNOB(seek_slips, 1, U32_MAX);
+KNOB_STORE(spin_up_ms, 1, MAX_SPIN_UP_MS)
+KNOB_STORE(sector_pitch, RD_MEDIUM_MIN_PITCH, RD_MEDIUM_MAX_PITCH)
+KNOB_STORE(never_ready, 1, 1)
+KNOB_STORE(old_firmware, 1, 1)
+KNOB_STORE(noisy_captures, 1, U32_MAX)
+KNOB_STORE(seek_slips, 1, U32_MAX)
 
+UNIT_SHOW(spin_up_ms, "%u", drive->knobs.spin_up_ms)
+UNIT_SHOW(sector_pitch, "%u", drive->knobs.sector_pitch)
+UNIT_SHOW(never_ready, "%u", drive->knobs.never_ready)
+UNIT_SHOW(old_firmware, "%u", drive->knobs.old_firmware)
+UNIT_SHOW(noisy_captures, "%u", drive->knobs.noisy_captures)
+UNIT_SHOW(seek_slips, "%u", drive->knobs.seek_slips)
 UNIT_SHOW(model, "%s", drive->model ? drive->model->name : "")
 UNIT_SHOW(cylinder, "%u", drive->cylinder)
 UNIT_SHOW(seeks, "%lu", drive->seeks)
@@ -147,6 +151,12 @@ static ssize_t unit_media_store(struct config_item *item, const char *page, size
 
 CONFIGFS_ATTR(unit_, model);
 CONFIGFS_ATTR_WO(unit_, media);
+CONFIGFS_ATTR(unit_, spin_up_ms);
+CONFIGFS_ATTR(unit_, sector_pitch);
+CONFIGFS_ATTR(unit_, never_ready);
+CONFIGFS_ATTR(unit_, old_firmware);
+CONFIGFS_ATTR(unit_, noisy_captures);
+CONFIGFS_ATTR(unit_, seek_slips);
 CONFIGFS_ATTR_RO(unit_, cylinder);
 CONFIGFS_ATTR_RO(unit_, seeks);
 CONFIGFS_ATTR_RO(unit_, revolutions);

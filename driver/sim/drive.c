@@ -81,25 +81,32 @@ u64 sim_spin_up_ns(const struct sim_drive *drive)
 	return (u64)(drive->knobs.spin_up_ms ?: drive->model->spin_up_ms) * NSEC_PER_MSEC;
 }
 
-/* A voice coil accelerates evenly, so time goes with the root of the distance. */
-static u32 between(u32 distance, u32 near, u32 near_us, u32 far, u32 far_us)
+/* With eight bits of fraction. */
+static u32 root(u32 distance)
 {
-	u32 from = int_sqrt(near << 16), to = int_sqrt(far << 16);
-
-	return near_us + (far_us - near_us) * (int_sqrt(distance << 16) - from) / (to - from);
+	return int_sqrt(distance << 16);
 }
 
-/* Settling included. The curve passes through the manual's three figures. */
+static u32 interpolate(u32 x, u32 from, u32 from_us, u32 to, u32 to_us)
+{
+	return from_us + (to_us - from_us) * (x - from) / (to - from);
+}
+
+/*
+ * Settling included. The curve passes through the manual's three figures: it
+ * is a root while the coil accelerates, and a line once it coasts.
+ */
 u64 sim_seek_ns(const struct sim_drive *drive, u32 distance)
 {
 	const struct sim_model *model = drive->model;
-	u32 third = max(drive->cylinders / 3, 2U), full = drive->cylinders - 1;
-	u32 us = model->one_track_us;
+	u32 third = max(drive->cylinders / 3, 2U), us = model->one_track_us;
 
 	if (distance > third)
-		us = between(distance, third, model->third_stroke_us, full, model->full_stroke_us);
+		us = interpolate(distance, third, model->third_stroke_us,
+				 drive->cylinders - 1, model->full_stroke_us);
 	else if (distance > 1)
-		us = between(distance, 1, model->one_track_us, third, model->third_stroke_us);
+		us = interpolate(root(distance), root(1), model->one_track_us,
+				 root(third), model->third_stroke_us);
 	return (u64)us * NSEC_PER_USEC;
 }
 

@@ -57,13 +57,17 @@ static void be_busy(struct sim_priam *priam, u64 until, u8 meanwhile, u8 afterwa
 static void land_on(struct sim_drive *drive, u32 cylinder, u64 when, u8 faults)
 {
 	struct sim_priam *priam = &drive->priam;
+	u8 status = faults | (priam->status & DRIVE_FAULT);
 
-	faults |= priam->status & DRIVE_FAULT;
+	if (!(status & DRIVE_FAULT))
+		status |= READY;
+	if (!(status & SEEK_FAULT))
+		status |= SEEK_COMPLETE;
+	if (!cylinder)
+		status |= CYLINDER_ZERO;
 	drive->cylinder = cylinder;
 	priam->address = cylinder;
-	be_busy(priam, when, WHILE_HEADS_BUSY,
-		faults | (faults & DRIVE_FAULT ? 0 : READY) |
-		(faults & SEEK_FAULT ? 0 : SEEK_COMPLETE) | (cylinder ? 0 : CYLINDER_ZERO));
+	be_busy(priam, when, WHILE_HEADS_BUSY, status);
 }
 
 static void restore(struct sim_drive *drive, u64 now, u8 faults)

@@ -29,9 +29,7 @@ static const char *pulse_flaw(const struct sim_drive *drive, u64 now, bool inwar
 		return "STEP while not READY";
 	if (now - st506->direction_at < DIRECTION_SETUP_NS)
 		return "DIRECTION IN changed too close to STEP";
-	if (now >= drive->settled_at)
-		return NULL;
-	if (inward != st506->inward)
+	if (now < drive->settled_at && inward != st506->inward)
 		return "DIRECTION IN changed within a seek";
 	if (period < MIN_PERIOD_NS)
 		return "step period under 2 us";

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finds the format and the geometry from a few cylinders, at attach. */
+#include <linux/log2.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/sort.h>
@@ -11,10 +12,18 @@
 /* One try may go to noise after spin-up, and one to a seek error. */
 #define PROBE_TRIES		3
 
-/*
- * While the format is unknown, so is where its splices are. So a gated drive is
- * read for its IDs alone, and read again only for a format that gates otherwise.
- */
+/* The most data that fits between the drive's sector marks, so the gate ends with it. */
+static u32 likely_size(const struct rd_drive *drive, const struct rd_format *format)
+{
+	u32 overhead = format->pitch_bytes - format->sector_size;
+
+	if (drive->sector_pitch <= overhead)
+		return 0;
+	return min_t(u32, rounddown_pow_of_two(drive->sector_pitch - overhead),
+		     RD_MAX_SECTOR_BYTES);
+}
+
+/* One capture serves all formats, but for those that need another READ GATE. */
 static int survey_track(struct rd_volume *volume, struct rd_survey *survey, u32 cylinder,
 			u32 head, struct rd_bearing *bearing)
 {
@@ -27,7 +36,7 @@ static int survey_track(struct rd_volume *volume, struct rd_survey *survey, u32 
 
 		if (!rd_format_suits(format, rd_model_signal(volume->drive->model)))
 			continue;
-		rd_format_gate(format, 0, &gate);
+		rd_format_gate(format, likely_size(volume->drive, format), &gate);
 		if (!captured || memcmp(&gate, &gate_used, sizeof(gate))) {
 			int err = rd_volume_capture(volume, cylinder, head, RD_MAX_SECTOR_BYTES,
 						    &gate);
@@ -137,7 +146,7 @@ static int conclude(struct rd_volume *volume, const struct rd_survey *survey,
 	if (!found)
 		rd_drive_report(drive, 0, "no %s sector found; assuming its usual layout",
 				format->name);
-	else if (!tally->good_sectors && !drive->sector_pitch)
+	else if (!tally->good_sectors)
 		rd_drive_report(drive, 0,
 				"the IDs are those of %s, but no data passed its check: the disk is badly worn, or its controller used another check",
 				format->name);

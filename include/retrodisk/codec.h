@@ -33,6 +33,11 @@ enum rd_encoding {
 	RD_ENCODING_NRZ,
 };
 
+static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding encoding)
+{
+	return signal == RD_SIGNAL_NRZ ? encoding == RD_ENCODING_NRZ : encoding != RD_ENCODING_NRZ;
+}
+
 /**
  * struct rd_code - a line code
  * @name: as users write it

@@ -5,25 +5,27 @@
 
 #include <linux/version.h>
 
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 12, 0)
+#define RD_LINUX	(LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL)
+
+#if RD_LINUX >= 612
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 5, 0)
+#if RD_LINUX < 605
 #define blk_mode_t	fmode_t
 #define BLK_OPEN_READ	FMODE_READ
 #endif
 
 /* Queue limits became an argument in 6.9, and "rotational" one of them in 6.11. */
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 11, 0)
+#if RD_LINUX >= 611
 #define RD_QUEUE_FEATURES .features = BLK_FEAT_ROTATIONAL
 #else
 #define RD_QUEUE_FEATURES
 #endif
 
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 9, 0)
+#if RD_LINUX >= 609
 #define rd_alloc_gendisk(set, max_blocks, data)				\
 	blk_mq_alloc_disk(set, (&(struct queue_limits) {		\
 		.max_hw_sectors = (max_blocks), RD_QUEUE_FEATURES	\

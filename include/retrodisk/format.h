@@ -84,7 +84,7 @@ static inline u32 rd_track_data_bytes(const struct rd_geometry *geometry)
 
 static inline bool rd_format_suits(const struct rd_format *format, enum rd_signal signal)
 {
-	return (format->encoding == RD_ENCODING_NRZ) == (signal == RD_SIGNAL_NRZ);
+	return rd_signal_carries(signal, format->encoding);
 }
 
 /* catalogue.c */
