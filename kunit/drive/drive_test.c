@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "../rig.h"
+
+#define SECONDS(n)	((u64)(n) * NSEC_PER_SEC)
+
+static u32 status_of(struct kunit *test, struct rig *rig)
+{
+	u32 status = 0;
+
+	KUNIT_EXPECT_EQ(test, rd_drive_get_status(&rig->drive, &status), 0);
+	return status;
+}
+
+/* Those with a geometry of their own. */
+static const void *next_model(const void *previous, char *text)
+{
+	const struct rd_model *model = previous ? (const struct rd_model *)previous + 1 : rd_models;
+
+	while (model < rd_models + rd_model_count && !model->cylinders)
+		model++;
+	if (model == rd_models + rd_model_count)
+		return NULL;
+	strscpy(text, model->name, KUNIT_PARAM_DESC_SIZE);
+	return model;
+}
+
+/* The two tables were taken from the manuals apart, so each checks the other. */
+static void the_driver_and_the_simulator_agree(struct kunit *test)
+{
+	const struct rd_model *model = test->param_value;
+	struct rig *rig = rig_started(test, model->name);
+	u32 last = model->cylinders - 1;
+
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinders, model->cylinders);
+	KUNIT_EXPECT_EQ(test, rig->unit->heads, model->heads);
+	KUNIT_EXPECT_EQ(test, 60000000 / (rig->unit->model->revolution_ns / 1000), model->rpm);
+
+	KUNIT_EXPECT_EQ(test, rig_read(rig, last, model->heads - 1, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, last);
+	KUNIT_EXPECT_EQ(test, rig->unit->model->pins->selected_head(rig->unit), model->heads - 1);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 255, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, 255);
+
+	rd_drive_distrust_position(&rig->drive);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 0, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, status_of(test, rig),
+			RD_DRIVE_READY | RD_DRIVE_SEEK_COMPLETE | RD_DRIVE_CYLINDER_ZERO);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
+}
+
+static void priam_tells_its_model_and_sector_length(struct kunit *test)
+{
+	struct rig *rig = rig_new(test, "diskos-15450");
+
+	rig->unit->knobs.sector_pitch = 1072;
+	rig->drive.model = rd_model_find("priam");
+	rig_power_on(test, rig);
+	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
+	KUNIT_EXPECT_STREQ(test, rig->drive.model->name, "diskos-15450");
+	KUNIT_EXPECT_EQ(test, rig->drive.cylinders, 1121);
+	KUNIT_EXPECT_EQ(test, rig->drive.sector_pitch, 1072);
+	KUNIT_EXPECT_EQ(test, rig->drive.captures, 0);
+}
+
+static void old_priam_firmware_has_its_marks_timed(struct kunit *test)
+{
+	struct rig *rig = rig_new(test, "diskos-3350");
+
+	rig->unit->knobs.old_firmware = 1;
+	rig->unit->knobs.sector_pitch = 304;
+	rig->drive.model = rd_model_find("priam");
+	rig_power_on(test, rig);
+	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), -EINVAL);
+	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->drive.message, "name the model"));
+
+	rig->drive.model = rd_model_find("diskos-3350");
+	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), 0);
+	KUNIT_EXPECT_EQ(test, rig->drive.sector_pitch, 304);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
+}
+
+static void priam_recovers_from_a_seek_fault(struct kunit *test)
+{
+	struct rig *rig = rig_started(test, "diskos-3350");
+
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 600, 0, NULL), -EAGAIN);
+	KUNIT_EXPECT_EQ(test, status_of(test, rig),
+			RD_DRIVE_READY | RD_DRIVE_SEEK_FAULT | RD_DRIVE_CYLINDER_ZERO);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 60, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, status_of(test, rig), RD_DRIVE_READY | RD_DRIVE_SEEK_COMPLETE);
+}
+
+static void priam_recovers_from_a_drive_fault(struct kunit *test)
+{
+	struct rig *rig = rig_started(test, "diskos-3350");
+
+	KUNIT_ASSERT_EQ(test, rig_read(rig, 60, 0, NULL), 0);
+	rig_put(rig, RD_REG_OUT, 4, rig->card.lines | RD_OUT_PRIAM_RESET);
+	rig_wait(rig, SECONDS(1));
+	rig_put(rig, RD_REG_OUT, 4, rig->card.lines);
+	KUNIT_EXPECT_EQ(test, status_of(test, rig) & (RD_DRIVE_FAULT | RD_DRIVE_READY),
+			RD_DRIVE_FAULT);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 60, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, 60);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
+}
+
+static void priam_waits_out_a_long_brake(struct kunit *test)
+{
+	struct rig *rig = rig_started(test, "diskos-3350");
+	u64 before = rig->sim.now;
+
+	KUNIT_EXPECT_EQ(test, rd_drive_spin_down(&rig->drive), 0);
+	KUNIT_EXPECT_GE(test, rig->sim.now - before, SECONDS(30));
+	KUNIT_EXPECT_EQ(test, status_of(test, rig), RD_DRIVE_WRITE_PROTECT);
+	KUNIT_EXPECT_STREQ(test, rig->drive.message, "");
+	/* A read must not start it again. */
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 0, 0, NULL), -EIO);
+	KUNIT_EXPECT_EQ(test, rig->unit->up_at, SIM_NEVER);
+}
+
+static void an_empty_unit_is_named(struct kunit *test)
+{
+	const struct rd_model *model = test->param_value;
+	struct rig *rig = rig_new(test, model->name);
+
+	rig_power_on(test, rig);
+	rig->drive.unit = 2;
+	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), -ENXIO);
+	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->drive.message, "drive select 3"));
+}
+
+static void other_st506_drives_are_stepped_and_tested(struct kunit *test)
+{
+	struct rig *rig = rig_new(test, "micropolis-1323");
+	struct sim_model plain = *rig->unit->model;
+
+	plain.finds_zero = false;
+	rig->unit->model = &plain;
+	rig->drive.model = rd_model_find("st506");
+	rig->drive.cylinders = 1024;
+	rig_power_on(test, rig);
+	rig->unit->cylinder = 37;
+	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 3, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, 3);
+	KUNIT_EXPECT_EQ(test, rig->unit->seeks, 37 + 1);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
+}
+
+static struct kunit_case cases[] = {
+	KUNIT_CASE_PARAM(the_driver_and_the_simulator_agree, next_model),
+	KUNIT_CASE(priam_tells_its_model_and_sector_length),
+	KUNIT_CASE(old_priam_firmware_has_its_marks_timed),
+	KUNIT_CASE(priam_recovers_from_a_seek_fault),
+	KUNIT_CASE(priam_recovers_from_a_drive_fault),
+	KUNIT_CASE(priam_waits_out_a_long_brake),
+	KUNIT_CASE_PARAM(an_empty_unit_is_named, next_model),
+	KUNIT_CASE(other_st506_drives_are_stepped_and_tested),
+	{}
+};
+
+static struct kunit_suite suite = { .name = "retrodisk-drive", .test_cases = cases };
+
+kunit_test_suite(suite);

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "../rig.h"
+
+static void every_format_reads_what_it_wrote(struct kunit *test)
+{
+	unsigned int i;
+
+	for (i = 0; i < rd_format_count; i++) {
+		const struct rd_format *format = &rd_formats[i];
+		struct rd_cells *cells = lay_out(test, format, new_track(test, format, 1000, 2));
+		struct rd_capture *capture = as_capture(test, format, cells);
+
+		KUNIT_EXPECT_EQ_MSG(test, good_sectors(decode(test, format, capture, 1000, 2)),
+				    format->sectors, "in %s", format->name);
+		KUNIT_EXPECT_EQ(test, decode(test, format, capture, 1000 - 256, 2)->count, 0);
+		KUNIT_EXPECT_EQ(test, decode(test, format, capture, 1000, 1)->count, 0);
+		/* Longer, and the sectors would not have fitted. */
+		KUNIT_EXPECT_EQ(test, cells->count,
+				format->encoding == RD_ENCODING_NRZ ? 20160 * 8 : 10416 * 16);
+	}
+}
+
+static void ids_unpack_as_documented(struct kunit *test)
+{
+	static const struct {
+		const char *format;
+		u8 header[5];
+		struct rd_id id;
+	} vectors[] = {
+		{ "wd1003", { 0xa1, 0xfc, 0x6e, 0xa1, 0x01 }, { { 622, 1, 1, 1, 1 } } },
+		{ "wd1003", { 0xa1, 0xf7, 0x02, 0x4e, 0x11 }, { { 1282, 14, 17, 2, 0 } } },
+		{ "seagate-256", { 0xa1, 0xfe, 0x05, 0x43, 0x1f }, { { 517, 3, 31, 0, 0 } } },
+		{ "priam-soft-512", { 0xf9, 0x64, 0x60, 0x22, 0x82 }, { { 1120, 6, 34, 2, 1 } } },
+	};
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(vectors); i++) {
+		const struct rd_format *format = rd_format_find(vectors[i].format);
+		u8 header[RD_MAX_HEADER_BYTES];
+		struct rd_id id;
+
+		rd_id_unpack(format, vectors[i].header, &id);
+		KUNIT_EXPECT_MEMEQ(test, &id, &vectors[i].id, sizeof(id));
+		rd_id_pack(format, &id, header);
+		KUNIT_EXPECT_MEMEQ(test, header, vectors[i].header, 5);
+	}
+}
+
+static void a_stray_sync_does_not_hide_the_data(struct kunit *test)
+{
+	const struct rd_format *format = rd_format_find("wd1003");
+	struct rd_cells *cells = lay_out(test, format, new_track(test, format, 0, 0));
+
+	/* A1 F8, just behind the first ID. */
+	memcpy(cells->data + 2 * (16 + 13 + 7 + 1), "\x44\x89\x55\x4a", 4);
+	KUNIT_EXPECT_EQ(test, good_sectors(decode(test, format, as_capture(test, format, cells),
+						  0, 0)), 17);
+}
+
+static void a_sector_stored_as_data_is_not_a_sector(struct kunit *test)
+{
+	const struct rd_format *format = rd_format_find("priam-soft-512");
+	struct rd_track *track = new_track(test, format, 0, 0);
+	struct rd_cells *cells = lay_out(test, format, track);
+
+	/* Sector 0 holds the ID of sector 9, and then loses its own, as does 9. */
+	memcpy(track->data + 100, cells->data + 36 + 560 * 9, 32);
+	cells = lay_out(test, format, track);
+	cells->data[36 + 23] = 0;
+	cells->data[36 + 560 * 9 + 23] = 0;
+	track = decode(test, format, as_capture(test, format, cells), 0, 0);
+	KUNIT_EXPECT_EQ(test, track->count, 33);
+	KUNIT_EXPECT_NULL(test, rd_track_find(track, 9, 512));
+}
+
+static void the_skip_record_is_checked(struct kunit *test)
+{
+	static const u8 expected[] = { 0xfb, 0x05, 0x78, 0x3a, 0x98, 0, 0, 0xbf, 0xef };
+	const struct rd_format *format = rd_format_find("priam-soft-512");
+	struct rd_track *track = new_track(test, format, 0, 0);
+	struct rd_cells *cells;
+
+	track->skip_record.defects[0] = 1400;
+	track->skip_record.defects[1] = 15000;
+	cells = lay_out(test, format, track);
+	KUNIT_EXPECT_MEMEQ(test, cells->data + 23, expected, sizeof(expected));
+
+	track = decode(test, format, as_capture(test, format, cells), 0, 0);
+	KUNIT_EXPECT_EQ(test, track->skip_record.status, RETRODISK_OK);
+	KUNIT_EXPECT_EQ(test, track->skip_record.defects[1], 15000);
+
+	cells->data[25] ^= 1;
+	track = decode(test, format, as_capture(test, format, cells), 0, 0);
+	KUNIT_EXPECT_EQ(test, track->skip_record.status, RETRODISK_BAD);
+	KUNIT_EXPECT_EQ(test, track->skip_record.defects[1], 0);
+}
+
+static void survey_track(struct kunit *test, struct rd_survey *survey,
+			 const struct rd_format *format, const struct rd_track *track)
+{
+	struct rd_cells *cells = lay_out(test, format, track);
+	struct rd_bearing bearing = {};
+	unsigned int i;
+
+	for (i = 0; i < rd_format_count; i++)
+		if (rd_formats[i].encoding == format->encoding)
+			rd_survey_add(survey, &rd_formats[i], cells, track->cylinder, track->head,
+				      &bearing);
+}
+
+static void the_survey_tells_every_format(struct kunit *test)
+{
+	unsigned int i;
+
+	for (i = 0; i < rd_format_count; i++) {
+		struct rd_survey *survey = kunit_kzalloc(test, rd_survey_size(), GFP_KERNEL);
+
+		KUNIT_ASSERT_NOT_NULL(test, survey);
+		KUNIT_EXPECT_NULL(test, rd_survey_best(survey));
+		survey_track(test, survey, &rd_formats[i], new_track(test, &rd_formats[i], 300, 0));
+		KUNIT_EXPECT_PTR_EQ(test, rd_survey_best(survey), &rd_formats[i]);
+	}
+}
+
+static void the_survey_outvotes_damage_and_spares(struct kunit *test)
+{
+	struct rd_survey *survey = kunit_kzalloc(test, rd_survey_size(), GFP_KERNEL);
+	const struct rd_format *format = rd_format_find("wd1003");
+	struct rd_geometry geometry = {};
+	u32 cylinder, i;
+
+	KUNIT_ASSERT_NOT_NULL(test, survey);
+	for (cylinder = 0; cylinder < 5; cylinder++) {
+		struct rd_track *track = new_track(test, format, cylinder, 2);
+
+		/* Sectors 0 to 15 at 2:1 and a spare, but for a short and an odd track. */
+		for (i = 0; i < 16; i++)
+			track->sectors[i].number = i / 2 + i % 2 * 8;
+		track->sectors[16].number = cylinder == 1 ? 40 : 255;
+		if (!cylinder)
+			track->count = 10;
+		survey_track(test, survey, format, track);
+	}
+	rd_survey_geometry(survey, format, &geometry);
+	KUNIT_EXPECT_EQ(test, geometry.first_sector, 0);
+	KUNIT_EXPECT_EQ(test, geometry.sectors, 16);
+	KUNIT_EXPECT_EQ(test, geometry.interleave, 2);
+	KUNIT_EXPECT_EQ(test, geometry.heads, 3);
+}
+
+static struct kunit_case cases[] = {
+	KUNIT_CASE(every_format_reads_what_it_wrote),
+	KUNIT_CASE(ids_unpack_as_documented),
+	KUNIT_CASE(a_stray_sync_does_not_hide_the_data),
+	KUNIT_CASE(a_sector_stored_as_data_is_not_a_sector),
+	KUNIT_CASE(the_skip_record_is_checked),
+	KUNIT_CASE(the_survey_tells_every_format),
+	KUNIT_CASE(the_survey_outvotes_damage_and_spares),
+	{}
+};
+
+static struct kunit_suite suite = { .name = "retrodisk-format", .test_cases = cases };
+
+kunit_test_suite(suite);
