@@ -3,7 +3,7 @@
 
 OUT ?= build
 CFLAGS ?= -O2 -g
-LIBRARIES := libarchive json-c libmd smartcols
+LIBRARIES := libarchive json-c nettle smartcols
 
 SOURCES := $(wildcard userspace/cli/*.c userspace/media/*.c driver/codec/*.c driver/format/*.c) \
 	driver/drive/models.c

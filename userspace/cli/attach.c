@@ -39,23 +39,23 @@ static int check_access(const char *folder, const char *module)
 		return 0;
 	if (errno == EACCES)
 		return fail("only root may attach and detach drives");
-	return fail("the module %s is not loaded, or configfs is not mounted; 'make vm' gives a guest with both",
-		    module);
+	return fail_on(module,
+		       "the module is not loaded, or configfs is not mounted; 'make vm' gives a guest with both");
 }
 
-static int set(const char *folder, const char *name, const char *value)
+static int configure(const char *folder, const char *name, const char *value)
 {
 	if (write_attribute(folder, name, value))
 		return fail("cannot set %s to '%s': %m", name, value);
 	return 0;
 }
 
-static int set_number(const char *folder, const char *name, u32 number)
+static int configure_number(const char *folder, const char *name, u32 number)
 {
 	char value[16];
 
 	snprintf(value, sizeof(value), "%u", number);
-	return set(folder, name, value);
+	return configure(folder, name, value);
 }
 
 static int make_sim_card(struct folders *folders)
@@ -82,9 +82,9 @@ static int apply_setting(const char *card, const char *unit, const char *setting
 	path_of(name, "%.*s", length, setting);
 	if (*name && !strpbrk(name, "/.")) {
 		if (!access(path_of(path, "%s/%s", unit, name), F_OK))
-			return set(unit, name, setting + length + 1);
+			return configure(unit, name, setting + length + 1);
 		if (!access(path_of(path, "%s/%s", card, name), F_OK))
-			return set(card, name, setting + length + 1);
+			return configure(card, name, setting + length + 1);
 	}
 	return fail("the simulator has no attribute '%s'", name);
 }
@@ -97,13 +97,13 @@ static int power_on(const char *card, const struct simulation *simulation,
 
 	path_of(unit, "%s/0", card);
 	path_of(medium, "/proc/self/fd/%d", simulation->medium_fd);
-	if (set(unit, "model", simulation->model->name) ||
-	    (simulation->medium_fd >= 0 && set(unit, "media", medium)))
+	if (configure(unit, "model", simulation->model->name) ||
+	    (simulation->medium_fd >= 0 && configure(unit, "media", medium)))
 		return -1;
 	for (i = 0; i < options->sim_setting_count; i++)
 		if (apply_setting(card, unit, options->sim_settings[i]))
 			return -1;
-	return set(card, "live", "1");
+	return configure(card, "live", "1");
 }
 
 /* The driver's message explains a failure, or remarks on a success. */
@@ -124,16 +124,16 @@ static int set_live(const char *drive, bool live)
 static int start_drive(const struct folders *folders, const struct simulation *simulation,
 		       const struct options *options)
 {
-	const struct rd_format *format = options->hints.format;
 	const char *drive = folders->drive;
 
 	if (mkdir(folders->card, 0755) || mkdir(drive, 0755))
 		return fail("cannot make %s: %m", drive);
-	return set(drive, "model", (options->hints.model ?: simulation->model)->name) ?:
-	       set(drive, "format", format ? format->name : "auto") ?:
-	       set_number(drive, "cylinders", options->cylinders ?: simulation->cylinders) ?:
-	       set_number(drive, "heads", options->heads ?: simulation->heads) ?:
-	       set_number(drive, "probe_cylinder", simulation->probe_cylinder) ?:
+	return configure(drive, "model", (options->hints.model ?: simulation->model)->name) ?:
+	       configure(drive, "format",
+			 options->hints.format ? options->hints.format->name : "auto") ?:
+	       configure_number(drive, "cylinders", options->cylinders ?: simulation->cylinders) ?:
+	       configure_number(drive, "heads", options->heads ?: simulation->heads) ?:
+	       configure_number(drive, "probe_cylinder", simulation->probe_cylinder) ?:
 	       set_live(drive, true);
 }
 
@@ -174,7 +174,7 @@ int run_attach(const struct options *options)
 	int result;
 
 	if (!options->sim) {
-		remark("name the drive to simulate with --sim MODEL; 'retrodisk models' lists them");
+		remark("name a drive with --sim MODEL; 'retrodisk models' lists them");
 		return EXIT_FAILED;
 	}
 	if (simulation_prepare(&simulation, options))

@@ -147,7 +147,8 @@ int run_decode(const struct options *options)
 		return EXIT_FAILED;
 	if (!unreadable(&image))
 		return EXIT_GOOD;
-	remark("%llu sectors are unreadable, and are zeros in the image; 'retrodisk sectors' lists them",
-	       unreadable(&image));
+	remark_on(image.path,
+		  "%llu sectors were unreadable, and are zeros; 'retrodisk sectors' lists them",
+		  unreadable(&image));
 	return EXIT_UNREADABLE;
 }

@@ -26,10 +26,10 @@ enum key {
 };
 
 #define OPTION_JSON	{ "json", KEY_JSON, .doc = "Print JSON" }
-#define OPTION_FORMAT	{ "format", KEY_FORMAT, "NAME", .doc = "The format, instead of detecting it" }
-#define OPTION_HEADS	{ "heads", KEY_HEADS, "N", .doc = "The heads in use, instead of detecting them" }
-#define OPTION_MODEL	{ "model", KEY_MODEL, "MODEL", .doc = "The drive, if the file has no geometry" }
-#define OPTION_JOBS	{ "jobs", KEY_JOBS, "N", .doc = "Decode a file in N threads (default: one a CPU)" }
+#define OPTION_FORMAT	{ "format", KEY_FORMAT, "NAME", .doc = "The format (default: detect)" }
+#define OPTION_HEADS	{ "heads", KEY_HEADS, "N", .doc = "The heads in use (default: detect)" }
+#define OPTION_MODEL	{ "model", KEY_MODEL, "MODEL", .doc = "The drive that the file is from" }
+#define OPTION_JOBS	{ "jobs", KEY_JOBS, "N", .doc = "Use N threads (default: one a CPU)" }
 
 static const struct argp_option json_only[] = { OPTION_JSON, {} };
 
@@ -80,8 +80,8 @@ struct parse {
 	struct options options;
 };
 
-static u32 number(struct argp_state *state, const char *name, const char *text, u32 least,
-		  u32 most)
+static u32 in_range(struct argp_state *state, const char *name, const char *text, u32 least,
+		    u32 most)
 {
 	unsigned long value;
 	char *end;
@@ -132,20 +132,20 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 				   argument);
 		break;
 	case KEY_HEADS:
-		options->heads = number(state, "heads", argument, 1, RD_MAX_HEADS);
+		options->heads = in_range(state, "heads", argument, 1, RD_MAX_HEADS);
 		break;
 	case KEY_CYLINDERS:
-		options->cylinders = number(state, "cylinders", argument, 1, RD_MAX_CYLINDERS);
+		options->cylinders = in_range(state, "cylinders", argument, 1, RD_MAX_CYLINDERS);
 		break;
 	case KEY_CYLINDER:
-		options->only_cylinder = number(state, "cylinder", argument, 0,
-						RD_MAX_CYLINDERS - 1);
+		options->only_cylinder = in_range(state, "cylinder", argument, 0,
+						  RD_MAX_CYLINDERS - 1);
 		break;
 	case KEY_HEAD:
-		options->only_head = number(state, "head", argument, 0, RD_MAX_HEADS - 1);
+		options->only_head = in_range(state, "head", argument, 0, RD_MAX_HEADS - 1);
 		break;
 	case KEY_JOBS:
-		options->jobs = number(state, "jobs", argument, 1, MAX_JOBS);
+		options->jobs = in_range(state, "jobs", argument, 1, MAX_JOBS);
 		break;
 	case KEY_OUTPUT:
 		options->output = argument;

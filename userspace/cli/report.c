@@ -42,11 +42,12 @@ static void add_columns(struct libscols_table *table, json_object *row)
 static void add_line(struct libscols_table *table, json_object *row)
 {
 	struct libscols_line *line = must_have(scols_table_new_line(table, NULL));
-	struct json_object_iter entry;
 	size_t column = 0;
 
-	json_object_object_foreachC(row, entry)
-		scols_line_set_data(line, column++, as_text(entry.val));
+	json_object_object_foreach(row, key, value) {
+		(void)key;
+		scols_line_set_data(line, column++, as_text(value));
+	}
 }
 
 /* @rows is an array of objects with the same keys. */
@@ -78,7 +79,8 @@ static void print_members(json_object *object, int indent)
 			printf("%*s%s\n", indent, "", key);
 			print_members(value, indent + 2);
 		} else {
-			printf("%*s%-*s %s\n", indent, "", KEY_COLUMNS - indent, key, as_text(value));
+			printf("%*s%-*s %s\n", indent, "", KEY_COLUMNS - indent, key,
+			       as_text(value));
 		}
 	}
 }

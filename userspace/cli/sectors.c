@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "sectors": a row for each sector, printed as it is read. */
-#include <sha2.h>
+#include <nettle/base16.h>
+#include <nettle/sha2.h>
 #include <stdio.h>
 
 #include "cli.h"
+
+#define HASH_TEXT_BYTES	(2 * SHA256_DIGEST_SIZE + 1)
 
 struct listing {
 	const struct rd_geometry *geometry;
@@ -78,16 +81,29 @@ static void print_text_row(const struct rd_track *track, const struct retrodisk_
 	puts(i ? "" : "-");
 }
 
+static const char *hash_text(const u8 *bytes, size_t count, char *text)
+{
+	u8 digest[SHA256_DIGEST_SIZE];
+	struct sha256_ctx context;
+
+	sha256_init(&context);
+	sha256_update(&context, count, bytes);
+	sha256_digest(&context, sizeof(digest), digest);
+	base16_encode_update(text, sizeof(digest), digest);
+	text[HASH_TEXT_BYTES - 1] = '\0';
+	return text;
+}
+
 /* Only bytes that passed their check get a hash. */
 static void print_row(struct listing *listing, const struct rd_track *track,
 		      const struct retrodisk_sector *sector, bool extra)
 {
 	json_object *flags = flags_of(sector, extra);
-	char text[SHA256_DIGEST_STRING_LENGTH];
+	char text[HASH_TEXT_BYTES];
 	const char *hash = NULL;
 
 	if (sector->status >= RETRODISK_CORRECTED)
-		hash = SHA256Data(track->data + sector->offset, sector->size, text);
+		hash = hash_text(track->data + sector->offset, sector->size, text);
 	else if (!extra)
 		listing->unreadable++;
 	if (listing->json)

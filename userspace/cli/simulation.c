@@ -11,7 +11,8 @@ static const struct rd_model *model_for(const struct media *media)
 	if (media->signal != RD_SIGNAL_NRZ)
 		return rd_model_find("st506");
 	for (i = 0; i < rd_model_count; i++)
-		if (rd_models[i].cylinders && media_fits(media, &rd_models[i]))
+		if (rd_model_signal(&rd_models[i]) == RD_SIGNAL_NRZ && rd_models[i].cylinders &&
+		    media_fits(media, &rd_models[i]))
 			return &rd_models[i];
 	return NULL;
 }
@@ -24,12 +25,8 @@ static int choose_model(struct simulation *simulation, const struct media *media
 	if (!model)
 		return fail("no PRIAM model has the %u cylinders and %u heads of %s",
 			    media->cylinders, media->heads, media->path);
-	if ((rd_model_signal(model) == RD_SIGNAL_NRZ) != (media->signal == RD_SIGNAL_NRZ))
-		return fail("%s is from another kind of drive than a %s; try --sim auto",
-			    media->path, model->name);
-	if (!media_fits(media, model))
-		return fail("%s has %u cylinders and %u heads, more than a %s; name a larger model, or try --sim auto",
-			    media->path, media->cylinders, media->heads, model->name);
+	if (media_check_fit(media, model))
+		return -1;
 
 	simulation->model = model;
 	if (automatic || !model->cylinders)

@@ -2,6 +2,7 @@
 /* Decoded tracks from a file or an attached drive, in the order of an image. */
 #include <fcntl.h>
 #include <omp.h>
+#include <stdatomic.h>
 #include <stdint.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
@@ -41,16 +42,16 @@ static int settle_extent(struct source *source, const struct options *options)
 	struct rd_geometry *geometry = &source->findings.geometry;
 	const struct media *media = &source->media;
 
-	if (model && !media_fits(media, model))
-		return fail("%s does not fit a %s: it is from another kind of drive, or has more cylinders or heads",
-			    media->path, model->name);
+	if (model && media_check_fit(media, model))
+		return -1;
 	if (options->heads)
 		geometry->heads = options->heads;
 	else if (media->lone_track && model && model->cylinders)
 		geometry->heads = model->heads;
 	else if (geometry->heads < media->heads && media->cylinders > 1)
-		remark("only %u of the %u heads have sectors of their own; if the others have died, give --heads",
-		       geometry->heads, media->heads);
+		remark_on(media->path,
+			  "only %u of the %u heads have sectors of their own; if the others have died, give --heads",
+			  geometry->heads, media->heads);
 
 	source->end_track = geometry->cylinders * geometry->heads;
 	if (media->lone_track && !(model && options->output)) {
@@ -68,11 +69,12 @@ static int survey_file(struct source *source, const struct options *options)
 	if (media_survey(&source->media, &source->findings))
 		return -1;
 	if (!findings->format)
-		return fail("no known format found in %s: the disk is blank, or another kind of controller wrote it; 'retrodisk formats' lists the known ones",
-			    options->operand);
+		return fail_on(options->operand,
+			       "no known format found: the disk is blank, or another kind of controller wrote it; 'retrodisk formats' lists the known ones");
 	if (!findings->data_passes)
-		remark("no data passed the check of %s in a sample of %s: the disk is badly worn, or its controller used another check",
-		       findings->format->name, options->operand);
+		remark_on(options->operand,
+			  "no data in a sample passed the check of %s: the disk is badly worn, or its controller used another check",
+			  findings->format->name);
 	return settle_extent(source, options);
 }
 
@@ -135,7 +137,7 @@ int source_for_each(const struct source *source, const struct options *options,
 		    track_handler handle, void *context)
 {
 	const u32 heads = source->findings.geometry.heads;
-	_Atomic int result = 0;
+	atomic_int result = 0;
 
 #pragma omp parallel num_threads(thread_count(source, options))
 	{
@@ -156,6 +158,7 @@ int source_for_each(const struct source *source, const struct options *options,
 			else
 				failed = decoder_read_track(decoder, cylinder, head);
 #pragma omp ordered
+			/* cppcheck-suppress knownConditionTrueFalse ; other threads set it */
 			if (failed || (!result && handle(&decoder->track, context)))
 				result = -1;
 		}

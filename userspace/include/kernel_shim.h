@@ -17,7 +17,7 @@ typedef __u64 u64;
 typedef __s32 s32;
 typedef __s64 s64;
 
-#define __printf(string, first)	__attribute__((__format__(printf, string, first)))
+#define __printf(string, first)	__attribute((format(printf, string, first)))
 
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
 #define BIT(n)			(1UL << (n))

@@ -67,9 +67,10 @@ static int write_slot(int fd, const struct retrodisk_medium *header, u32 cylinde
 
 static void add_splice(struct slot *slot, const struct rd_field *field, u32 at, u32 data_bytes)
 {
+	u32 bytes = rd_field_bytes(field, data_bytes) + field->postamble_bytes;
+
 	if (slot->splice_count < MAX_SPLICES)
-		slot->splices[slot->splice_count++] =
-			htole32(at + (rd_field_bytes(field, data_bytes) + field->postamble_bytes) * 8);
+		slot->splices[slot->splice_count++] = htole32(at + bytes * 8);
 }
 
 /*

@@ -8,7 +8,7 @@
 #include "media.h"
 
 #define SNIFFED_BYTES		64
-#define MAX_RECORDS		(1 << 20)
+#define MAX_RECORDS		BIT(20)
 /* Less than any sector, so that joining the ends cannot pair an ID with other data. */
 #define SPEED_TOLERANCE_NS	(MEDIA_REVOLUTION_NS * 15 / 1000)
 
@@ -60,8 +60,9 @@ void media_remark_cut(const struct media *media)
 	if (!media->record_count)
 		return;
 	last = &media->records[media->record_count - 1];
-	remark("%s is cut short or damaged at cylinder %u head %u, and the rest is missing; copy it again if you can",
-	       media->path, last->cylinder, last->head);
+	remark_on(media->path,
+		  "cut short or damaged at cylinder %u head %u, and the rest is missing; copy it again if you can",
+		  last->cylinder, last->head);
 }
 
 /* For a file of nothing but tracks, which may stop early. Needs media->heads. */
@@ -80,9 +81,9 @@ int media_add_even_records(struct media *media, u32 track_bytes)
 			.cylinder = track / media->heads,
 			.head = track % media->heads,
 			.offset = track * track_bytes,
-			.bytes = min_t(u64, track_bytes, media->size - track * track_bytes),
 		};
 
+		record.bytes = min_t(u64, track_bytes, media->size - record.offset);
 		if (media_add_record(media, &record))
 			return -1;
 	}
@@ -159,9 +160,22 @@ void media_close(struct media *media)
 
 bool media_fits(const struct media *media, const struct rd_model *model)
 {
-	return (rd_model_signal(model) == RD_SIGNAL_NRZ) == (media->signal == RD_SIGNAL_NRZ) &&
-	       media->heads <= (model->heads ?: RD_MAX_HEADS) &&
+	return media->heads <= (model->heads ?: RD_MAX_HEADS) &&
 	       media->cylinders <= (model->cylinders ?: RD_MAX_CYLINDERS);
+}
+
+int media_check_fit(const struct media *media, const struct rd_model *model)
+{
+	enum rd_signal signal = media->signal == RD_SIGNAL_CELLS ? RD_SIGNAL_FLUX : media->signal;
+
+	if (signal != rd_model_signal(model))
+		return fail("%s is from another kind of drive than a %s; name the right model",
+			    media->path, model->name);
+	if (!media_fits(media, model))
+		return fail_on(media->path,
+			       "%u cylinders and %u heads are more than a %s has; name a larger model",
+			       media->cylinders, media->heads, model->name);
+	return 0;
 }
 
 /* The first of a track's @count records. */

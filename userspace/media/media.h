@@ -67,6 +67,7 @@ extern const struct media_type media_emu, media_native, media_nrz, media_raw, me
 int media_open(struct media *media, const char *path, const struct media_hints *hints);
 void media_close(struct media *media);
 bool media_fits(const struct media *media, const struct rd_model *model);
+int media_check_fit(const struct media *media, const struct rd_model *model);
 const struct media_record *media_find(const struct media *media, u32 cylinder, u32 head,
 				      u32 *count);
 int media_read(const struct media *media, const struct media_record *record,

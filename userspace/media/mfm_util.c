@@ -56,8 +56,9 @@ static int read_header(struct media *media, struct header *header)
 	    !media->heads || media->heads > RD_MAX_HEADS || media->clock_hz < 1000000 ||
 	    header->track_bytes % 4 || header->track_bytes > MEDIA_MAX_TRACK_BYTES ||
 	    header->track_header_bytes < TRACK_HEADER_BYTES)
-		return fail("%s has a damaged header (%u cylinders, %u heads, %u Hz); copy it again",
-			    media->path, media->cylinders, media->heads, media->clock_hz);
+		return fail_on(media->path,
+			       "the header is damaged (%u cylinders, %u heads, %u Hz); copy it again",
+			       media->cylinders, media->heads, media->clock_hz);
 	return 0;
 }
 

@@ -35,8 +35,11 @@ static int open_native(struct media *media)
 	const char *flaw;
 	u32 slot;
 
-	flaw = read_at(media->fd, &header, sizeof(header), 0) ? "it is cut short in its header" :
-								rd_medium_flaw(&header);
+	if (media->size < RETRODISK_MEDIUM_FIRST_SLOT)
+		return fail("%s is cut short in its header; copy it again", media->path);
+	if (media_read_bytes(media, &header, sizeof(header), 0))
+		return -1;
+	flaw = rd_medium_flaw(&header);
 	if (flaw)
 		return fail("cannot use %s: %s", media->path, flaw);
 	media->signal = header.sector_pitch ? RD_SIGNAL_NRZ : RD_SIGNAL_FLUX;
@@ -64,7 +67,8 @@ static int read_native(const struct media *media, const struct media_record *rec
 	capture->clock_hz = le32toh(track.clock_hz);
 	capture->length = le32toh(track.length);
 	capture_reserve(capture, bytes);
-	return media_read_bytes(media, capture->data, bytes, record->offset + record->bytes - bytes);
+	return media_read_bytes(media, capture->data, bytes,
+				record->offset + record->bytes - bytes);
 }
 
 static bool claims_native(const struct media *media, const u8 *start, size_t bytes)

@@ -49,8 +49,9 @@ static int open_nrz(struct media *media)
 	u32 heads;
 
 	if (rd_model_signal(model) != RD_SIGNAL_NRZ)
-		return fail("%s holds a PRIAM drive's bits, and a %s is another kind of drive; name a diskos model",
-			    media->path, model->name);
+		return fail_on(media->path,
+			       "a .nrz is from a PRIAM, and a %s is another kind of drive; name a diskos model",
+			       model->name);
 	media->signal = RD_SIGNAL_NRZ;
 	media->clock_hz = model->bit_rate;
 

@@ -49,22 +49,24 @@ static int open_raw(struct media *media)
 	unsigned int i;
 
 	if (media->damaged)
-		return fail("%s is not whole, and a raw image has no checks to tell which bytes are right; copy it again",
-			    media->path);
+		return fail_on(media->path,
+			       "not whole, and a raw image has no checks to tell which bytes are right; copy it again");
 	for (i = 0; i < ARRAY_SIZE(captures); i++)
 		if (media_named(media, captures[i]))
-			return fail("%s does not start as a %s file does: it is damaged, or of another kind",
-				    media->path, captures[i]);
+			return fail_on(media->path,
+				       "does not start as a %s file does, so it is damaged or of another kind",
+				       captures[i]);
 	if (!identify_by_size(media) &&
 	    (!hints->model || !hints->model->cylinders || !hints->format))
-		return fail("%s is no .nrz, .tr, .emu or sigrok .sr file, nor the size of a known disk; if it is a raw image, give its model and format",
-			    media->path);
+		return fail_on(media->path,
+			       "this is no .nrz, .tr, .emu or sigrok .sr file, nor the size of a known disk; if it is a raw image, give its model and format");
 	if (!rd_format_suits(hints->format, rd_model_signal(hints->model)))
 		return fail("a %s cannot hold the format %s", hints->model->name,
 			    hints->format->name);
 	if (media->size % hints->format->sector_size)
-		return fail("%s is no capture, and not a whole number of %u-byte sectors either: it is cut short, or of another kind",
-			    media->path, hints->format->sector_size);
+		return fail_on(media->path,
+			       "this is no capture, nor a whole number of %u-byte sectors, so it is cut short or of another kind",
+			       hints->format->sector_size);
 
 	media->signal = hints->format->encoding == RD_ENCODING_NRZ ? RD_SIGNAL_NRZ :
 								     RD_SIGNAL_CELLS;

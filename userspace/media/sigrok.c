@@ -11,7 +11,7 @@
 
 #define MAX_METADATA_BYTES	65536
 #define MAX_CHUNKS		1024
-#define MAX_SAMPLE_BYTES	(1ULL << 30)
+#define MAX_SAMPLE_BYTES	BIT(30)
 #define MAX_UNIT_BYTES		8
 #define MIN_SAMPLE_HZ		20e6
 
@@ -80,8 +80,9 @@ static int read_metadata(struct media *media, struct session *session)
 		return fail("%s is not a whole sigrok session of logic samples; save it again",
 			    media->path);
 	if (hertz < MIN_SAMPLE_HZ)
-		return fail("%s was sampled at %g MHz, too slowly for a hard disk; use 100 MHz or more",
-			    media->path, hertz / 1e6);
+		return fail_on(media->path,
+			       "sampled at %g MHz, too slowly for a hard disk; use 100 MHz or more",
+			       hertz / 1e6);
 	media->clock_hz = hertz + 0.5;
 	return 0;
 }
@@ -128,8 +129,8 @@ static int take_chunk(struct media *media, struct session *session, struct archi
 	}
 	if (got < 0) {
 		media->damaged = true;
-		remark("%s is cut short or damaged, and its end is missing; copy it again if you can",
-		       media->path);
+		remark_on(media->path,
+			  "cut short or damaged, and its end is missing; copy it again if you can");
 	}
 	session->chunk++;
 	return 0;

@@ -8,19 +8,24 @@
 #include "support.h"
 
 /* Far longer than a revolution; it bounds what a single interval can take. */
-#define MAX_INTERVAL_TICKS	(1 << 26)
+#define MAX_INTERVAL_TICKS	BIT(26)
 
-void remark(const char *format, ...)
+int fail_on(const char *subject, const char *format, ...)
 {
+	int cause = errno;
 	va_list args;
 
 	va_start(args, format);
 	flockfile(stderr);
 	fputs("retrodisk: ", stderr);
+	if (subject)
+		fprintf(stderr, "%s: ", subject);
+	errno = cause;
 	vfprintf(stderr, format, args);
 	fputc('\n', stderr);
 	funlockfile(stderr);
 	va_end(args);
+	return -1;
 }
 
 void *must_have(void *allocation)

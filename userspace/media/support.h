@@ -5,9 +5,11 @@
 
 #include <retrodisk/capture.h>
 
-/* Prints a line on standard error. */
-__printf(1, 2) void remark(const char *format, ...);
-#define fail(...)	(remark(__VA_ARGS__), -1)
+/* Prints a line on standard error, after @subject unless that is NULL. Returns -1. */
+__printf(2, 3) int fail_on(const char *subject, const char *format, ...);
+#define remark_on(...)	((void)fail_on(__VA_ARGS__))
+#define fail(...)	fail_on(NULL, __VA_ARGS__)
+#define remark(...)	remark_on(NULL, __VA_ARGS__)
 
 /* These end the program when memory runs out. */
 void *must_have(void *allocation);

@@ -28,15 +28,17 @@ static void close_loop(struct rd_capture *capture)
 	capture->length += flux ? extra : extra * 8;
 }
 
+/* Of the cylinders that the file has, takes every @stride-th. */
 static int sample(struct surveyor *surveyor, const struct media *media, u32 stride)
 {
-	u32 r, f;
+	u32 r, f, passed = 0;
 
 	for (r = 0; r < media->record_count; r++) {
 		const struct media_record *record = &media->records[r];
 		struct rd_bearing bearing = {};
 
-		if (record->cylinder % stride)
+		passed += r && record->cylinder != record[-1].cylinder;
+		if (passed % stride)
 			continue;
 		if (media_read(media, record, &surveyor->capture))
 			return -1;
@@ -112,7 +114,8 @@ static int conclude(struct surveyor *surveyor, const struct media *media,
 int media_survey(const struct media *media, struct findings *findings)
 {
 	struct surveyor surveyor = { .survey = allocate(rd_survey_size()) };
-	u32 stride = DIV_ROUND_UP(media->cylinders, SAMPLED_CYLINDERS);
+	u32 stride = min(media->cylinders, media->record_count / media->heads) /
+		     SAMPLED_CYLINDERS ?: 1;
 	int result;
 
 	*findings = (struct findings) {

@@ -2,7 +2,6 @@
 # shellcheck shell=bash
 # Shared by the scripts that fetch kernels and boot guests.
 
-here=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 cache=${RETRODISK_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/retrodisk}
 
 say() {

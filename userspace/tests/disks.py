@@ -1,0 +1,192 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Makes test disks from the documented layouts, sharing no code with the driver.
+
+A track is a string of '0' and '1': cells for MFM, data bits for NRZ.
+"""
+import binascii
+import hashlib
+import io
+import random
+import struct
+import zipfile
+
+MFM_CELLS = 10416 * 16
+NRZ_BITS = 20160 * 8
+SYNC = "0100010010001001"
+
+
+def content(cylinder, head, sector, size=512):
+    return hashlib.shake_128(b"%d %d %d" % (cylinder, head, sector)).digest(size)
+
+
+def image(cylinders, heads, sectors, size=512):
+    return b"".join(content(c, h, s, size)
+                    for c in range(cylinders) for h in range(heads) for s in sectors)
+
+
+def bits(data):
+    return format(int.from_bytes(data, "big"), "0%db" % (8 * len(data))) if data else ""
+
+
+def pack(string):
+    string += "0" * (-len(string) % 8)
+    return int(string, 2).to_bytes(len(string) // 8, "big")
+
+
+def crc16(data):
+    return data + binascii.crc_hqx(data, 0xffff).to_bytes(2, "big")
+
+
+def _ecc_of_byte(value):
+    value <<= 24
+    for _ in range(8):
+        value = (value << 1 ^ (0x140a0445 if value >> 31 else 0)) & 0xffffffff
+    return value
+
+
+ECC_TABLE = [_ecc_of_byte(byte) for byte in range(256)]
+
+
+def ecc32(data):
+    value = 0xffffffff
+    for byte in data:
+        value = (value << 8 & 0xffffffff) ^ ECC_TABLE[value >> 24 ^ byte]
+    return data + value.to_bytes(4, "big")
+
+
+def mfm(data, previous=0):
+    count = 8 * len(data)
+    ones = int.from_bytes(data, "big")
+    clocks = ~(ones | ones >> 1 | previous << count - 1) & (1 << count) - 1
+    cells = int(format(ones, "b"), 4) | int(format(clocks, "b"), 4) << 1
+    return format(cells, "0%db" % (2 * count))
+
+
+def mfm_field(field, gap, lost=False):
+    """With its preamble and postamble. A lost one has an A1 with all its clocks."""
+    cells = mfm(bytes(13) + field + bytes(3) + b"\x4e" * gap)
+    return cells if lost else cells[:13 * 16] + SYNC + cells[14 * 16:]
+
+
+def wd_id(cylinder, head, sector, size, bad):
+    mark = (0xfe, 0xff, 0xfc, 0xfd)[cylinder >> 8]
+    size_bits = {256: 0x00, 512: 0x20, 1024: 0x40, 128: 0x60}[size]
+    return bytes([0xa1, mark, cylinder & 255, bad << 7 | size_bits | head, sector])
+
+
+def seagate_id(cylinder, head, sector, size, bad):
+    return bytes([0xa1, 0xfe, cylinder & 255, bad << 7 | cylinder >> 8 << 5 | head, sector])
+
+
+def mfm_track(cylinder, head, sectors=range(1, 18), size=512, make_id=wd_id, check=ecc32,
+              lost_ids=(), lost_marks=(), spoiled=(), flagged=()):
+    track = mfm(b"\x4e" * 16)
+    for sector in sectors:
+        header = crc16(make_id(cylinder, head, sector, size, sector in flagged))
+        data = bytearray(check(b"\xa1\xf8" + content(cylinder, head, sector, size)))
+        data[40] ^= sector in spoiled
+        track += mfm_field(header, 0, sector in lost_ids)
+        track += mfm_field(bytes(data), 15, sector in lost_marks)
+    return track + mfm(b"\x4e" * ((MFM_CELLS - len(track)) // 16))
+
+
+def noise_track(seed):
+    generator = random.Random(seed)
+    return "".join("0" * generator.randrange(6) + "1" for _ in range(MFM_CELLS // 3))[:MFM_CELLS]
+
+
+def priam_track(cylinder, head, size=512, pitch=None, id_shifts=(0,), data_shifts=(0,),
+                defects=(0, 0, 0)):
+    """The shifts, in bits, go round the sectors. Junk stands where the splices are."""
+    pitch = pitch or size + 48
+    track = bytearray(b"0" * NRZ_BITS)
+
+    def put(at, string):
+        track[at:at + len(string)] = string.encode()
+
+    put(23 * 8, bits(b"\xfb" + struct.pack(">4H", *defects, ~sum(defects) & 0xffff)))
+    for sector in range((20160 - 36) // pitch):
+        at = (36 + sector * pitch + 23) * 8 + id_shifts[sector % len(id_shifts)]
+        put(at, bits(crc16(bytes([0xf9, head << 4 | cylinder >> 8, cylinder & 255, sector,
+                                  size.bit_length() - 8]))))
+        put(at + 9 * 8 - 4, "1011")
+        put(at + 20 * 8 + data_shifts[sector % len(data_shifts)],
+            bits(crc16(b"\xfd" + content(cylinder, head, sector, size))))
+    return track.decode()
+
+
+def disk(cylinders, heads, make=mfm_track, **details):
+    """Cylinders is a count or a list."""
+    cylinders = range(cylinders) if isinstance(cylinders, int) else cylinders
+    return {(c, h): make(c, h, **details) for c in cylinders for h in range(heads)}
+
+
+def extent(tracks):
+    return max(c for c, _ in tracks) + 1, max(h for _, h in tracks) + 1
+
+
+def nrz(tracks):
+    return b"".join(pack(tracks[place]) for place in sorted(tracks))
+
+
+def _mfm_util_header(kind, *words):
+    body = struct.pack("<%dI" % len(words), *words) + struct.pack("<IBIBI", 1, 0, 1, 0, 0)
+    size = 16 + len(body) + (4 if kind == 1 else 0)
+    return b"\xeeMFM\r\n\x1a\0" + struct.pack("<II", kind << 24 | 0x20200, size) + body
+
+
+def emu(tracks):
+    parts = [_mfm_util_header(2, MFM_CELLS // 8, 12, *extent(tracks), 10000000)]
+    for (cylinder, head), track in sorted(tracks.items()):
+        words = struct.unpack(">%dI" % (MFM_CELLS // 32), pack(track.ljust(MFM_CELLS, "0")))
+        parts.append(struct.pack("<3I%dI" % len(words), 0x12345678, cylinder, head, *words))
+    return b"".join(parts) + struct.pack("<Iii", 0x12345678, -1, -1)
+
+
+def intervals(track, ticks):
+    return [(len(zeros) + 1) * ticks for zeros in track.split("1")[:-1]]
+
+
+def _tr_interval(ticks):
+    if ticks < 254:
+        return bytes([ticks])
+    if ticks < 65536:
+        return b"\xfe" + ticks.to_bytes(2, "little")
+    return b"\xff" + ticks.to_bytes(3, "little")
+
+
+def tr(tracks, retries=()):
+    """Retries are more (place, track) pairs. The file's own checks are left zero."""
+    parts = [_mfm_util_header(1, 12, *extent(tracks), 200000000), bytes(4)]
+    for place, track in sorted([*tracks.items(), *retries], key=lambda pair: pair[0]):
+        data = b"".join(map(_tr_interval, intervals(track, 20)))
+        parts.append(struct.pack("<3I", *place, len(data)) + data + bytes(4))
+    return b"".join(parts) + struct.pack("<iiII", -1, -1, 0, 0)
+
+
+def sigrok(track, megahertz=100, unit=1, chunks=1, order=iter):
+    """The other channels are high."""
+    low, high = b"\xfe" + b"\xff" * (unit - 1), b"\xff" * unit
+    per_cell = megahertz // 10
+    samples = track.encode().replace(b"0", low * per_cell).replace(
+        b"1", low * (per_cell - 2) + high * 2)
+    step = len(samples) // unit // chunks * unit + unit
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("version", "2")
+        archive.writestr("metadata", "[device 1]\ncapturefile=logic-1\n"
+                         f"samplerate={megahertz} MHz\nunitsize={unit}\n")
+        for chunk in order(range(chunks)):
+            archive.writestr(f"logic-1-{chunk + 1}", samples[chunk * step:][:step])
+    return out.getvalue()
+
+
+def native(tracks, version=1):
+    """An ST-506 medium of cells, as Documentation/media.md gives it."""
+    cylinders, heads = extent(tracks)
+    out = io.BytesIO()
+    out.write(b"RDMEDIUM" + struct.pack("<5I", version, cylinders, heads, 32768, 0))
+    for (cylinder, head), track in tracks.items():
+        out.seek(4096 + (cylinder * heads + head) * 32768)
+        out.write(struct.pack("<HHIII", 2, 1, 10000000, len(track), 0) + pack(track))
+    return out.getvalue()

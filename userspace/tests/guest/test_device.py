@@ -1,0 +1,249 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The block device and the kernel's other interfaces."""
+import concurrent.futures
+import errno
+import fcntl
+import os
+import pathlib
+import random
+import signal
+import struct
+import subprocess
+import time
+
+import disks
+from harness import GuestCase
+
+CONFIG = pathlib.Path("/sys/kernel/config")
+HDIO_GETGEO = 0x0301
+READ_TRACK = 0xc030b901
+
+
+class SmallDisk(GuestCase):
+    image = disks.image(4, 2, range(1, 18))
+
+    def small(self, *arguments):
+        return self.attach("auto", self.file("a.medium", disks.native(disks.disk(4, 2))),
+                           *arguments)
+
+    def assert_errno(self, code, function, *arguments):
+        with self.assertRaises(OSError) as caught:
+            function(*arguments)
+        self.assertEqual(caught.exception.errno, code)
+
+
+class Device(SmallDisk):
+    def test_geometry_is_detected(self):
+        order = [sector for start in range(4) for sector in range(start, 32, 4)]
+        tracks = disks.disk([0, 300], 3, sectors=order, size=256, make_id=disks.seagate_id,
+                            check=disks.crc16)
+        device = self.attach("micropolis-1323", self.file("a.emu", disks.emu(tracks)))
+        folder = pathlib.Path("/sys/block", os.path.basename(device))
+        self.assertEqual({path.name: int(path.read_text()) for path in folder.glob("geometry/*")},
+                         {"cylinders": 1024, "heads": 3, "sectors": 32, "first_sector": 0,
+                          "sector_size": 256, "interleave": 8, "sector_pitch": 0})
+        self.assertEqual((folder / "format").read_text(), "seagate-256\n")
+        self.assertEqual(self.blocks(device, 300 * 48 + 1),
+                         disks.content(300, 0, 2, 256) + disks.content(300, 0, 3, 256))
+        with open(device, "rb") as disk:
+            geometry = fcntl.ioctl(disk, HDIO_GETGEO, bytes(16))
+        self.assertEqual(struct.unpack_from("BBH", geometry), (3, 16, 1024))
+
+    def test_a_last_partial_block_is_padded(self):
+        tracks = disks.disk(1, 3, disks.priam_track, size=128)
+        device = self.attach("diskos-3350", self.file("a.nrz", disks.nrz(tracks)), "--cylinders", 1)
+        self.assert_same(pathlib.Path(device).read_bytes(),
+                         disks.image(1, 3, range(114), 128) + bytes(256))
+
+    def test_a_raw_image_on_each_interface(self):
+        for model, name in ("diskos-6650", "priam-soft-1024"), ("micropolis-1324a", "seagate-256"):
+            device = self.attach(model, self.file("a.img", self.image), "--format", name)
+            self.assertEqual(self.failing_blocks(device, self.image + bytes(512)), [136])
+
+    def test_it_is_read_only(self):
+        device = self.small()
+        fd = os.open(device, os.O_RDWR)
+        self.addCleanup(os.close, fd)
+        self.assert_errno(errno.EPERM, os.write, fd, bytes(512))
+
+    def test_a_bad_sector_spares_its_neighbours_in_the_page_cache(self):
+        tracks = {**disks.disk(4, 2), (2, 0): disks.mfm_track(2, 0, spoiled=[2])}
+        fd = os.open(self.attach("auto", self.file("a.emu", disks.emu(tracks))), os.O_RDONLY)
+        self.addCleanup(os.close, fd)
+        for at in range(0, len(self.image), 4096):
+            if at == 69 * 512 // 4096 * 4096:
+                self.assert_errno(errno.EIO, os.pread, fd, 4096, at)
+            else:
+                self.assertEqual(os.pread(fd, 4096, at), self.image[at:at + 4096])
+
+    def test_a_flagged_sector_fails_with_no_retries(self):
+        device = self.attach("auto", self.file("a.emu", disks.emu(disks.disk(1, 1, flagged=[12]))))
+        self.assertEqual(self.failing_blocks(device, self.image[:17 * 512]), [11])
+        self.assertEqual(self.info(device)["counters"]["retries"], 0)
+
+    def test_the_cache_reads_ahead_and_reads_once(self):
+        device = self.small()
+        self.blocks(device, 68)
+        before = self.info(device)["counters"]
+        self.blocks(device, 69)
+        self.blocks(device, 68)
+        after = self.info(device)["counters"]
+        self.assertEqual(after["captures"] - before["captures"], 1)
+        self.assertEqual(after["tracks_read_ahead"] - before["tracks_read_ahead"], 1)
+        self.assertEqual(self.blocks(device, 85), disks.content(2, 1, 1))
+        self.assertEqual(self.info(device)["counters"]["captures"], after["captures"])
+
+    def test_sectors_of_a_device_equal_those_of_its_file(self):
+        self.assertEqual(self.sectors(self.small()), self.sectors(self.folder / "a.medium"))
+
+    def test_the_ioctl_checks_its_argument(self):
+        with open(self.small(), "rb") as disk:
+            for code, fields in ((errno.EINVAL, (4, 0, 0, 0, 0, 0)),
+                                 (errno.EINVAL, (0, 2, 0, 0, 0, 0)),
+                                 (errno.EINVAL, (0, 0, 1, 0, 0, 0)),
+                                 (errno.EFAULT, (0, 0, 0, 0, 99, 99999)),
+                                 (errno.EOVERFLOW, (0, 0, 0, 0, 16, 99999))):
+                argument = bytearray(struct.pack("6I24x", *fields))
+                self.assert_errno(code, fcntl.ioctl, disk, READ_TRACK, argument)
+        self.assertEqual(struct.unpack_from("6I", argument)[4:], (17, 17 * 512))
+
+    def test_tracepoints(self):
+        tracing = pathlib.Path("/sys/kernel/tracing")
+        (tracing / "events/retrodisk/enable").write_text("1")
+        self.addCleanup((tracing / "events/retrodisk/enable").write_text, "0")
+        self.blocks(self.small(), 3 * 34)
+        self.attach("diskos-3350")
+        trace = (tracing / "trace").read_text()
+        self.assertIn("retrodisk_seek: sim0/0 cylinder=3 err=0", trace)
+        self.assertIn("retrodisk_track: sim0/0 cylinder=3 head=0 ids=", trace)
+        self.assertIn("retrodisk_command: sim1/0 command=0x10", trace)
+
+    def test_list_and_detach(self):
+        self.assertEqual(self.report("list"), [])
+        devices = [self.small(), self.small()]
+        self.assertEqual([row["device"] for row in self.report("list")], devices)
+        with open(devices[0], "rb"):
+            self.refused("in use", "detach", devices[0])
+        self.assert_errno(errno.EBUSY, os.rmdir, CONFIG / "retrodisk/sim0/0")
+        self.run_tool("detach", devices[0])
+        self.run_tool("detach", "st5061")
+        self.assertEqual(self.report("list"), [])
+        self.assertEqual(list(CONFIG.glob("retrodisk*/*")), [])
+
+    def test_a_slow_link_costs_drive_time(self):
+        fast, slow = (self.info(self.small("--sim-set", f"link_speed={speed}"))
+                      ["simulator"]["elapsed_ns"] for speed in (0, 500000))
+        self.assertGreater(slow - fast, 6 * 60000 / 500000 * 1e9)
+
+    def test_the_real_clock(self):
+        began = time.monotonic_ns()
+        device = self.small("--sim-set", "clock=real", "--sim-set", "spin_up_ms=500", "--heads", 2)
+        self.assertEqual(self.failing_blocks(device, self.image), [])
+        elapsed = self.info(device)["simulator"]["elapsed_ns"]
+        self.assertTrue(5e8 < elapsed <= time.monotonic_ns() - began)
+
+    def test_a_pulled_link_gives_errors(self):
+        device = self.small()
+        (self.simulated(device).parent / "live").write_text("0")
+        self.assertIsNone(self.blocks(device, 100))
+
+    def test_two_drives_on_a_cable_made_by_hand(self):
+        sim, card = CONFIG / "retrodisk-sim/bench", CONFIG / "retrodisk/bench"
+        self.assert_errno(errno.ENODEV, card.mkdir)
+        sim.mkdir()
+        self.addCleanup(sim.rmdir)
+        for unit, heads in ("1", 1), ("3", 2):
+            (sim / unit / "model").write_text("micropolis-1323\n")
+            (sim / unit / "media").write_text(str(self.file(unit, disks.native(
+                disks.disk(20, heads)))))
+        (sim / "live").write_text("1")
+        card.mkdir()
+        self.assert_errno(errno.EINVAL, (card / "4").mkdir)
+        devices = {}
+        for unit, heads in ("1", 1), ("3", 2):
+            (card / unit).mkdir()
+            self.assert_errno(errno.ERANGE, (card / unit / "heads").write_text, "17")
+            (card / unit / "model").write_text("micropolis-1323\n")
+            (card / unit / "live").write_text("1")
+            self.assert_errno(errno.EBUSY, (card / unit / "heads").write_text, "1")
+            devices[heads] = "/dev/" + (card / unit / "device").read_text().strip()
+            self.addCleanup(self.detach, devices[heads])
+
+        def read_all(heads):
+            for track in random.Random(heads).sample(range(20 * heads), 20 * heads):
+                self.assertEqual(self.blocks(devices[heads], track * 17),
+                                 disks.content(track // heads, track % heads, 1))
+
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            list(pool.map(read_all, devices))
+
+
+class BadInput(SmallDisk):
+    def not_attached(self, words, *arguments):
+        self.refused(words, "attach", "--sim", *arguments)
+        self.assertEqual(list(CONFIG.glob("retrodisk*/*")), [])
+
+    def priam(self, **details):
+        return self.file("a.nrz", disks.nrz(disks.disk(2, 3, disks.priam_track, **details)))
+
+    def test_an_unformatted_disk_attaches(self):
+        for model in "diskos-15450", "micropolis-1325":
+            device = self.attach(model)
+            self.assertIn("no known format", self.remarks)
+            info = self.info(device)
+            self.assertEqual((info["format"], info["bytes"]), ("none", 0))
+            self.assertIn("ready", info["status"])
+            self.refused("no known format", "sectors", device)
+
+    def test_a_blank_disk_with_a_format_gives_errors(self):
+        device = self.attach("diskos-3350", None, "--format", "priam-soft-256")
+        self.assertEqual(self.info(device)["bytes"], 28435968)
+        self.assertIsNone(self.blocks(device, 0))
+
+    def test_a_drive_that_never_comes_ready(self):
+        self.not_attached("never came ready.*UNLOCK", "diskos-3350", "--sim-set", "never_ready=1")
+        self.not_attached("never came ready.*stuck", "micropolis-1325",
+                          "--sim-set", "never_ready=1")
+        self.not_attached("never came ready", "diskos-3350", "--sim-set", "spin_up_ms=600000")
+
+    def test_a_wrong_model(self):
+        wd = self.file("a.emu", disks.emu(disks.disk(1, 5)))
+        self.not_attached("says that it is a diskos-6650", "diskos-6650", "--model", "diskos-3350")
+        self.not_attached("no drive answers", "diskos-3350", "--model", "micropolis-1323")
+        self.not_attached("more than a micropolis-1323", "micropolis-1323", "--media", wd)
+        self.not_attached("another kind of drive", "diskos-3350", "--media", wd)
+        self.not_attached("only 4 heads", "micropolis-1323", "--heads", 5)
+        self.not_attached("cannot hold", "diskos-3350", "--format", "wd1003")
+        self.not_attached("is wd1003, not", "auto", "--media", wd, "--format", "seagate-256")
+        self.not_attached("no attribute 'colour'", "diskos-3350", "--sim-set", "colour=red")
+
+    def test_sector_switches(self):
+        for pitch in 304, 1072, 1120:
+            self.not_attached(f"switches give sectors of {pitch} bytes.*needs 560", "diskos-3350",
+                              "--media", self.priam(), "--sim-set", f"sector_pitch={pitch}")
+        device = self.attach("diskos-3350", self.priam(pitch=576), "--sim-set", "old_firmware=1")
+        self.assertEqual(self.failing_blocks(device, disks.image(2, 3, range(34))), [])
+
+    def test_a_cut_file_attaches_with_a_remark(self):
+        device = self.attach("auto", self.file("a.emu", disks.emu(disks.disk(4, 2))[:50000]))
+        self.assertIn("cut short", self.remarks)
+        self.assertEqual(self.failing_blocks(device, self.image), list(range(34 + 7, 136)))
+
+    def test_the_kernel_refuses_a_foreign_medium(self):
+        sim = CONFIG / "retrodisk-sim/bench"
+        sim.mkdir()
+        self.addCleanup(sim.rmdir)
+        os.mkfifo(self.folder / "fifo")
+        for path in (self.file("a", bytes(9999)), self.folder / "fifo", self.folder,
+                     self.file("b", disks.native(disks.disk(1, 1), version=2))):
+            self.assert_errno(errno.EMEDIUMTYPE, (sim / "0/media").write_text, str(path))
+
+    def test_a_signal_ends_a_spin_up(self):
+        with subprocess.Popen(["retrodisk", "attach", "--sim", "micropolis-1323", "--sim-set",
+                               "clock=real"], stderr=subprocess.PIPE, text=True) as attach:
+            while attach.poll() is None:
+                if (CONFIG / "retrodisk/sim0/0").exists():
+                    attach.send_signal(signal.SIGINT)
+                time.sleep(0.1)
+            self.assertIn("interrupted while waiting for READY", attach.stderr.read())
+        self.assertEqual(list(CONFIG.glob("retrodisk*/*")), [])

@@ -1,0 +1,157 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The tests' base class. Run as `harness.py FOLDER [PATTERN]`, it prints a line a test."""
+import contextlib
+import errno
+import json
+import lzma
+import mmap
+import os
+import pathlib
+import subprocess
+import sys
+import tempfile
+import traceback
+import unittest
+
+TESTS = pathlib.Path(__file__).resolve().parent
+CAPTURES = TESTS.parents[2] / "shared" / "captures"
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = pathlib.Path(folder.name)
+
+    def capture(self, name):
+        if not CAPTURES.is_dir() and os.environ.get("CI") != "true":
+            self.skipTest("../shared is absent")
+        self.assertTrue((CAPTURES / name).is_file(), f"../shared lacks captures/{name}")
+        return CAPTURES / name
+
+    def unpacked(self, name):
+        return lzma.decompress(self.capture(name).read_bytes())
+
+    def file(self, name, data):
+        (self.folder / name).write_bytes(data)
+        return self.folder / name
+
+    def run_tool(self, *arguments, status=0):
+        done = subprocess.run(["retrodisk", *map(str, arguments)], capture_output=True,
+                              text=True, timeout=600)
+        self.assertIn(done.returncode, (0, 1, 2) if status is None else (status,), done.stderr)
+        return done
+
+    def report(self, *arguments, status=0):
+        return json.loads(self.run_tool(*arguments, "--json", status=status).stdout)
+
+    def refused(self, words, *arguments):
+        done = self.run_tool(*arguments, status=2)
+        self.assertRegex(done.stderr, words)
+        self.assertEqual(done.stdout, "")
+
+    def sectors(self, *arguments, status=0):
+        lines = self.run_tool("sectors", *arguments, status=status).stdout.splitlines()
+        self.assertEqual(lines[0], "cyl\thead\tsector\tsize\tstatus\tsha256\tflags")
+        return [line.split("\t") for line in lines[1:]]
+
+    def assert_table(self, rows, name):
+        table = self.capture(name).read_text().splitlines()[1:]
+        self.assertEqual(["\t".join(row[:4] + row[5:6]) for row in rows if row[4] == "ok"], table)
+
+    def decoded(self, path, *arguments, status=0):
+        self.run_tool("decode", path, "-o", self.folder / "out.img", *arguments, status=status)
+        return (self.folder / "out.img").read_bytes()
+
+    def assert_same(self, got, expected):
+        self.assertEqual(len(got), len(expected))
+        if got != expected:
+            block = next(at for at in range(0, len(got), 512)
+                         if got[at:at + 512] != expected[at:at + 512]) // 512
+            self.fail(f"block {block} differs")
+
+
+class GuestCase(Case):
+    def attach(self, model, media=None, *arguments):
+        """At the end of the test, the drive must have seen no violation."""
+        done = self.run_tool("attach", "--sim", model, *(["--media", media] if media else []),
+                             *arguments)
+        self.assertRegex(done.stdout, r"\A/dev/(priam|st506)\d+\n\Z")
+        self.remarks = done.stderr
+        device = done.stdout.strip()
+        self.addCleanup(self.detach, device)
+        return device
+
+    def detach(self, device):
+        if os.path.exists(device):
+            simulator = self.info(device)["simulator"]
+            self.run_tool("detach", device)
+            self.assertEqual(simulator["violations"], 0, simulator["last_violation"])
+
+    def info(self, device):
+        return self.report("info", device)
+
+    def simulated(self, device):
+        return pathlib.Path("/sys/kernel/config/retrodisk-sim", self.info(device)["card"], "0")
+
+    def blocks(self, device, first, count=1):
+        """Past the page cache; None on an I/O error."""
+        fd = os.open(device, os.O_RDONLY | os.O_DIRECT)
+        try:
+            with mmap.mmap(-1, count * 512) as buffer:
+                return buffer[:os.preadv(fd, [buffer], first * 512)]
+        except OSError as error:
+            self.assertEqual(error.errno, errno.EIO)
+            return None
+        finally:
+            os.close(fd)
+
+    def failing_blocks(self, device, expected, first=0):
+        """The blocks that give errors. All others must equal `expected`."""
+        count = len(expected) // 512
+        got = self.blocks(device, first, count) if count <= 1024 else None
+        if got is not None:
+            self.assert_same(got, expected)
+            return []
+        if count == 1:
+            return [first]
+        half = count // 2
+        return (self.failing_blocks(device, expected[:half * 512], first)
+                + self.failing_blocks(device, expected[half * 512:], first + half))
+
+    @contextlib.contextmanager
+    def mounted(self, device):
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run(["mount", "-o", "ro", device, folder], check=True)
+            try:
+                yield pathlib.Path(folder)
+            finally:
+                subprocess.run(["umount", folder], check=True)
+
+
+class Lines(unittest.TestResult):
+    def addSuccess(self, test):
+        print("ok", test.id(), flush=True)
+
+    def addSkip(self, test, reason):
+        print("skip", test.id(), "-", reason, flush=True)
+
+    def addFailure(self, test, error):
+        print("not ok", test.id())
+        frames = [frame for frame in traceback.extract_tb(error[2]) if str(TESTS) in frame.filename]
+        text = traceback.format_list(frames) + traceback.format_exception_only(error[1])
+        for line in "".join(text).splitlines():
+            print("#", line[:300], flush=True)
+
+    addError = addFailure
+
+    def addSubTest(self, test, subtest, error):
+        if error:
+            self.addFailure(subtest, error)
+
+
+if __name__ == "__main__":
+    loader = unittest.TestLoader()
+    loader.testNamePatterns = [f"*{pattern}*" for pattern in sys.argv[2:]] or None
+    result = loader.discover(str(TESTS / sys.argv[1])).run(Lines())
+    sys.exit(0 if result.testsRun else "no test was found")

@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-2.0
+from harness import Case
+
+COMMANDS = "attach", "detach", "list", "info", "models", "formats", "sectors", "decode"
+
+
+class Usage(Case):
+    def test_help(self):
+        overview = self.run_tool("--help").stdout
+        for command in COMMANDS:
+            self.assertIn(f"\n  {command} ", overview)
+            self.assertIn(f"Usage: retrodisk {command}", self.run_tool(command, "--help").stdout)
+
+    def test_mistakes_are_named(self):
+        self.refused("Usage")
+        self.refused("unknown command 'mount'", "mount")
+        self.refused("unrecognized option", "list", "--all")
+        self.refused("FILE is missing", "decode")
+        self.refused("-o IMAGE", "decode", "a.emu")
+        self.refused("--jobs takes a number", "decode", "a.emu", "--jobs", "0")
+        self.refused("unknown format.*retrodisk formats", "sectors", "a", "--format", "ntfs")
+        self.refused("unknown model.*retrodisk models", "attach", "--sim", "st225")
+        self.refused("--sim MODEL", "attach")
+        self.refused("add --media", "attach", "--sim", "auto")
+        self.refused("not a retrodisk drive", "info", "/dev/null")
+
+    def test_models_have_the_capacities_of_their_manuals(self):
+        megabytes = {model["name"]: round(model["cylinders"] * model["heads"]
+                                          * model["track_bytes"] / 1e6, 1)
+                     for model in self.report("models") if model["cylinders"]}
+        self.assertEqual(megabytes, {
+            "diskos-3350": 33.9, "diskos-6650": 67.8, "diskos-15450": 158.2,
+            "micropolis-1323": 42.7, "micropolis-1323a": 53.3, "micropolis-1324": 64.0,
+            "micropolis-1324a": 74.7, "micropolis-1325": 85.3})
+
+    def test_formats_have_the_capacities_of_table_25(self):
+        capacities = [561 * 3 * entry["sectors"] * entry["sector_size"]
+                      for entry in self.report("formats") if "priam-soft" in entry["name"]]
+        self.assertEqual(capacities, [24558336, 28435968, 30159360, 31021056])
+        self.assertIn("seagate-256", self.run_tool("formats").stdout)
