@@ -3,21 +3,22 @@
 ccflags-y := -I$(src)/include '-Dpr_fmt(fmt)=KBUILD_MODNAME ": " fmt'
 
 core := $(addprefix driver/, trace.o \
-	$(addprefix volume/, cache.o detect.o fetch.o volume.o) \
-	$(addprefix format/, catalogue.o gate.o id.o reader.o skip_record.o survey.o \
-		track.o writer.o) \
+	$(addprefix volume/, cache.o defects.o detect.o fetch.o formatter.o inspect.o \
+		plan.o probe.o store.o volume.o write.o) \
+	$(addprefix format/, catalogue.o gate.o id.o layout.o reader.o skip_record.o \
+		survey.o table.o track.o writer.o) \
 	$(addprefix codec/, cells.o crc.o mfm.o nrz.o pll.o) \
-	$(addprefix drive/, drive.o models.o priam.o st506.o) \
-	$(addprefix card/, capture.o card.o link.o))
+	$(addprefix drive/, drive.o models.o priam.o smd.o st506.o transfer.o) \
+	$(addprefix card/, capture.o card.o link.o write.o))
 
-sim := $(addprefix driver/sim/, capture.o card.o drive.o models.o priam.o sample_flux.o \
-	sample_nrz.o separator.o st506.o surface.o)
+sim := $(addprefix driver/sim/, capture.o card.o drive.o medium.o models.o priam.o \
+	record.o sample_flux.o sample_nrz.o separator.o smd.o st506.o surface.o write.o)
 
 ifndef RETRODISK_KUNIT
 
 obj-m := retrodisk.o retrodisk-sim.o
-retrodisk-y := $(core) $(addprefix driver/block/, configfs.o disk.o ioctl.o sysfs.o)
-retrodisk-sim-y := $(sim) driver/sim/configfs.o
+retrodisk-y := $(core) $(addprefix driver/block/, configfs.o disk.o ioctl.o request.o sysfs.o)
+retrodisk-sim-y := $(sim) driver/sim/configfs.o driver/sim/unit.o
 
 else
 

@@ -66,6 +66,7 @@ struct rd_capture *as_capture(struct kunit *test, const struct rd_format *format
 	capture->signal = format->encoding == RD_ENCODING_NRZ ? RD_SIGNAL_NRZ : RD_SIGNAL_CELLS;
 	capture->data = cells->data;
 	capture->length = cells->count;
+	capture->revolution_bits = PRIAM_TRACK_BYTES * 8;
 	capture->mark_count = 1;
 	capture->marks[0].index = true;
 	return capture;
@@ -117,7 +118,8 @@ struct rig *rig_new(struct kunit *test, const char *model)
 	rig->unit = &rig->sim.drives[0];
 	rig->unit->model = sim_model_find(model);
 	rig->drive.card = &rig->card;
-	rig->drive.model = rd_model_find(model);
+	rig->drive.model = *rd_model_find(model);
+	rig->drive.settings = (struct rd_drive_settings)RD_DRIVE_DEFAULTS;
 	rig->capture = new_capture(test);
 	KUNIT_ASSERT_NOT_NULL(test, rig->unit->model);
 	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, dismantle, rig), 0);
@@ -159,6 +161,8 @@ void rig_insert_priam_track(struct kunit *test, struct rig *rig)
 		.heads = cpu_to_le32(1),
 		.slot_bytes = cpu_to_le32(SZ_32K),
 		.sector_pitch = cpu_to_le32(560),
+		.track_bytes = cpu_to_le32(PRIAM_TRACK_BYTES),
+		.rpm = cpu_to_le32(3100),
 	};
 	const struct retrodisk_medium_track track = {
 		.coding = cpu_to_le16(RETRODISK_CODING_NRZ),
@@ -188,9 +192,9 @@ void rig_insert_priam_track(struct kunit *test, struct rig *rig)
 int rig_read(struct rig *rig, u32 cylinder, u32 head, const struct rd_gate_schedule *gate)
 {
 	static const struct rd_gate_schedule gate_low;
-	const struct rd_read_request request = { cylinder, head, 600, gate ?: &gate_low };
+	const struct rd_place place = { cylinder, head, gate ?: &gate_low };
 
-	return rd_drive_read(&rig->drive, &request, rig->capture);
+	return rd_drive_read(&rig->drive, &place, 600, rig->capture);
 }
 
 void rig_put(struct rig *rig, u8 reg, size_t bytes, u32 value)

@@ -3,7 +3,7 @@
 
 OUT ?= build
 CFLAGS ?= -O2 -g
-LIBRARIES := libarchive json-c nettle smartcols
+LIBRARIES := libarchive json-c nettle smartcols zlib
 
 SOURCES := $(wildcard userspace/cli/*.c userspace/media/*.c driver/codec/*.c driver/format/*.c) \
 	driver/drive/models.c

@@ -25,7 +25,7 @@ struct drive_item {
 
 	struct mutex lock;	/* all below */
 	const struct rd_model *model;
-	u32 cylinders;
+	struct rd_drive_settings settings;
 	struct rd_volume_options options;
 	struct rd_drive drive;
 	struct rd_disk *disk;	/* while live */
@@ -52,15 +52,19 @@ static int attach(struct drive_item *slot)
 	struct rd_disk *disk;
 	int err;
 
-	*drive = (struct rd_drive) {
-		.card = slot->card,
-		.unit = slot->unit,
-		.model = slot->model,
-		.cylinders = slot->cylinders,
-	};
-	err = drive->model ? rd_drive_start(drive) :
-			     rd_drive_report(drive, -EINVAL, "set the model first");
+	if (!slot->model) {
+		strscpy(slot->message, "set the model first", sizeof(slot->message));
+		return -EINVAL;
+	}
+	memset(drive, 0, sizeof(*drive));
+	drive->card = slot->card;
+	drive->unit = slot->unit;
+	drive->model = *slot->model;
+	drive->settings = slot->settings;
+	drive->interruptible = true;
+	err = rd_drive_start(drive);
 	volume = err ? ERR_PTR(err) : rd_volume_create(drive, &slot->options);
+	drive->interruptible = false;
 	strscpy(slot->message, drive->message, sizeof(slot->message));
 	if (err)
 		return err;
@@ -73,7 +77,7 @@ static int attach(struct drive_item *slot)
 		return PTR_ERR(disk);
 	}
 	slot->disk = disk;
-	pr_info("%s: %s on %s/%u, format %s\n", disk->gendisk->disk_name, drive->model->name,
+	pr_info("%s: %s on %s/%u, format %s\n", disk->gendisk->disk_name, drive->model.name,
 		slot->card->name, slot->unit, volume->format ? volume->format->name : "none");
 	return 0;
 }
@@ -93,7 +97,8 @@ static int detach(struct drive_item *slot)
 	rd_volume_destroy(volume);
 
 	slot->drive.message[0] = '\0';
-	rd_drive_spin_down(&slot->drive);
+	slot->drive.interruptible = true;
+	rd_drive_stop(&slot->drive, true);
 	strscpy(slot->message, slot->drive.message, sizeof(slot->message));
 	rd_drive_release(&slot->drive);
 	return 0;
@@ -111,7 +116,7 @@ static ssize_t drive_live_store(struct config_item *item, const char *page, size
 		return err;
 	if (mutex_lock_interruptible(&slot->lock)) {
 		configfs_undepend_item_unlocked(item);
-		return -EINTR;
+		return -ERESTARTSYS;
 	}
 
 	was_live = slot->disk;
@@ -145,9 +150,16 @@ DRIVE_SHOW(device, "%s", slot->disk ? slot->disk->gendisk->disk_name : "")
 DRIVE_SHOW(message, "%s", slot->message)
 DRIVE_SHOW(model, "%s", slot->model ? slot->model->name : "")
 DRIVE_SHOW(format, "%s", slot->options.format ? slot->options.format->name : "auto")
-DRIVE_SHOW(cylinders, "%u", slot->cylinders)
-DRIVE_SHOW(heads, "%u", slot->options.heads)
+DRIVE_SHOW(cylinders, "%u", slot->settings.cylinders)
+DRIVE_SHOW(heads, "%u", slot->settings.heads)
+DRIVE_SHOW(track_bytes, "%u", slot->settings.track_bytes)
+DRIVE_SHOW(rpm, "%u", slot->settings.rpm)
+DRIVE_SHOW(step_us, "%u", slot->settings.step_us)
+DRIVE_SHOW(precomp_cylinder, "%u", slot->settings.precompensation_cylinder)
+DRIVE_SHOW(rwc_cylinder, "%u", slot->settings.low_current_cylinder)
+DRIVE_SHOW(park_cylinder, "%u", slot->settings.park_cylinder)
 DRIVE_SHOW(probe_cylinder, "%u", slot->options.probe_cylinder)
+DRIVE_SHOW(writable, "%u", slot->options.writable)
 
 /* Sets one of @slot's settings, which a live drive refuses. */
 static ssize_t change(struct drive_item *slot, void *setting, const void *value, size_t size,
@@ -165,13 +177,14 @@ static ssize_t change(struct drive_item *slot, void *setting, const void *value,
 	return err ?: count;
 }
 
-static ssize_t change_number(struct drive_item *slot, u32 *setting, u32 most,
+/* 0 is always in range. */
+static ssize_t change_number(struct drive_item *slot, u32 *setting, u32 least, u32 most,
 			     const char *page, size_t count)
 {
 	u32 value;
 	int err = kstrtou32(page, 10, &value);
 
-	if (err || value > most)
+	if (err || (value && value < least) || value > most)
 		return err ?: -ERANGE;
 	return change(slot, setting, &value, sizeof(value), count);
 }
@@ -200,34 +213,38 @@ static ssize_t drive_format_store(struct config_item *item, const char *page, si
 	return change(slot, &slot->options.format, &format, sizeof(format), count);
 }
 
-static ssize_t drive_cylinders_store(struct config_item *item, const char *page, size_t count)
-{
-	struct drive_item *slot = to_drive_item(item);
-
-	return change_number(slot, &slot->cylinders, RD_MAX_CYLINDERS, page, count);
+#define NUMBER_STORE(name, member, least, most)						\
+static ssize_t drive_##name##_store(struct config_item *item, const char *page,		\
+				    size_t count)					\
+{											\
+	struct drive_item *slot = to_drive_item(item);					\
+											\
+	return change_number(slot, &slot->member, least, most, page, count);		\
 }
 
-static ssize_t drive_heads_store(struct config_item *item, const char *page, size_t count)
-{
-	struct drive_item *slot = to_drive_item(item);
-
-	return change_number(slot, &slot->options.heads, RD_MAX_HEADS, page, count);
-}
-
-static ssize_t drive_probe_cylinder_store(struct config_item *item, const char *page,
-					  size_t count)
-{
-	struct drive_item *slot = to_drive_item(item);
-
-	return change_number(slot, &slot->options.probe_cylinder, RD_MAX_CYLINDERS - 1,
-			     page, count);
-}
+NUMBER_STORE(cylinders, settings.cylinders, 0, RD_MAX_CYLINDERS)
+NUMBER_STORE(heads, settings.heads, 0, RD_MAX_HEADS)
+NUMBER_STORE(track_bytes, settings.track_bytes, RD_MIN_TRACK_BYTES, RD_MAX_TRACK_BYTES)
+NUMBER_STORE(rpm, settings.rpm, RD_MIN_RPM, RD_MAX_RPM)
+NUMBER_STORE(step_us, settings.step_us, RD_MIN_STEP_US, RD_MAX_STEP_US)
+NUMBER_STORE(precomp_cylinder, settings.precompensation_cylinder, 0, RD_NEVER)
+NUMBER_STORE(rwc_cylinder, settings.low_current_cylinder, 0, RD_NEVER)
+NUMBER_STORE(park_cylinder, settings.park_cylinder, 0, RD_NEVER)
+NUMBER_STORE(probe_cylinder, options.probe_cylinder, 0, RD_MAX_CYLINDERS - 1)
+NUMBER_STORE(writable, options.writable, 0, 1)
 
 CONFIGFS_ATTR(drive_, model);
 CONFIGFS_ATTR(drive_, format);
 CONFIGFS_ATTR(drive_, cylinders);
 CONFIGFS_ATTR(drive_, heads);
+CONFIGFS_ATTR(drive_, track_bytes);
+CONFIGFS_ATTR(drive_, rpm);
+CONFIGFS_ATTR(drive_, step_us);
+CONFIGFS_ATTR(drive_, precomp_cylinder);
+CONFIGFS_ATTR(drive_, rwc_cylinder);
+CONFIGFS_ATTR(drive_, park_cylinder);
 CONFIGFS_ATTR(drive_, probe_cylinder);
+CONFIGFS_ATTR(drive_, writable);
 CONFIGFS_ATTR(drive_, live);
 CONFIGFS_ATTR_RO(drive_, device);
 CONFIGFS_ATTR_RO(drive_, message);
@@ -237,7 +254,14 @@ static struct configfs_attribute *drive_attrs[] = {
 	&drive_attr_format,
 	&drive_attr_cylinders,
 	&drive_attr_heads,
+	&drive_attr_track_bytes,
+	&drive_attr_rpm,
+	&drive_attr_step_us,
+	&drive_attr_precomp_cylinder,
+	&drive_attr_rwc_cylinder,
+	&drive_attr_park_cylinder,
 	&drive_attr_probe_cylinder,
+	&drive_attr_writable,
 	&drive_attr_live,
 	&drive_attr_device,
 	&drive_attr_message,
@@ -273,6 +297,7 @@ static struct config_item *make_drive(struct config_group *group, const char *na
 		return ERR_PTR(-ENOMEM);
 	slot->card = &to_card_item(&group->cg_item)->card;
 	slot->unit = name[0] - '0';
+	slot->settings = (struct rd_drive_settings)RD_DRIVE_DEFAULTS;
 	mutex_init(&slot->lock);
 	config_item_init_type_name(&slot->item, name, &drive_type);
 	return &slot->item;

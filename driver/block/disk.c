@@ -1,111 +1,74 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The block device. Requests run on a workqueue of its own, because a read
- * takes revolutions, and a link may itself do I/O.
- */
+/* The block device's life. */
 #include <linux/hdreg.h>
-#include <linux/highmem.h>
 #include <linux/idr.h>
 #include <linux/module.h>
-#include <linux/sched/mm.h>
+#include <linux/reboot.h>
 #include <linux/slab.h>
 
 #include "disk.h"
 
 /* A short queue leaves the requests with the scheduler, which sorts them. */
-#define QUEUE_DEPTH		2
-#define MAX_REQUEST_BLOCKS	256
+#define QUEUE_DEPTH	2
 
-static struct ida disk_indexes[RD_INTERFACES] = {
-	[RD_INTERFACE_PRIAM] = IDA_INIT(disk_indexes[RD_INTERFACE_PRIAM]),
-	[RD_INTERFACE_ST506] = IDA_INIT(disk_indexes[RD_INTERFACE_ST506]),
-};
+static DEFINE_IDA(priam_indexes);
+static DEFINE_IDA(st506_indexes);
 
-static int read_current_block(struct rd_disk *disk, struct request *rq,
-			      struct rd_effort *effort)
+/* For those who hold the disk open. On success, both locks are held. */
+struct rd_volume *rd_disk_lock_volume(struct rd_disk *disk)
 {
-	struct bio_vec segment = bio_iovec(rq->bio);
-	u8 *buffer = bvec_kmap_local(&segment);
-	int err = rd_volume_read_block(disk->volume, blk_rq_pos(rq), buffer, effort);
+	int err = -ENODEV;
 
-	kunmap_local(buffer);
-	flush_dcache_page(segment.bv_page);
-	return err;
+	down_read(&disk->volume_lock);
+	if (disk->volume)
+		err = mutex_lock_killable(&disk->volume->lock);
+	if (!err)
+		return disk->volume;
+	up_read(&disk->volume_lock);
+	return ERR_PTR(err);
 }
 
-/* Completes block by block, so that a bad one fails no bio but its own. */
-static void serve_request(struct work_struct *work)
+void rd_disk_unlock_volume(struct rd_disk *disk)
 {
-	struct request *rq = blk_mq_rq_from_pdu(work);
-	struct rd_disk *disk = rq->q->queuedata;
-	struct rd_effort effort = { .no_retries = rq->cmd_flags & REQ_RAHEAD };
-	bool sequential = blk_rq_pos(rq) && blk_rq_pos(rq) == disk->next_block;
-	unsigned int noio = memalloc_noio_save();
-	int err;
-
-	disk->next_block = blk_rq_pos(rq) + blk_rq_sectors(rq);
-	do {
-		err = read_current_block(disk, rq, &effort);
-	} while (blk_update_request(rq, errno_to_blk_status(err), SECTOR_SIZE));
-
-	if (sequential && !err)
-		queue_work(disk->queue, &disk->read_ahead);
-	memalloc_noio_restore(noio);
-	__blk_mq_end_request(rq, errno_to_blk_status(err));
+	mutex_unlock(&disk->volume->lock);
+	up_read(&disk->volume_lock);
 }
-
-static void read_ahead(struct work_struct *work)
-{
-	struct rd_disk *disk = container_of(work, struct rd_disk, read_ahead);
-	unsigned int noio = memalloc_noio_save();
-
-	rd_volume_read_ahead(disk->volume, disk->next_block - 1);
-	memalloc_noio_restore(noio);
-}
-
-static blk_status_t rd_queue_rq(struct blk_mq_hw_ctx *hctx,
-				const struct blk_mq_queue_data *data)
-{
-	struct rd_disk *disk = hctx->queue->queuedata;
-	struct request *rq = data->rq;
-
-	if (req_op(rq) != REQ_OP_READ)
-		return BLK_STS_NOTSUPP;
-	blk_mq_start_request(rq);
-	queue_work(disk->queue, blk_mq_rq_to_pdu(rq));
-	return BLK_STS_OK;
-}
-
-static int rd_init_request(struct blk_mq_tag_set *set, struct request *rq,
-			   unsigned int hctx_index, unsigned int node)
-{
-	struct work_struct *work = blk_mq_rq_to_pdu(rq);
-
-	INIT_WORK(work, serve_request);
-	return 0;
-}
-
-static const struct blk_mq_ops rd_mq_ops = {
-	.queue_rq = rd_queue_rq,
-	.init_request = rd_init_request,
-};
 
 /* HDIO_GETGEO counts 512-byte sectors, whatever size the disk's have. */
 static int rd_getgeo(struct block_device *bdev, struct hd_geometry *geo)
 {
-	const struct rd_disk *disk = bdev->bd_disk->private_data;
+	struct rd_disk *disk = bdev->bd_disk->private_data;
+	const struct rd_volume *volume = rd_disk_lock_volume(disk);
 
-	geo->cylinders = disk->geometry.cylinders;
-	geo->heads = disk->geometry.heads;
-	geo->sectors = rd_track_data_bytes(&disk->geometry) / SECTOR_SIZE;
+	if (IS_ERR(volume))
+		return PTR_ERR(volume);
+	geo->cylinders = rd_volume_user_cylinders(volume);
+	geo->heads = volume->geometry.heads;
+	geo->sectors = rd_track_data_bytes(&volume->geometry) / SECTOR_SIZE;
+	rd_disk_unlock_volume(disk);
 	return 0;
+}
+
+/* The heads leave the data at once; the brake need not hold up the machine. */
+static int stop_at_shutdown(struct notifier_block *block, unsigned long action, void *unused)
+{
+	struct rd_disk *disk = container_of(block, struct rd_disk, shutdown);
+	struct rd_volume *volume = disk->volume;
+
+	flush_workqueue(disk->queue);
+	mutex_lock(&volume->lock);
+	if (!rd_drive_stop(volume->drive, false))
+		pr_warn("%s: parked for shutdown\n", disk->gendisk->disk_name);
+	mutex_unlock(&volume->lock);
+	return NOTIFY_DONE;
 }
 
 static void rd_free_disk(struct gendisk *gendisk)
 {
 	struct rd_disk *disk = gendisk->private_data;
 
-	ida_free(&disk_indexes[disk->interface], disk->index);
+	ida_free(disk->indexes, disk->index);
+	kvfree(disk->write_buffer);
 	kfree(disk);
 }
 
@@ -117,21 +80,20 @@ static const struct block_device_operations rd_disk_ops = {
 	.free_disk = rd_free_disk,
 };
 
-static int publish(struct rd_disk *disk)
+static int publish(struct rd_disk *disk, const char *stem)
 {
 	struct gendisk *gendisk;
 	int err;
 
-	gendisk = rd_alloc_gendisk(&disk->tag_set, MAX_REQUEST_BLOCKS, disk);
+	gendisk = rd_alloc_gendisk(&disk->tag_set, RD_MAX_REQUEST_BLOCKS, disk);
 	if (IS_ERR(gendisk))
 		return PTR_ERR(gendisk);
 	disk->gendisk = gendisk;
 	gendisk->fops = &rd_disk_ops;
 	gendisk->private_data = disk;
-	snprintf(gendisk->disk_name, DISK_NAME_LEN, "%s%d",
-		 rd_interface_name(disk->interface), disk->index);
+	snprintf(gendisk->disk_name, DISK_NAME_LEN, "%s%d", stem, disk->index);
 	set_capacity(gendisk, rd_volume_blocks(disk->volume));
-	set_disk_ro(gendisk, true);
+	set_disk_ro(gendisk, !disk->write_buffer);
 
 	err = device_add_disk(NULL, gendisk, rd_disk_groups);
 	if (err)
@@ -141,28 +103,32 @@ static int publish(struct rd_disk *disk)
 
 struct rd_disk *rd_disk_add(struct rd_volume *volume)
 {
+	bool st506 = volume->drive->model.interface == RD_INTERFACE_ST506;
 	struct rd_disk *disk = kzalloc(sizeof(*disk), GFP_KERNEL);
-	int err;
+	const char *stem = st506 ? "st506" : "priam";
+	int err = -ENOMEM;
 
 	if (!disk)
 		return ERR_PTR(-ENOMEM);
 	disk->volume = volume;
-	disk->geometry = volume->geometry;
-	disk->interface = volume->drive->model->interface;
+	disk->indexes = st506 ? &st506_indexes : &priam_indexes;
+	disk->shutdown.notifier_call = stop_at_shutdown;
 	init_rwsem(&disk->volume_lock);
-	INIT_WORK(&disk->read_ahead, read_ahead);
+	INIT_WORK(&disk->read_ahead, rd_disk_read_ahead);
+	if (volume->scribe) {
+		disk->write_buffer = kvmalloc_array(RD_MAX_REQUEST_BLOCKS, SECTOR_SIZE, GFP_KERNEL);
+		if (!disk->write_buffer)
+			goto free_disk;
+	}
 
-	disk->index = ida_alloc(&disk_indexes[disk->interface], GFP_KERNEL);
+	disk->index = ida_alloc(disk->indexes, GFP_KERNEL);
 	if (disk->index < 0) {
 		err = disk->index;
 		goto free_disk;
 	}
-	disk->queue = alloc_ordered_workqueue("%s%d", WQ_MEM_RECLAIM,
-					      rd_interface_name(disk->interface), disk->index);
-	if (!disk->queue) {
-		err = -ENOMEM;
+	disk->queue = alloc_ordered_workqueue("%s%d", WQ_MEM_RECLAIM, stem, disk->index);
+	if (!disk->queue)
 		goto free_index;
-	}
 	disk->tag_set = (struct blk_mq_tag_set) {
 		.ops = &rd_mq_ops,
 		.nr_hw_queues = 1,
@@ -174,9 +140,10 @@ struct rd_disk *rd_disk_add(struct rd_volume *volume)
 	err = blk_mq_alloc_tag_set(&disk->tag_set);
 	if (err)
 		goto free_queue;
-	err = publish(disk);
+	err = publish(disk, stem);
 	if (err)
 		goto free_tag_set;
+	register_reboot_notifier(&disk->shutdown);
 	return disk;
 
 free_tag_set:
@@ -184,8 +151,9 @@ free_tag_set:
 free_queue:
 	destroy_workqueue(disk->queue);
 free_index:
-	ida_free(&disk_indexes[disk->interface], disk->index);
+	ida_free(disk->indexes, disk->index);
 free_disk:
+	kvfree(disk->write_buffer);
 	kfree(disk);
 	return ERR_PTR(err);
 }
@@ -199,6 +167,7 @@ bool rd_disk_is_open(struct rd_disk *disk)
 /* The volume is unused afterwards. @disk goes with its last opener. */
 void rd_disk_remove(struct rd_disk *disk)
 {
+	unregister_reboot_notifier(&disk->shutdown);
 	del_gendisk(disk->gendisk);
 	destroy_workqueue(disk->queue);
 

@@ -1,9 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
-/* RETRODISK_READ_TRACK: what became of each sector, which a read cannot tell. */
+/*
+ * What reads and writes cannot do. User memory is touched only without the
+ * volume's lock, since it may be a mapping of this very disk.
+ */
+#include <linux/capability.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
 #include "disk.h"
+
+#define FORMAT_FLAGS	(RETRODISK_FORMAT_PLAIN | RETRODISK_FORMAT_CERTIFY | \
+			 RETRODISK_FORMAT_DRY_RUN)
+
+static bool is_terminated(const char *name)
+{
+	return memchr(name, '\0', RETRODISK_NAME_BYTES);
+}
+
+/* The message is then about this call, if it fails. */
+static struct rd_volume *start_call(struct rd_disk *disk)
+{
+	struct rd_volume *volume = rd_disk_lock_volume(disk);
+
+	if (!IS_ERR(volume))
+		volume->drive->message[0] = '\0';
+	return volume;
+}
 
 static int copy_track_out(struct retrodisk_track __user *user, struct retrodisk_track *reply,
 			  const struct rd_track *track)
@@ -24,40 +46,163 @@ static int copy_track_out(struct retrodisk_track __user *user, struct retrodisk_
 	return 0;
 }
 
+static int inspect(struct rd_disk *disk, const struct retrodisk_track *request,
+		   struct rd_track *copy)
+{
+	struct rd_volume *volume = start_call(disk);
+	const struct rd_track *track;
+
+	if (IS_ERR(volume))
+		return PTR_ERR(volume);
+	track = rd_volume_inspect(volume, request);
+	if (!IS_ERR(track))
+		*copy = *track;
+	rd_disk_unlock_volume(disk);
+	return PTR_ERR_OR_ZERO(track);
+}
+
 static int read_track(struct rd_disk *disk, struct retrodisk_track __user *user)
 {
 	struct retrodisk_track request;
 	struct rd_track *track;
-	int err = -ENODEV;
+	int err;
 
 	if (copy_from_user(&request, user, sizeof(request)))
 		return -EFAULT;
-	if (request.flags || request.reserved)
+	if ((request.flags & ~RETRODISK_TRACK_RECORD_ONLY) || request.reserved ||
+	    !is_terminated(request.format))
 		return -EINVAL;
 	track = kvmalloc(sizeof(*track), GFP_KERNEL);
 	if (!track)
 		return -ENOMEM;
-
-	down_read(&disk->volume_lock);
-	if (disk->volume)
-		err = rd_volume_read_track(disk->volume, request.cylinder, request.head, track);
-	up_read(&disk->volume_lock);
-
-	if (!err)
-		err = copy_track_out(user, &request, track);
+	err = inspect(disk, &request, track) ?: copy_track_out(user, &request, track);
 	kvfree(track);
 	return err;
+}
+
+/* The page cache goes whenever the blocks come or go. */
+static void end_format_call(struct rd_disk *disk, const struct rd_volume *volume)
+{
+	sector_t blocks = rd_volume_blocks(volume);
+
+	rd_disk_unlock_volume(disk);
+	if (blocks == get_capacity(disk->gendisk))
+		return;
+	invalidate_bdev(disk->gendisk->part0);
+	set_capacity_and_notify(disk->gendisk, blocks);
+}
+
+static int format_begin(struct rd_disk *disk, const struct retrodisk_format __user *user)
+{
+	struct retrodisk_defect *defects;
+	struct retrodisk_format request;
+	struct rd_volume *volume;
+	int err;
+
+	if (copy_from_user(&request, user, sizeof(request)))
+		return -EFAULT;
+	if ((request.flags & ~FORMAT_FLAGS) || !is_terminated(request.format) ||
+	    request.spares > RETRODISK_MAX_SPARES || request.defect_count > RETRODISK_MAX_DEFECTS)
+		return -EINVAL;
+	if (disk_openers(disk->gendisk) > 1)
+		return -EBUSY;
+	err = sync_blockdev(disk->gendisk->part0);
+	if (err)
+		return err;
+	defects = memdup_user(u64_to_user_ptr(request.defects),
+			      request.defect_count * sizeof(*defects));
+	if (IS_ERR(defects))
+		return PTR_ERR(defects);
+
+	volume = start_call(disk);
+	err = PTR_ERR_OR_ZERO(volume);
+	if (!err) {
+		err = rd_volume_format_begin(volume, &request, defects);
+		end_format_call(disk, volume);
+	}
+	kfree(defects);
+	return err;
+}
+
+static int format_next(struct rd_disk *disk, struct retrodisk_progress __user *user)
+{
+	struct rd_volume *volume = start_call(disk);
+	struct retrodisk_progress progress;
+	int err;
+
+	if (IS_ERR(volume))
+		return PTR_ERR(volume);
+	err = rd_volume_format_next(volume, &progress);
+	end_format_call(disk, volume);
+	if (err)
+		return err;
+	return copy_to_user(user, &progress, sizeof(progress)) ? -EFAULT : 0;
+}
+
+static int time_seek(struct rd_disk *disk, struct retrodisk_seek __user *user)
+{
+	struct rd_volume *volume;
+	u32 cylinder, took_us = 0;
+	int err = -EINVAL;
+
+	if (get_user(cylinder, &user->cylinder))
+		return -EFAULT;
+	volume = start_call(disk);
+	if (IS_ERR(volume))
+		return PTR_ERR(volume);
+	if (cylinder < volume->drive->model.cylinders)
+		err = rd_drive_seek(volume->drive, cylinder, &took_us);
+	rd_disk_unlock_volume(disk);
+	return err ?: put_user(took_us, &user->took_us);
+}
+
+static int time_revolution(struct rd_disk *disk, u32 __user *user)
+{
+	struct rd_volume *volume = start_call(disk);
+	u32 ns = 0;
+	int err;
+
+	if (IS_ERR(volume))
+		return PTR_ERR(volume);
+	err = rd_drive_time_revolution(volume->drive, &ns);
+	rd_disk_unlock_volume(disk);
+	return err ?: put_user(ns, user);
+}
+
+static int may_format(struct block_device *bdev, blk_mode_t mode)
+{
+	if (!capable(CAP_SYS_RAWIO))
+		return -EPERM;
+	if (bdev_read_only(bdev))
+		return -EROFS;
+	return (mode & BLK_OPEN_WRITE) ? 0 : -EBADF;
 }
 
 int rd_disk_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int command,
 		  unsigned long argument)
 {
-	if (command != RETRODISK_READ_TRACK)
+	struct rd_disk *disk = bdev->bd_disk->private_data;
+	void __user *user = (void __user *)argument;
+
+	if (_IOC_TYPE(command) != RETRODISK_IOCTL)
 		return -ENOTTY;
-	/* Access to one partition is no licence to read the others. */
+	/* Access to one partition is no licence for the others. */
 	if (bdev_is_partition(bdev))
 		return -EPERM;
 	if (!(mode & BLK_OPEN_READ))
 		return -EBADF;
-	return read_track(bdev->bd_disk->private_data, (void __user *)argument);
+
+	switch (command) {
+	case RETRODISK_READ_TRACK:
+		return read_track(disk, user);
+	case RETRODISK_FORMAT_BEGIN:
+		return may_format(bdev, mode) ?: format_begin(disk, user);
+	case RETRODISK_FORMAT_NEXT:
+		return may_format(bdev, mode) ?: format_next(disk, user);
+	case RETRODISK_TIME_SEEK:
+		return time_seek(disk, user);
+	case RETRODISK_TIME_REVOLUTION:
+		return time_revolution(disk, user);
+	}
+	return -ENOTTY;
 }

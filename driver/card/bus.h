@@ -14,6 +14,9 @@ int rd_link_write(struct rd_link *link, u8 reg, const void *buffer, size_t count
 u64 rd_link_now(struct rd_link *link);
 void rd_link_wait(struct rd_link *link, u64 ns);
 
+int rd_card_finish(struct rd_card *card, u32 activity, u64 limit_ns);
+int rd_card_load_gate(struct rd_card *card, const struct rd_channel *channel);
+
 static inline int rd_card_get(struct rd_card *card, u8 reg, size_t bytes, u32 *value)
 {
 	__le32 raw = 0;

@@ -31,16 +31,14 @@ static int load_gate_list(struct rd_card *card, u8 reg, const struct rd_gate_lis
 	return rd_link_write(card->link, reg, raw, sizeof(raw));
 }
 
-static int start(struct rd_card *card, const struct rd_capture_request *request)
+int rd_card_load_gate(struct rd_card *card, const struct rd_channel *channel)
 {
-	int err = 0;
-
-	if (request->signal == RD_SIGNAL_NRZ)
-		err = rd_card_put(card, RD_REG_GATE_LOCK, 2, request->lock_clocks) ?:
-		      load_gate_list(card, RD_REG_GATE_INDEX, &request->gate->index) ?:
-		      load_gate_list(card, RD_REG_GATE_SECTOR, &request->gate->sector);
-	return err ?: rd_card_put(card, RD_REG_CAPTURE_US, 4, request->duration_us) ?:
-	       rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_CAPTURE);
+	if (channel->signal != RD_SIGNAL_NRZ)
+		return 0;
+	return rd_card_put(card, RD_REG_GATE_LOCK, 2, channel->lock) ?:
+	       rd_card_put(card, RD_REG_MARK_DELAY, 2, channel->mark_delay) ?:
+	       load_gate_list(card, RD_REG_GATE_INDEX, &channel->gate->index) ?:
+	       load_gate_list(card, RD_REG_GATE_SECTOR, &channel->gate->sector);
 }
 
 /* Ends when the capture does, or when @capture is full. */
@@ -100,21 +98,23 @@ static int read_marks(struct rd_card *card, u32 count, struct rd_capture *captur
  * Starts at once, wherever the disk is. An overrun is no error: the card stops
  * there, so the capture is short but has no hole.
  */
-int rd_card_capture(struct rd_card *card, const struct rd_capture_request *request,
+int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
 		    struct rd_capture *capture)
 {
-	bool flux = request->signal == RD_SIGNAL_FLUX;
+	bool flux = channel->signal == RD_SIGNAL_FLUX;
 	u32 bytes = 0, mark_count = 0;
 	int err, stop_err;
 
 	lockdep_assert_held(&card->lock);
-	capture->signal = request->signal;
-	capture->clock_hz = flux ? card->tick_hz : request->bit_rate;
+	capture->signal = channel->signal;
+	capture->clock_hz = flux ? card->tick_hz : channel->cell_hz;
 	capture->length = 0;
 	capture->mark_count = 0;
 
-	err = start(card, request) ?:
-	      drain(card, rd_card_now(card) + (u64)request->duration_us * NSEC_PER_USEC,
+	err = rd_card_load_gate(card, channel) ?:
+	      rd_card_put(card, RD_REG_CAPTURE_US, 4, duration_us) ?:
+	      rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_CAPTURE) ?:
+	      drain(card, rd_card_now(card) + (u64)duration_us * NSEC_PER_USEC,
 		    capture, &bytes, &mark_count);
 	stop_err = rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP);
 	if (err || stop_err)

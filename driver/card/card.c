@@ -4,8 +4,8 @@
 
 #include "bus.h"
 
-#define STEP_POLL_NS	(50 * NSEC_PER_USEC)
-#define STEP_GRACE_NS	(100 * NSEC_PER_MSEC)
+#define POLL_NS		(100 * NSEC_PER_USEC)
+#define GRACE_NS	(100 * NSEC_PER_MSEC)
 
 static int identify(struct rd_card *card)
 {
@@ -80,6 +80,7 @@ void rd_card_release(struct rd_card *card, unsigned int unit)
 {
 	mutex_lock(&card->lock);
 	__clear_bit(unit, &card->claimed_units);
+	__clear_bit(unit, &card->spinning_units);
 	if (!card->claimed_units)
 		set_cable(card, RD_CABLE_OFF);
 	mutex_unlock(&card->lock);
@@ -118,11 +119,27 @@ int rd_card_get_lines(struct rd_card *card, u32 *lines)
 	return rd_card_get(card, RD_REG_IN, 4, lines);
 }
 
+/* Waits for a bit of STATUS to clear, and stops the card if it will not. */
+int rd_card_finish(struct rd_card *card, u32 activity, u64 limit_ns)
+{
+	u64 deadline = rd_card_now(card) + limit_ns + GRACE_NS;
+
+	for (;;) {
+		bool late = rd_card_now(card) > deadline;
+		u32 status;
+		int err = rd_card_get(card, RD_REG_STATUS, 2, &status);
+
+		if (err || !(status & activity))
+			return err;
+		if (late)
+			return rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP) ?: -ETIME;
+		rd_card_wait(card, POLL_NS);
+	}
+}
+
 /* Returns when the last pulse's period is over. */
 int rd_card_step(struct rd_card *card, u16 count, u16 width_us, u16 period_us)
 {
-	u64 deadline;
-	u32 status;
 	int err;
 
 	lockdep_assert_held(&card->lock);
@@ -134,15 +151,5 @@ int rd_card_step(struct rd_card *card, u16 count, u16 width_us, u16 period_us)
 		return err;
 
 	rd_card_wait(card, (u64)count * period_us * NSEC_PER_USEC);
-	deadline = rd_card_now(card) + STEP_GRACE_NS;
-	for (;;) {
-		bool late = rd_card_now(card) > deadline;
-
-		err = rd_card_get(card, RD_REG_STATUS, 2, &status);
-		if (err || !(status & RD_STATUS_STEPPING))
-			return err;
-		if (late)
-			return rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP) ?: -ETIME;
-		rd_card_wait(card, STEP_POLL_NS);
-	}
+	return rd_card_finish(card, RD_STATUS_STEPPING, 0);
 }

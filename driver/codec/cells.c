@@ -7,6 +7,7 @@ const struct rd_code *rd_code_of(enum rd_encoding encoding)
 	static const struct rd_code *const codes[] = {
 		[RD_ENCODING_MFM] = &rd_mfm,
 		[RD_ENCODING_NRZ] = &rd_nrz,
+		[RD_ENCODING_MFM_BIT_SYNC] = &rd_mfm_bit_sync,
 	};
 
 	return codes[encoding];
@@ -32,9 +33,10 @@ void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 		      enum rd_encoding encoding, u32 bit_rate)
 {
 	const struct rd_code *code = rd_code_of(encoding);
-	u32 bytes;
+	u32 bytes, i;
 
 	cells->count = 0;
+	cells->revolution = 0;
 	if (!rd_signal_carries(capture->signal, encoding))
 		return;
 	if (capture->signal == RD_SIGNAL_FLUX) {
@@ -46,4 +48,10 @@ void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 	bytes = DIV_ROUND_UP(cells->count, 8);
 	memcpy(cells->data, capture->data, bytes);
 	memset(cells->data + bytes, 0, RD_CELLS_SLACK);
+	for (i = 0; i < capture->mark_count; i++) {
+		if (capture->marks[i].index) {
+			cells->index_at = capture->marks[i].position;
+			cells->revolution = capture->revolution_bits;
+		}
+	}
 }

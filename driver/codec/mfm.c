@@ -7,20 +7,34 @@
 /* A1 without one of its clocks, which no data can produce at any alignment. */
 #define SYNC_CELLS	0x4489
 #define MISSING_CLOCK	0x0020
+/* 00 01 */
+#define BIT_SYNC_CELLS	0xaaaaaaa9
 
-static u32 mfm_find_sync(const struct rd_cells *cells, u32 from, u32 to)
+/* The first place of a byte whose cells, with @before ahead of them, are @pattern. */
+static __always_inline u32 find_pattern(const struct rd_cells *cells, u32 from, u32 to,
+					u32 pattern, unsigned int before)
 {
-	u32 at = from;
+	u32 at = max(from, before);
 
 	while (at < to) {
-		u64 window = rd_cells_peek(cells, at);
-		u32 reload_at = min(at + 40, to);
+		u64 window = rd_cells_peek(cells, at - before);
+		u32 reload_at = min(at + 40 - before, to);
 
 		for (; at < reload_at; at++, window <<= 1)
-			if (window >> 48 == SYNC_CELLS)
+			if (window >> (48 - before) == pattern)
 				return at;
 	}
 	return to;
+}
+
+static u32 mfm_find_sync(const struct rd_cells *cells, u32 from, u32 to)
+{
+	return find_pattern(cells, from, to, SYNC_CELLS, 0);
+}
+
+static u32 mfm_find_bit_sync(const struct rd_cells *cells, u32 from, u32 to)
+{
+	return find_pattern(cells, from, to, BIT_SYNC_CELLS, CELLS_PER_BYTE);
 }
 
 static u32 mfm_sync_offset(u8 sync_byte)
@@ -64,4 +78,22 @@ const struct rd_code rd_mfm = {
 	.sync_offset = mfm_sync_offset,
 	.decode = mfm_decode,
 	.encode = mfm_encode,
+};
+
+static void mfm_encode_plain(struct rd_cells *cells, u8 byte, bool sync)
+{
+	mfm_encode(cells, byte, false);
+}
+
+/* For controllers whose sync is just the first set bit after zeros. */
+const struct rd_code rd_mfm_bit_sync = {
+	.name = "mfm",
+	.cells_per_byte = CELLS_PER_BYTE,
+	.min_run = 2,
+	.max_run = 4,
+	.sync_in_data = true,
+	.find_sync = mfm_find_bit_sync,
+	.sync_offset = mfm_sync_offset,
+	.decode = mfm_decode,
+	.encode = mfm_encode_plain,
 };

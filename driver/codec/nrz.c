@@ -45,6 +45,7 @@ static void nrz_encode(struct rd_cells *cells, u8 byte, bool sync)
 const struct rd_code rd_nrz = {
 	.name = "nrz",
 	.cells_per_byte = 8,
+	.sync_in_data = true,
 	.find_sync = nrz_find_sync,
 	.sync_offset = nrz_sync_offset,
 	.decode = nrz_decode,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What all drives share: the cable, waiting, the heads' position, reading. */
+/* What all drives share: the cable, waiting, and the heads' position. */
 #include <linux/bitfield.h>
 #include <linux/printk.h>
 #include <linux/sched/signal.h>
@@ -11,17 +11,18 @@
 #define MAX_POLL_NS		(100 * NSEC_PER_MSEC)
 /* Polls thin out as a wait goes on, and so overshoot it by this share at most. */
 #define POLL_SHARE		64
-/* A revolution may take this much longer than nominal. */
-#define SPEED_MARGIN_PERCENT	1
+/* A single miss is chance. */
+#define MISSES_FOR_SLOW_STEPS	2
 
-static const struct rd_interface_ops *ops_of(const struct rd_drive *drive)
+const struct rd_interface_ops *rd_drive_ops(const struct rd_drive *drive)
 {
 	static const struct rd_interface_ops *const ops[RD_INTERFACES] = {
 		[RD_INTERFACE_PRIAM] = &rd_priam_ops,
 		[RD_INTERFACE_ST506] = &rd_st506_ops,
+		[RD_INTERFACE_SMD] = &rd_smd_ops,
 	};
 
-	return ops[drive->model->interface];
+	return ops[drive->model.interface];
 }
 
 /* Logs a message for the user, keeps it in drive->message, and returns @err. */
@@ -36,14 +37,20 @@ int rd_drive_report(struct rd_drive *drive, int err, const char *format, ...)
 	return err;
 }
 
-/* The card layer's failures come as bare codes. */
-static int report_card_error(struct rd_drive *drive, int err)
+/* The same, but it adds a line to the message. */
+void rd_drive_remark(struct rd_drive *drive, const char *format, ...)
 {
-	if (err == -ENOLINK)
-		return rd_drive_report(drive, err, "the link to the card is gone");
-	if (err == -ETIME)
-		return rd_drive_report(drive, err, "the card did not finish steps or a capture");
-	return err;
+	size_t length = strlen(drive->message);
+	char *line;
+	va_list args;
+
+	if (length)
+		length += scnprintf(drive->message + length, sizeof(drive->message) - length, "\n");
+	line = drive->message + length;
+	va_start(args, format);
+	vscnprintf(line, sizeof(drive->message) - length, format, args);
+	va_end(args);
+	pr_notice("%s/%u: %s\n", drive->card->name, drive->unit, line);
 }
 
 const char *rd_drive_status_name(unsigned int bit)
@@ -57,7 +64,7 @@ const char *rd_drive_status_name(unsigned int bit)
 }
 
 /* A drive stays selected until another needs the cable. */
-int rd_drive_select(struct rd_drive *drive)
+int rd_select_by_line(struct rd_drive *drive)
 {
 	u32 select = FIELD_PREP(RD_OUT_SELECT, BIT(drive->unit));
 
@@ -65,194 +72,247 @@ int rd_drive_select(struct rd_drive *drive)
 		return 0;
 	return rd_card_set_lines(drive->card, U32_MAX, 0, 0) ?:
 	       rd_card_set_lines(drive->card, RD_OUT_SELECT, select,
-				 drive->model->timing->select_ns);
+				 drive->model.timing->select_ns);
+}
+
+int rd_select_head_by_lines(struct rd_drive *drive, u32 head)
+{
+	return rd_card_set_lines(drive->card, RD_OUT_HEAD, FIELD_PREP(RD_OUT_HEAD, head),
+				 drive->model.timing->head_switch_ns);
 }
 
 /* The cable is locked afterwards even if this fails. */
-static int take_cable(struct rd_drive *drive)
+int rd_drive_take_cable(struct rd_drive *drive)
 {
 	mutex_lock(&drive->card->lock);
-	return rd_drive_select(drive);
+	return rd_drive_ops(drive)->select(drive);
 }
 
-static void leave_cable(struct rd_drive *drive)
+/* Returns @err, and explains it if it is one of the card layer's bare codes. */
+int rd_drive_leave_cable(struct rd_drive *drive, int err)
 {
 	mutex_unlock(&drive->card->lock);
+	if (err == -ENOLINK)
+		return rd_drive_report(drive, err, "the link to the card is gone");
+	if (err == -ETIME)
+		return rd_drive_report(drive, err, "the card did not finish what it was doing");
+	return err;
 }
 
-/* Waits for the end of RD_DRIVE_BUSY. Other drives have the cable meanwhile. */
-int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *status)
+static int report_absence(struct rd_drive *drive)
+{
+	/* SMD units count from 0, and select lines from 1. */
+	return rd_drive_report(drive, -ENXIO,
+			       "no drive answers: check its power, its cables, and that it is set to drive select %u",
+			       drive->unit + (drive->model.interface != RD_INTERFACE_SMD));
+}
+
+/* Waits for all of @wanted, and no BUSY. Other drives have the cable meanwhile. */
+static int await(struct rd_drive *drive, u32 wanted, const char *what, u32 limit_ms, u32 *status)
 {
 	u64 start = rd_card_now(drive->card);
 
 	for (;;) {
 		u64 waited = rd_card_now(drive->card) - start;
-		int err = ops_of(drive)->get_status(drive, status);
+		int err = rd_drive_ops(drive)->get_status(drive, status);
 
 		if (err)
 			return err;
 		if (*status & RD_DRIVE_ABSENT)
-			return rd_drive_report(drive, -ENXIO,
-				"no drive answers: check its power, its cables, and that it is set to drive select %u",
-				drive->unit + 1);
-		if (!(*status & RD_DRIVE_BUSY))
+			return report_absence(drive);
+		if ((*status & (wanted | RD_DRIVE_BUSY)) == wanted)
 			return 0;
 		if (waited > (u64)limit_ms * NSEC_PER_MSEC)
 			return rd_drive_report(drive, -ETIMEDOUT, "waited %u s in vain for %s",
 					       limit_ms / 1000, what);
-		if (signal_pending(current))
-			return rd_drive_report(drive, -EINTR, "interrupted while waiting for %s",
-					       what);
+		if (drive->interruptible && signal_pending(current))
+			return rd_drive_report(drive, -ERESTARTSYS,
+					       "interrupted while waiting for %s", what);
 
-		leave_cable(drive);
+		rd_drive_leave_cable(drive, 0);
 		rd_card_wait(drive->card, clamp_t(u64, div_u64(waited, POLL_SHARE),
 						  MIN_POLL_NS, MAX_POLL_NS));
-		err = take_cable(drive);
+		err = rd_drive_take_cable(drive);
 		if (err)
 			return err;
 	}
+}
+
+int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *status)
+{
+	return await(drive, 0, what, limit_ms, status);
 }
 
 int rd_drive_not_ready(struct rd_drive *drive)
 {
 	return rd_drive_report(drive, -ETIMEDOUT, "the drive never came ready: %s",
-			       drive->model->not_ready_hint);
+			       drive->model.not_ready_hint);
 }
 
-/* Reads where the heads are, for interfaces that need to as they start. */
-int rd_drive_capture(struct rd_drive *drive, const struct rd_read_request *request,
-		     struct rd_capture *capture)
+int rd_drive_await_ready(struct rd_drive *drive)
 {
-	const struct rd_model *model = drive->model;
-	u32 bytes = model->track_bytes * (100 + SPEED_MARGIN_PERCENT) / 100 +
-		    request->overlap_bytes;
-	const struct rd_capture_request capture_request = {
-		.signal = rd_model_signal(model),
-		.duration_us = DIV_ROUND_UP_ULL((u64)bytes * 8 * USEC_PER_SEC, model->bit_rate),
-		.bit_rate = model->bit_rate,
-		.lock_clocks = DIV_ROUND_UP_ULL((u64)model->timing->separator_lock_ns *
-						model->bit_rate, NSEC_PER_SEC),
-		.gate = request->gate,
-	};
+	u32 status;
 	int err;
 
-	err = rd_card_set_lines(drive->card, RD_OUT_HEAD, FIELD_PREP(RD_OUT_HEAD, request->head),
-				model->timing->head_switch_ns);
-	if (err)
-		return err;
-	drive->captures++;
-	return rd_card_capture(drive->card, &capture_request, capture);
+	err = await(drive, RD_DRIVE_READY, "READY", drive->model.timing->spin_up_limit_ms, &status);
+	return err == -ETIMEDOUT ? rd_drive_not_ready(drive) : err;
+}
+
+static int recalibrate(struct rd_drive *drive)
+{
+	int err = rd_drive_ops(drive)->recalibrate(drive);
+
+	trace_retrodisk_recalibrate(drive, 0, err);
+	drive->recalibrations++;
+	drive->cylinder = 0;
+	drive->position_known = !err;
+	return err;
 }
 
 /* Fails at once on a drive that has died, rather than wait for each seek. */
 static int ensure_ready(struct rd_drive *drive)
 {
-	const struct rd_interface_ops *ops = ops_of(drive);
+	const struct rd_interface_ops *ops = rd_drive_ops(drive);
 	u32 status;
 	int err;
 
-	err = ops->get_status(drive, &status);
-	if (!err && (status & RD_DRIVE_BUSY) && !drive->position_known)
-		err = rd_drive_await(drive, "an earlier seek to end",
-				     drive->model->timing->seek_limit_ms, &status);
+	if (drive->stopped)
+		return -ENODEV;
+	err = rd_drive_await(drive, "the drive to finish moving", drive->model.timing->seek_limit_ms,
+			     &status);
 	if (!err && (status & (RD_DRIVE_FAULT | RD_DRIVE_SEEK_FAULT))) {
+		drive->faults++;
 		rd_drive_distrust_position(drive);
 		err = ops->clear_fault(drive) ?: ops->get_status(drive, &status);
 	}
-	if (err || (status & RD_DRIVE_READY))
-		return err;
-	return rd_drive_report(drive, -EIO, "the drive is no longer ready; check its power");
+	/* Only once, since on a drive that has stopped it starts the motor. */
+	if (!err && !(status & RD_DRIVE_READY) && ops->restore_revives && !drive->revival_tried) {
+		drive->revival_tried = true;
+		err = recalibrate(drive) ?: ops->get_status(drive, &status);
+	}
+	if (!err && (status & RD_DRIVE_READY)) {
+		drive->revival_tried = false;
+		return 0;
+	}
+	rd_drive_distrust_position(drive);
+	return err ?: rd_drive_report(drive, -EIO, "the drive is no longer ready; check its power");
 }
 
-static int move_to(struct rd_drive *drive, u32 cylinder)
+/* Makes the drive ready and takes its heads to @cylinder. */
+int rd_drive_position(struct rd_drive *drive, u32 cylinder)
 {
-	int err = 0;
+	int err = ensure_ready(drive);
 
-	if (!drive->position_known) {
-		drive->recalibrations++;
-		err = ops_of(drive)->recalibrate(drive);
-		trace_retrodisk_recalibrate(drive, 0, err);
-		drive->cylinder = 0;
-	}
-	if (!err && cylinder != drive->cylinder) {
-		drive->seeks++;
-		err = ops_of(drive)->seek(drive, cylinder);
-		trace_retrodisk_seek(drive, cylinder, err);
-		drive->cylinder = cylinder;
-	}
-	drive->position_known = !err;
+	if (!err && !drive->position_known)
+		err = recalibrate(drive);
+	if (err || cylinder == drive->cylinder)
+		return err;
+
+	drive->seeks++;
+	err = rd_drive_ops(drive)->seek(drive, cylinder);
+	trace_retrodisk_seek(drive, cylinder, err);
+	drive->cylinder = cylinder;
+	if (err)
+		rd_drive_missed(drive);
 	return err;
 }
 
-/* -EAGAIN if another try may succeed. */
-int rd_drive_read(struct rd_drive *drive, const struct rd_read_request *request,
-		  struct rd_capture *capture)
+/* @took_us may be NULL. It is late by up to a poll. */
+int rd_drive_seek(struct rd_drive *drive, u32 cylinder, u32 *took_us)
 {
-	int err;
+	int err = rd_drive_take_cable(drive);
+	u64 start = rd_card_now(drive->card);
 
-	err = take_cable(drive) ?: ensure_ready(drive) ?: move_to(drive, request->cylinder) ?:
-	      rd_drive_capture(drive, request, capture);
-	leave_cable(drive);
-	return report_card_error(drive, err);
+	if (!err)
+		err = rd_drive_position(drive, cylinder);
+	if (took_us)
+		*took_us = div_u64(rd_card_now(drive->card) - start, NSEC_PER_USEC);
+	return rd_drive_leave_cable(drive, err);
+}
+
+/* The last seek did not end on its cylinder. */
+void rd_drive_missed(struct rd_drive *drive)
+{
+	drive->misses = drive->missed_cylinder == drive->cylinder ? drive->misses + 1 : 1;
+	drive->missed_cylinder = drive->cylinder;
+	rd_drive_distrust_position(drive);
+}
+
+bool rd_drive_keeps_missing(const struct rd_drive *drive, u32 cylinder)
+{
+	return drive->missed_cylinder == cylinder && drive->misses >= MISSES_FOR_SLOW_STEPS;
+}
+
+/* The IDs bear out the last seek. Slow steps stay only once they have helped. */
+void rd_drive_arrived(struct rd_drive *drive)
+{
+	if (drive->model.interface == RD_INTERFACE_ST506 && !drive->slow_steps &&
+	    rd_drive_keeps_missing(drive, drive->cylinder)) {
+		drive->slow_steps = true;
+		rd_drive_report(drive, 0, "the drive loses fast steps, and gets slow ones from now on");
+	}
+	if (drive->missed_cylinder == drive->cylinder)
+		drive->misses = 0;
 }
 
 int rd_drive_get_status(struct rd_drive *drive, u32 *status)
 {
-	int err = take_cable(drive) ?: ops_of(drive)->get_status(drive, status);
-
-	leave_cable(drive);
-	return err;
+	return rd_drive_leave_cable(drive, rd_drive_take_cable(drive) ?:
+					   rd_drive_ops(drive)->get_status(drive, status));
 }
 
-static int settle_cylinders(struct rd_drive *drive)
+int rd_drive_fit(struct rd_drive *drive)
 {
-	const struct rd_model *model = drive->model;
+	const char *problem = rd_model_fit(&drive->model, &drive->settings);
 
-	if (!drive->cylinders)
-		drive->cylinders = model->cylinders;
-	if (!drive->cylinders)
-		return rd_drive_report(drive, -EINVAL,
-				       "the model %s needs its number of cylinders", model->name);
-	if (model->cylinders && drive->cylinders > model->cylinders)
-		return rd_drive_report(drive, -EINVAL, "a %s has only %u cylinders",
-				       model->name, model->cylinders);
+	if (problem)
+		return rd_drive_report(drive, -EINVAL, "a %s %s", drive->model.name, problem);
 	return 0;
 }
 
 /* Takes the drive's unit on the card, and spins the drive up if it is not. */
 int rd_drive_start(struct rd_drive *drive)
 {
-	const struct rd_interface_ops *ops = ops_of(drive);
+	const struct rd_interface_ops *ops = rd_drive_ops(drive);
 	int err;
 
-	err = rd_card_claim(drive->card, ops->cable, drive->unit);
+	err = rd_drive_fit(drive) ?: rd_card_claim(drive->card, ops->cable, drive->unit);
 	if (err == -EXDEV)
 		return rd_drive_report(drive, -EINVAL,
 				       "a %s cannot share a cable with the card's other drives",
-				       drive->model->name);
+				       drive->model.name);
 	if (err)
-		return report_card_error(drive, err);
+		return err;
 
-	err = take_cable(drive) ?: ops->start(drive) ?: settle_cylinders(drive);
-	leave_cable(drive);
+	err = rd_drive_leave_cable(drive, rd_drive_take_cable(drive) ?: ops->start(drive));
 	if (err)
 		rd_drive_release(drive);
-	return report_card_error(drive, err);
+	return err;
 }
 
-int rd_drive_spin_down(struct rd_drive *drive)
+/* Updates drive->sector_pitch, in case the user has moved the switches. */
+int rd_drive_reread_switches(struct rd_drive *drive)
+{
+	if (!rd_drive_ops(drive)->reread_switches)
+		return 0;
+	rd_drive_distrust_position(drive);
+	return rd_drive_leave_cable(drive, rd_drive_take_cable(drive) ?:
+					   rd_drive_ops(drive)->reread_switches(drive));
+}
+
+/* Parks the heads and stops the spindle, as far as the drive can. It stays so. */
+int rd_drive_stop(struct rd_drive *drive, bool wait)
 {
 	int err;
 
-	if (!ops_of(drive)->spin_down)
+	if (drive->stopped)
 		return 0;
-	rd_drive_distrust_position(drive);
-	err = take_cable(drive) ?: ops_of(drive)->spin_down(drive);
-	leave_cable(drive);
-	return report_card_error(drive, err);
+	err = rd_drive_take_cable(drive) ?: rd_drive_ops(drive)->stop(drive, wait);
+	drive->stopped = true;
+	return rd_drive_leave_cable(drive, err);
 }
 
-/* Leaves the spindle as it is. */
+/* Leaves the spindle as it is, unless it depends on the card's lines. */
 void rd_drive_release(struct rd_drive *drive)
 {
 	rd_card_release(drive->card, drive->unit);

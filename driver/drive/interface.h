@@ -9,9 +9,14 @@
 /**
  * struct rd_interface_ops - called with the cable locked and the drive selected
  * @cable: the card's mode for this interface
+ * @restore_revives: a recalibration can bring READY back
+ * @mark_delay_bytes: from the drive's sector marks to our sectors
+ * @select: called first, with the cable only locked
+ * @select_head: and make ready for reading or writing
  * @get_status: as enum rd_drive_status, with only the bits that are valid
  * @start: bring the drive to READY, and learn what it tells about itself
- * @spin_down: optional
+ * @reread_switches: for drives with sector marks
+ * @stop: park and spin down
  * @recalibrate: move to cylinder 0 from an unknown position
  * @seek: move on from drive->cylinder
  * @clear_fault: reset the fault latches
@@ -20,21 +25,36 @@
  */
 struct rd_interface_ops {
 	enum rd_cable cable;
+	bool restore_revives;
+	u8 mark_delay_bytes;
+	int (*select)(struct rd_drive *drive);
+	int (*select_head)(struct rd_drive *drive, u32 head);
 	int (*get_status)(struct rd_drive *drive, u32 *status);
 	int (*start)(struct rd_drive *drive);
-	int (*spin_down)(struct rd_drive *drive);
+	int (*reread_switches)(struct rd_drive *drive);
+	int (*stop)(struct rd_drive *drive, bool wait);
 	int (*recalibrate)(struct rd_drive *drive);
 	int (*seek)(struct rd_drive *drive, u32 cylinder);
 	int (*clear_fault)(struct rd_drive *drive);
 };
 
 extern const struct rd_interface_ops rd_priam_ops;
+extern const struct rd_interface_ops rd_smd_ops;
 extern const struct rd_interface_ops rd_st506_ops;
 
-int rd_drive_select(struct rd_drive *drive);
-int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *status);
+const struct rd_interface_ops *rd_drive_ops(const struct rd_drive *drive);
+int rd_drive_take_cable(struct rd_drive *drive);
+int rd_drive_leave_cable(struct rd_drive *drive, int err);
+int rd_drive_fit(struct rd_drive *drive);
+bool rd_drive_keeps_missing(const struct rd_drive *drive, u32 cylinder);
 int rd_drive_not_ready(struct rd_drive *drive);
-int rd_drive_capture(struct rd_drive *drive, const struct rd_read_request *request,
-		     struct rd_capture *capture);
+
+/* These need the cable. */
+int rd_select_by_line(struct rd_drive *drive);
+int rd_select_head_by_lines(struct rd_drive *drive, u32 head);
+int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *status);
+int rd_drive_await_ready(struct rd_drive *drive);
+int rd_drive_position(struct rd_drive *drive, u32 cylinder);
+int rd_drive_time_marks(struct rd_drive *drive);
 
 #endif

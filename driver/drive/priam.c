@@ -4,7 +4,6 @@
  * used, since it faults a drive that is spinning.
  */
 #include <linux/bitfield.h>
-#include <linux/slab.h>
 #include <retrodisk/trace.h>
 
 #include "interface.h"
@@ -88,12 +87,16 @@ static int priam_get_status(struct rd_drive *drive, u32 *status)
 	return err;
 }
 
+static int issue(struct rd_drive *drive, enum priam_command command)
+{
+	trace_retrodisk_command(drive, command);
+	return load_register(drive, PRIAM_COMMAND_STATUS, command);
+}
+
 static int run(struct rd_drive *drive, enum priam_command command, const char *name,
 	       u32 limit_ms, u32 *status)
 {
-	trace_retrodisk_command(drive, command);
-	return load_register(drive, PRIAM_COMMAND_STATUS, command) ?:
-	       rd_drive_await(drive, name, limit_ms, status);
+	return issue(drive, command) ?: rd_drive_await(drive, name, limit_ms, status);
 }
 
 static int priam_clear_fault(struct rd_drive *drive)
@@ -116,7 +119,7 @@ static int priam_recalibrate(struct rd_drive *drive)
 	u32 status;
 	int err;
 
-	err = run(drive, PRIAM_RESTORE, "Restore", drive->model->timing->recalibrate_limit_ms,
+	err = run(drive, PRIAM_RESTORE, "Restore", drive->model.timing->recalibrate_limit_ms,
 		  &status);
 	if (err || (arrived(status) && (status & RD_DRIVE_CYLINDER_ZERO)))
 		return err;
@@ -132,7 +135,7 @@ static int priam_seek(struct rd_drive *drive, u32 cylinder)
 
 	err = load_register(drive, PRIAM_ADDRESS_HIGH, cylinder >> 8) ?:
 	      load_register(drive, PRIAM_ADDRESS_LOW, cylinder) ?:
-	      run(drive, PRIAM_SEEK, "Seek", drive->model->timing->seek_limit_ms, &status) ?:
+	      run(drive, PRIAM_SEEK, "Seek", drive->model.timing->seek_limit_ms, &status) ?:
 	      read_address(drive, &reached);
 	if (err || (arrived(status) && reached == cylinder))
 		return err;
@@ -141,9 +144,9 @@ static int priam_seek(struct rd_drive *drive, u32 cylinder)
 			       cylinder, reached, status);
 }
 
-static int sequence_up(struct rd_drive *drive)
+static int sequence_up(struct rd_drive *drive, bool again)
 {
-	u32 limit_ms = drive->model->timing->spin_up_limit_ms;
+	u32 limit_ms = drive->model.timing->spin_up_limit_ms;
 	u32 status;
 	int err;
 
@@ -151,7 +154,7 @@ static int sequence_up(struct rd_drive *drive)
 	err = rd_drive_await(drive, "the end of BUSY", limit_ms, &status);
 	if (!err && (status & (RD_DRIVE_FAULT | RD_DRIVE_SEEK_FAULT)))
 		err = priam_clear_fault(drive) ?: priam_get_status(drive, &status);
-	if (!err && !(status & RD_DRIVE_READY))
+	if (!err && (again || !(status & RD_DRIVE_READY)))
 		err = run(drive, PRIAM_SEQUENCE_UP, "Sequence Up", limit_ms, &status);
 	if (err == -ETIMEDOUT || (!err && !(status & RD_DRIVE_READY)))
 		return rd_drive_not_ready(drive);
@@ -182,18 +185,21 @@ static const struct rd_model *model_with_id(u8 id)
 	return NULL;
 }
 
+/* A generic model with a geometry is taken at the user's word, whatever its ID. */
 static int identify(struct rd_drive *drive)
 {
-	const struct rd_model *told = drive->model, *found;
+	const struct rd_model *told = &drive->model, *found;
 	u32 answer;
 	int err;
 	u8 id;
 
+	if (told->generic && told->cylinders && told->heads)
+		return 0;
 	err = read_parameter(drive, PRIAM_READ_DRIVE_ID, &answer);
 	if (err)
 		return err;
 	id = answer;
-	if (!id && !told->drive_id)
+	if (!id && told->generic)
 		return rd_drive_report(drive, -EINVAL,
 				       "this drive is too old to tell its model; name the model");
 	if (!id)
@@ -202,44 +208,14 @@ static int identify(struct rd_drive *drive)
 	found = model_with_id(id);
 	if (!found)
 		return rd_drive_report(drive, -ENODEV,
-				       "drive ID %#04x is none of the supported models", id);
-	if (told->drive_id && found != told)
+				       "drive ID %#04x is no known model; attach it as the model priam, with its cylinders, heads, bytes a track and rpm",
+				       id);
+	if (!told->generic && id != told->drive_id)
 		return rd_drive_report(drive, -EINVAL,
 				       "the drive says that it is a %s, not a %s; attach it as that",
 				       found->name, told->name);
-	drive->model = found;
-	return 0;
-}
-
-/* Bytes from the first sector mark of @capture to the next, or 0. */
-static u32 measured_pitch(const struct rd_capture *capture)
-{
-	const struct rd_mark *marks = capture->marks;
-	u32 i;
-
-	for (i = 1; i < capture->mark_count; i++)
-		if (!marks[i - 1].index && !marks[i].index)
-			return DIV_ROUND_CLOSEST(marks[i].position - marks[i - 1].position, 8);
-	return 0;
-}
-
-static int time_marks(struct rd_drive *drive)
-{
-	static const struct rd_gate_schedule gate_low;
-	const struct rd_read_request request = { .gate = &gate_low };
-	u32 size = drive->model->track_bytes;
-	struct rd_capture *capture;
-	int err;
-
-	capture = kvzalloc(sizeof(*capture) + size, GFP_KERNEL);
-	if (!capture)
-		return -ENOMEM;
-	capture->data = (u8 *)(capture + 1);
-	capture->size = size;
-	err = rd_drive_capture(drive, &request, capture);
-	drive->sector_pitch = measured_pitch(capture);
-	kvfree(capture);
-	return err;
+	drive->model = *found;
+	return rd_drive_fit(drive);
 }
 
 /* The sector length is set by switches, which the drive reads at Sequence Up. */
@@ -247,33 +223,41 @@ static int learn_sector_pitch(struct rd_drive *drive)
 {
 	int err = read_parameter(drive, PRIAM_READ_SECTOR_BYTES, &drive->sector_pitch);
 
-	if (!err && !drive->sector_pitch)
-		err = time_marks(drive);
-	if (err || drive->sector_pitch)
-		return err;
-	return rd_drive_report(drive, -EIO,
-			       "the drive gives no sector marks; check its sector length switches and the cable");
+	return err || drive->sector_pitch ? err : rd_drive_time_marks(drive);
 }
 
 static int priam_start(struct rd_drive *drive)
 {
-	return sequence_up(drive) ?: identify(drive) ?: learn_sector_pitch(drive);
+	return sequence_up(drive, false) ?: identify(drive) ?: learn_sector_pitch(drive);
 }
 
-static int priam_spin_down(struct rd_drive *drive)
+static int priam_reread_switches(struct rd_drive *drive)
+{
+	return sequence_up(drive, true) ?: learn_sector_pitch(drive);
+}
+
+static int priam_stop(struct rd_drive *drive, bool wait)
 {
 	u32 status;
+	int err;
 
-	return rd_drive_await(drive, "the end of BUSY", COMMAND_LIMIT_MS, &status) ?:
-	       run(drive, PRIAM_SEQUENCE_DOWN, "Sequence Down",
-		   drive->model->timing->spin_down_limit_ms, &status);
+	err = rd_drive_await(drive, "the end of BUSY", COMMAND_LIMIT_MS, &status) ?:
+	      issue(drive, PRIAM_SEQUENCE_DOWN);
+	if (err || !wait)
+		return err;
+	return rd_drive_await(drive, "Sequence Down", drive->model.timing->spin_down_limit_ms,
+			      &status);
 }
 
 const struct rd_interface_ops rd_priam_ops = {
 	.cable = RD_CABLE_PRIAM,
+	.restore_revives = true,
+	.select = rd_select_by_line,
+	.select_head = rd_select_head_by_lines,
 	.get_status = priam_get_status,
 	.start = priam_start,
-	.spin_down = priam_spin_down,
+	.reread_switches = priam_reread_switches,
+	.stop = priam_stop,
 	.recalibrate = priam_recalibrate,
 	.seek = priam_seek,
 	.clear_fault = priam_clear_fault,

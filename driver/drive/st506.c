@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The ST-506/412 interface. The drive never says where it is, except at 0. */
+#include <linux/bitfield.h>
+
 #include "interface.h"
 
 #define DIRECTION_SETUP_NS	100
@@ -7,10 +9,12 @@
 #define FAULT_CLEAR_NS		50000
 /* Some drives park this far beyond their last cylinder. */
 #define PARKING_CYLINDERS	128
+/* The rate of the first drives, which buffer no steps. */
+#define SLOW_STEP_US		3200
+#define LATE_TRACK_0_NS		(20 * NSEC_PER_MSEC)
 
 static int st506_get_status(struct rd_drive *drive, u32 *status)
 {
-	const u32 settled = RD_IN_READY | RD_IN_ST506_SEEK_DONE;
 	u32 lines;
 	int err;
 
@@ -21,7 +25,7 @@ static int st506_get_status(struct rd_drive *drive, u32 *status)
 	*status = 0;
 	if (!(lines & RD_IN_ST506_SELECTED))
 		*status |= RD_DRIVE_ABSENT;
-	if ((lines & settled) != settled)
+	if ((lines & RD_IN_READY) && !(lines & RD_IN_ST506_SEEK_DONE))
 		*status |= RD_DRIVE_BUSY;
 	if (lines & RD_IN_READY)
 		*status |= RD_DRIVE_READY;
@@ -38,35 +42,52 @@ static int st506_clear_fault(struct rd_drive *drive)
 {
 	rd_card_wait(drive->card, FAULT_CLEAR_NS);
 	return rd_card_set_lines(drive->card, RD_OUT_SELECT, 0, FAULT_CLEAR_NS) ?:
-	       rd_drive_select(drive);
+	       rd_select_by_line(drive);
 }
 
-static int step(struct rd_drive *drive, bool inward, u16 count, u32 limit_ms, u32 *status)
+static int step(struct rd_drive *drive, bool inward, u16 count, bool slowly, u32 *status)
 {
-	const struct rd_timing *timing = drive->model->timing;
+	const struct rd_timing *timing = drive->model.timing;
+	u32 period_us = drive->settings.step_us ?: timing->step_period_us;
 	int err;
 
+	if (slowly)
+		period_us = max_t(u32, period_us, SLOW_STEP_US);
 	err = rd_card_set_lines(drive->card, RD_OUT_ST506_INWARD,
 				inward ? RD_OUT_ST506_INWARD : 0, DIRECTION_SETUP_NS);
 	if (err)
 		return err;
-	return rd_card_step(drive->card, count, timing->step_width_us, timing->step_period_us) ?:
-	       rd_drive_await(drive, "SEEK COMPLETE", limit_ms, status);
+	return rd_card_step(drive->card, count, timing->step_width_us, period_us) ?:
+	       rd_drive_await(drive, "SEEK COMPLETE", timing->seek_limit_ms, status);
+}
+
+/* On some drives TRACK 0 comes well after SEEK COMPLETE. */
+static int look_for_track_0(struct rd_drive *drive, u32 *status)
+{
+	if (*status & RD_DRIVE_CYLINDER_ZERO)
+		return 0;
+	rd_card_wait(drive->card, LATE_TRACK_0_NS);
+	return st506_get_status(drive, status);
+}
+
+static bool searching(u32 status)
+{
+	return (status & (RD_DRIVE_READY | RD_DRIVE_CYLINDER_ZERO)) == RD_DRIVE_READY;
 }
 
 static int st506_recalibrate(struct rd_drive *drive)
 {
-	const struct rd_model *model = drive->model;
-	u32 status, steps = drive->cylinders + PARKING_CYLINDERS;
+	const struct rd_model *model = &drive->model;
+	u32 status, steps = model->cylinders + PARKING_CYLINDERS;
 	int err;
 
-	err = st506_get_status(drive, &status);
-	if (!err && !(status & RD_DRIVE_CYLINDER_ZERO) && model->fast_recalibrate)
-		err = step(drive, false, model->cylinders + 1,
-			   model->timing->recalibrate_limit_ms, &status);
+	err = st506_get_status(drive, &status) ?: look_for_track_0(drive, &status);
+	if (!err && searching(status) && model->fast_recalibrate)
+		err = step(drive, false, model->cylinders + 1, drive->slow_steps, &status) ?:
+		      look_for_track_0(drive, &status);
 	/* Any other drive would run into its stop, so it is stepped and tested. */
-	while (!err && !(status & RD_DRIVE_CYLINDER_ZERO) && steps--)
-		err = step(drive, false, 1, model->timing->seek_limit_ms, &status);
+	while (!err && searching(status) && steps--)
+		err = step(drive, false, 1, false, &status) ?: look_for_track_0(drive, &status);
 
 	if (err || (status & RD_DRIVE_CYLINDER_ZERO))
 		return err;
@@ -80,27 +101,48 @@ static int st506_seek(struct rd_drive *drive, u32 cylinder)
 	int err;
 
 	err = step(drive, cylinder > drive->cylinder, abs((int)cylinder - (int)drive->cylinder),
-		   drive->model->timing->seek_limit_ms, &status);
+		   drive->slow_steps || rd_drive_keeps_missing(drive, cylinder), &status);
+	if (!err && !cylinder)
+		err = look_for_track_0(drive, &status);
 	if (err || !cylinder == !!(status & RD_DRIVE_CYLINDER_ZERO))
 		return err;
 	return rd_drive_report(drive, -EAGAIN, "TRACK 0 is %s after a seek to cylinder %u",
 			       cylinder ? "on" : "off", cylinder);
 }
 
+static int st506_select_head(struct rd_drive *drive, u32 head)
+{
+	if (drive->cylinder >= drive->settings.low_current_cylinder)
+		head |= FIELD_GET(RD_OUT_HEAD, RD_OUT_ST506_LOW_CURRENT);
+	return rd_select_head_by_lines(drive, head);
+}
+
+/* A voice coil parks by itself as the power goes. A stepper lands where it is. */
+static int st506_stop(struct rd_drive *drive, bool wait)
+{
+	u32 cylinder = drive->settings.park_cylinder;
+
+	if (!drive->model.generic)
+		return 0;
+	return rd_drive_position(drive, cylinder == RD_NEVER ? drive->model.cylinders - 1 :
+							       cylinder);
+}
+
 /* The drive spins up by itself when it gets power. */
 static int st506_start(struct rd_drive *drive)
 {
-	u32 status;
-	int err;
-
-	err = rd_drive_await(drive, "READY", drive->model->timing->spin_up_limit_ms, &status);
-	return err == -ETIMEDOUT ? rd_drive_not_ready(drive) : err;
+	if (!drive->model.cylinders)
+		return rd_drive_report(drive, -EINVAL, "give this drive's number of cylinders");
+	return rd_drive_await_ready(drive);
 }
 
 const struct rd_interface_ops rd_st506_ops = {
 	.cable = RD_CABLE_ST506,
+	.select = rd_select_by_line,
+	.select_head = st506_select_head,
 	.get_status = st506_get_status,
 	.start = st506_start,
+	.stop = st506_stop,
 	.recalibrate = st506_recalibrate,
 	.seek = st506_seek,
 	.clear_fault = st506_clear_fault,

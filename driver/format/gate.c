@@ -9,7 +9,8 @@
 #define LEAD_BITS	48
 /* A write driver takes a byte to turn on or off. */
 #define SPLICE_BITS	8
-/* How late a sync may come. Longer, and a lost ID's hunt would meet the splice. */
+/* On SMD, the gate may rise 60 +/- 4 clocks after index. */
+#define INDEX_LEAD_BITS	64
 #define LATE_BITS	64
 
 /* @zeros_passed: how much of the preamble goes by before the gate rises. */
@@ -17,10 +18,13 @@ static struct rd_gate_field gate_field(const struct rd_field *field, u32 data_by
 				       u32 zeros_passed)
 {
 	u32 offset = rd_nrz.sync_offset(field->header[0]);
+	u32 length = rd_field_bytes(field, data_bytes) * 8 - offset;
+	/* The hunt for a lost field must end before the splice behind it. */
+	u32 late = min_t(u32, LATE_BITS, length + field->postamble_bytes * 8 - 1);
 
 	return (struct rd_gate_field) {
-		.hunt = field->preamble_bytes * 8 - zeros_passed + offset + LATE_BITS,
-		.length = rd_field_bytes(field, data_bytes) * 8 - offset,
+		.hunt = field->preamble_bytes * 8 - zeros_passed + offset + late,
+		.length = length,
 		.pause = field->postamble_bytes * 8 + SPLICE_BITS,
 	};
 }
@@ -29,20 +33,24 @@ static struct rd_gate_field gate_field(const struct rd_field *field, u32 data_by
 void rd_format_gate(const struct rd_format *format, u32 sector_size,
 		    struct rd_gate_schedule *schedule)
 {
+	struct rd_gate_field *next = schedule->sector.fields;
+
 	memset(schedule, 0, sizeof(*schedule));
 	if (format->encoding != RD_ENCODING_NRZ)
 		return;
 
 	if (format->skip_record) {
-		schedule->index.lead = LEAD_BITS;
+		schedule->index.lead = INDEX_LEAD_BITS;
 		schedule->index.fields[0] = (struct rd_gate_field) {
-			.hunt = RD_SKIP_PREAMBLE_BYTES * 8 - LEAD_BITS + LATE_BITS,
+			.hunt = RD_SKIP_PREAMBLE_BYTES * 8 - INDEX_LEAD_BITS + LATE_BITS,
 			.length = RD_SKIP_RECORD_BYTES * 8,
 			.pause = SPLICE_BITS,
 		};
 	}
 	schedule->sector.lead = LEAD_BITS;
-	schedule->sector.fields[0] = gate_field(&format->id, 0, LEAD_BITS);
+	if (rd_format_has_ids(format))
+		*next++ = gate_field(&format->id, 0, LEAD_BITS);
 	if (sector_size)
-		schedule->sector.fields[1] = gate_field(&format->data, sector_size, SPLICE_BITS);
+		*next = gate_field(&format->data, sector_size,
+				   rd_format_has_ids(format) ? SPLICE_BITS : LEAD_BITS);
 }

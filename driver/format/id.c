@@ -33,9 +33,8 @@ void rd_id_pack(const struct rd_format *format, const struct rd_id *id, u8 *head
 	}
 }
 
-/* Compares only the bits of @value that this format has room for. */
-bool rd_id_says(const struct rd_format *format, const struct rd_id *id,
-		enum rd_id_item item, u32 value)
+/* The bits of @item that this format has room for. */
+static u32 stored_bits(const struct rd_format *format, enum rd_id_item item)
 {
 	unsigned int i;
 	u32 stored = 0;
@@ -46,7 +45,20 @@ bool rd_id_says(const struct rd_format *format, const struct rd_id *id,
 		if (piece->item == item)
 			stored |= piece_mask(piece) << piece->item_shift;
 	}
-	return id->items[item] == (value & stored);
+	return stored;
+}
+
+bool rd_id_says(const struct rd_format *format, const struct rd_id *id,
+		enum rd_id_item item, u32 value)
+{
+	return id->items[item] == (value & stored_bits(format, item));
+}
+
+/* Whether every cylinder would get an ID of its own. */
+bool rd_format_reaches(const struct rd_format *format, const struct rd_geometry *geometry)
+{
+	return !rd_format_has_ids(format) ||
+	       geometry->cylinders - 1 <= stored_bits(format, RD_ID_CYLINDER);
 }
 
 /* Counts @id, and tells whether it belongs to the track that was asked for. */

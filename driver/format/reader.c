@@ -2,6 +2,10 @@
 /* Walks a string of cells and yields the sectors of one format, in order. */
 #include <retrodisk/format.h>
 
+/* A moved track's data fields hold the cylinder and head of its alternate. */
+#define POINTER_BYTES	3
+#define WANDER_BITS	64
+
 enum field_state {
 	FIELD_ABSENT,
 	FIELD_BAD,
@@ -12,7 +16,8 @@ void rd_reader_init(struct rd_reader *reader, const struct rd_format *format)
 {
 	reader->format = format;
 	reader->code = rd_code_of(format->encoding);
-	rd_crc_init(&reader->id_check, &format->id.check);
+	if (rd_format_has_ids(format))
+		rd_crc_init(&reader->id_check, &format->id.check);
 	rd_crc_init(&reader->data_check, &format->data.check);
 }
 
@@ -77,11 +82,11 @@ static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
 	u32 window = reader->format->data_window_bytes * code->cells_per_byte;
 	u32 limit = min(reader->position + window, reader->cells->count);
 	u32 sync = code->find_sync(reader->cells, reader->position, limit);
-	u32 best = limit;
+	u32 best = limit, size = sighting->data_bytes;
 
 	/* A stray sync in the gap must not hide the real one. */
 	for (; sync < limit; sync = code->find_sync(reader->cells, sync + 1, limit)) {
-		enum field_state state = read_data(reader, sync, sighting->size);
+		enum field_state state = read_data(reader, sync, size);
 
 		sighting->data_good = state == FIELD_GOOD;
 		if (state == FIELD_GOOD || (state == FIELD_BAD && best == limit))
@@ -92,28 +97,79 @@ static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
 	if (best == limit)
 		return;
 	if (!sighting->data_good)
-		read_data(reader, best, sighting->size);
+		read_data(reader, best, size);
 
 	sighting->data = reader->field + field->header_bytes;
 	sighting->data_at = field_start(reader, field, best);
-	/* Only in NRZ can bad data pass for an ID; elsewhere it may overlay one. */
-	if (sighting->data_good || reader->format->encoding == RD_ENCODING_NRZ)
-		reader->position = field_end(reader, field, best, sighting->size);
+	/* Bad data may overlay an ID, so it is searched unless it could pass for one. */
+	if (sighting->data_good || code->sync_in_data)
+		reader->position = field_end(reader, field, best, size);
 }
 
-/* In NRZ the contents of a data field that lost its ID can pass for a sector. */
+/* In some codes, the contents of a data field that lost its ID can pass for a sector. */
 static void skip_orphan(struct rd_reader *reader, u32 sync)
 {
 	const struct rd_format *format = reader->format;
 
-	if (format->encoding == RD_ENCODING_NRZ &&
+	if (reader->code->sync_in_data &&
 	    read_data(reader, sync, format->sector_size) == FIELD_GOOD)
 		reader->position = field_end(reader, &format->data, sync, format->sector_size);
 }
 
-bool rd_reader_next(struct rd_reader *reader, struct rd_sighting *sighting)
+static bool sector_by_id(struct rd_reader *reader, u32 sync, struct rd_sighting *sighting)
 {
 	const struct rd_format *format = reader->format;
+
+	if (!read_id(reader, sync)) {
+		skip_orphan(reader, sync);
+		return false;
+	}
+	memcpy(reader->header, reader->field, sizeof(reader->header));
+	rd_id_unpack(format, reader->header, &sighting->id);
+	sighting->size = format->sizes[sighting->id.items[RD_ID_SIZE_CODE]];
+	if (!sighting->size)
+		return false;
+	sighting->data_bytes = sighting->id.items[RD_ID_REDIRECTED] ? POINTER_BYTES :
+								      sighting->size;
+	sighting->id_at = field_start(reader, &format->id, sync);
+	reader->position = field_end(reader, &format->id, sync, 0);
+	find_data(reader, sighting);
+	return true;
+}
+
+/* Without IDs, a field's number is that of the sector mark that it follows. */
+static bool sector_by_angle(struct rd_reader *reader, u32 sync, struct rd_sighting *sighting)
+{
+	const struct rd_format *format = reader->format;
+	const struct rd_cells *cells = reader->cells;
+	u32 earliest = (format->lead_bytes + format->data.preamble_bytes) * 8 - WANDER_BITS;
+	u32 angle, pitch = format->pitch_bytes * 8;
+	enum field_state state;
+
+	if (!cells->revolution)
+		return false;
+	angle = (sync + cells->revolution - cells->index_at % cells->revolution) %
+		cells->revolution;
+	if (angle < earliest || (angle - earliest) % pitch > 2 * WANDER_BITS)
+		return false;
+	state = read_data(reader, sync, format->sector_size);
+	if (state == FIELD_ABSENT)
+		return false;
+
+	sighting->id.items[RD_ID_SECTOR] = (angle - earliest) / pitch;
+	sighting->size = format->sector_size;
+	sighting->data_bytes = format->sector_size;
+	sighting->data = reader->field + format->data.header_bytes;
+	sighting->data_good = state == FIELD_GOOD;
+	sighting->data_at = field_start(reader, &format->data, sync);
+	sighting->id_at = sighting->data_at;
+	if (sighting->data_good)
+		reader->position = field_end(reader, &format->data, sync, sighting->size);
+	return true;
+}
+
+bool rd_reader_next(struct rd_reader *reader, struct rd_sighting *sighting)
+{
 	const u32 end = reader->cells->count;
 
 	for (;;) {
@@ -122,19 +178,9 @@ bool rd_reader_next(struct rd_reader *reader, struct rd_sighting *sighting)
 		if (sync == end)
 			return false;
 		reader->position = sync + 1;
-		if (!read_id(reader, sync)) {
-			skip_orphan(reader, sync);
-			continue;
-		}
-
 		memset(sighting, 0, sizeof(*sighting));
-		rd_id_unpack(format, reader->field, &sighting->id);
-		sighting->size = format->sizes[sighting->id.items[RD_ID_SIZE_CODE]];
-		if (!sighting->size)
-			continue;
-		sighting->id_at = field_start(reader, &format->id, sync);
-		reader->position = field_end(reader, &format->id, sync, 0);
-		find_data(reader, sighting);
-		return true;
+		if (rd_format_has_ids(reader->format) ? sector_by_id(reader, sync, sighting) :
+							sector_by_angle(reader, sync, sighting))
+			return true;
 	}
 }

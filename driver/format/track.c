@@ -6,6 +6,7 @@ void rd_track_init(struct rd_track *track, u32 cylinder, u32 head)
 {
 	track->cylinder = cylinder;
 	track->head = head;
+	track->id_head = head;
 	track->reads = 0;
 	track->count = 0;
 	track->data_bytes = 0;
@@ -53,19 +54,57 @@ struct retrodisk_sector *rd_track_place(struct rd_track *track, u32 number, u32 
 	return &track->sectors[i];
 }
 
-static void keep_best(struct rd_track *track, const struct rd_sighting *sighting)
+bool rd_track_is_redirected(const struct rd_track *track)
 {
+	u32 i;
+
+	for (i = 0; i < track->count; i++)
+		if (track->sectors[i].flags & RETRODISK_SECTOR_REDIRECTED)
+			return true;
+	return false;
+}
+
+/* False if no pointer could be read, or if it leads off the disk or to @track itself. */
+bool rd_track_alternate(const struct rd_track *track, const struct rd_geometry *geometry,
+			u32 *cylinder, u32 *head)
+{
+	u32 i;
+
+	for (i = 0; i < track->count; i++) {
+		const struct retrodisk_sector *sector = &track->sectors[i];
+
+		if (!(sector->flags & RETRODISK_SECTOR_REDIRECTED) ||
+		    sector->status != RETRODISK_OK)
+			continue;
+		*cylinder = get_unaligned_be16(track->data + sector->offset);
+		*head = track->data[sector->offset + 2];
+		return *cylinder < geometry->cylinders && *head < geometry->heads &&
+		       (*cylinder != track->cylinder || *head != track->head);
+	}
+	return false;
+}
+
+static void keep_best(struct rd_track *track, const struct rd_reader *reader,
+		      const struct rd_sighting *sighting, u32 turn)
+{
+	const u32 *items = sighting->id.items;
 	struct retrodisk_sector *sector;
 
-	sector = rd_track_place(track, sighting->id.items[RD_ID_SECTOR], sighting->size);
+	sector = rd_track_place(track, items[RD_ID_SECTOR], sighting->size);
 	if (!sector)
 		return;
-	if (sighting->id.items[RD_ID_BAD])
+	memcpy(track->headers[sector - track->sectors], reader->header, RD_MAX_HEADER_BYTES);
+	track->turns[sector - track->sectors] = turn;
+	if (items[RD_ID_BAD])
 		sector->flags |= RETRODISK_SECTOR_BAD_FLAG;
+	if (items[RD_ID_REDIRECTED])
+		sector->flags |= RETRODISK_SECTOR_REDIRECTED;
+	if (items[RD_ID_ALTERNATE])
+		sector->flags |= RETRODISK_SECTOR_ALTERNATE;
 	if (sector->status == RETRODISK_OK || !sighting->data)
 		return;
 
-	memcpy(track->data + sector->offset, sighting->data, sector->size);
+	memcpy(track->data + sector->offset, sighting->data, sighting->data_bytes);
 	sector->flags &= ~RETRODISK_SECTOR_NO_DATA;
 	sector->status = sighting->data_good ? RETRODISK_OK : RETRODISK_BAD;
 }
@@ -81,11 +120,13 @@ struct rd_bearing rd_track_merge(struct rd_track *track, struct rd_reader *reade
 	u32 i;
 
 	track->reads++;
+	memset(track->turns, 0, sizeof(track->turns));
 	rd_cells_recover(cells, capture, format->encoding, format->bit_rate);
 	rd_reader_start(reader, cells);
 	while (rd_reader_next(reader, &sighting))
-		if (rd_bearing_add(&bearing, format, &sighting.id, track->cylinder, track->head))
-			keep_best(track, &sighting);
+		if (rd_bearing_add(&bearing, format, &sighting.id, track->cylinder,
+				   track->id_head))
+			keep_best(track, reader, &sighting, bearing.here);
 
 	if (format->skip_record && !rd_bearing_astray(&bearing))
 		for (i = 0; i < capture->mark_count; i++)

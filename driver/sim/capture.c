@@ -9,6 +9,7 @@ void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 	u32 us = get_unaligned_le32(card->registers + RD_REG_CAPTURE_US);
 	struct sim_capture *capture = &card->capture;
 	u8 *buffer = capture->buffer;
+	const char *flaw;
 
 	memset(capture, 0, sizeof(*capture));
 	capture->buffer = buffer;
@@ -21,8 +22,13 @@ void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 
 	capture->drive = drive;
 	drive->noisy = sim_take_fault(&drive->knobs.noisy_captures);
-	if (drive->model->pins->cable == RD_CABLE_ST506)
-		sim_st506_check_read(drive, card->now);
+	sim_choose_flaws(drive);
+	/* Flux has no gate, so it is the capture that can come too early. */
+	flaw = sim_gives_nrz(drive) ? NULL : sim_read_flaw(drive, card->now);
+	if (flaw) {
+		sim_violation(drive, flaw);
+		drive->noisy = true;
+	}
 }
 
 void sim_capture_advance(struct sim_card *card)
@@ -32,10 +38,10 @@ void sim_capture_advance(struct sim_card *card)
 
 	if (!(card->status & RD_STATUS_CAPTURING))
 		return;
-	if (capture->drive && !sim_drive_selected(capture->drive))
+	if (capture->drive && !capture->drive->selected)
 		capture->drive = NULL;
 
-	if (card->registers[RD_REG_CABLE] == RD_CABLE_PRIAM)
+	if (card->registers[RD_REG_CABLE] != RD_CABLE_ST506)
 		sim_sample_nrz(card, capture->sampled_to, to);
 	else
 		sim_sample_flux(card, capture->sampled_to, to);

@@ -11,24 +11,33 @@ static struct sim_drive *selected_drive(struct sim_card *card)
 	unsigned int unit;
 
 	for (unit = 0; unit < RD_CARD_UNITS; unit++)
-		if (card->drives[unit].model && sim_drive_selected(&card->drives[unit]))
+		if (card->drives[unit].selected)
 			return &card->drives[unit];
 	return NULL;
 }
 
 /* A drive hears nothing unless the card is set for its kind of cable. */
+static u32 lines_for(const struct sim_card *card, const struct sim_drive *drive)
+{
+	return drive->model->pins->cable == card->registers[RD_REG_CABLE] ? card->lines : 0;
+}
+
 static void drive_cable(struct sim_card *card, u64 now)
 {
-	unsigned int unit;
+	struct sim_drive *drive;
 
-	for (unit = 0; unit < RD_CARD_UNITS; unit++) {
-		struct sim_drive *drive = &card->drives[unit];
+	for (drive = card->drives; drive < card->drives + RD_CARD_UNITS; drive++)
+		if (drive->plugged)
+			sim_drive_set_lines(drive, now, lines_for(card, drive));
+}
 
-		if (drive->model)
-			sim_drive_set_lines(drive, now,
-					    drive->model->pins->cable ==
-					    card->registers[RD_REG_CABLE] ? card->lines : 0);
-	}
+static void follow_power(struct sim_card *card)
+{
+	struct sim_drive *drive;
+
+	for (drive = card->drives; drive < card->drives + RD_CARD_UNITS; drive++)
+		if (drive->plugged)
+			sim_drive_follow_power(drive, card->now, lines_for(card, drive));
 }
 
 static u32 read_cable(struct sim_card *card)
@@ -62,15 +71,21 @@ void sim_card_catch_up(struct sim_card *card)
 {
 	if (card->real_clock)
 		card->now = ktime_get_ns() - card->epoch;
+	follow_power(card);
 	advance_steps(card);
+	if (card->now >= card->write_ends)
+		card->status &= ~RD_STATUS_WRITING;
 	sim_capture_advance(card);
 }
 
 static void execute(struct sim_card *card, enum rd_command command)
 {
+	bool armed = card->registers[RD_REG_ARM] == RD_ARM_KEY;
+
+	card->registers[RD_REG_ARM] = 0;
 	switch (command) {
 	case RD_COMMAND_STOP:
-		card->status &= ~(RD_STATUS_STEPPING | RD_STATUS_CAPTURING);
+		card->status &= ~(RD_STATUS_STEPPING | RD_STATUS_CAPTURING | RD_STATUS_WRITING);
 		card->lines &= ~SIM_LINE_STEP;
 		drive_cable(card, card->now);
 		break;
@@ -83,6 +98,14 @@ static void execute(struct sim_card *card, enum rd_command command)
 		break;
 	case RD_COMMAND_CAPTURE:
 		sim_capture_start(card, selected_drive(card));
+		break;
+	case RD_COMMAND_LOAD:
+		card->status &= ~RD_STATUS_CAPTURING;
+		card->loaded = 0;
+		break;
+	case RD_COMMAND_WRITE:
+		if (armed && !(card->status & RD_STATUS_WRITING))
+			sim_write_start(card, selected_drive(card));
 		break;
 	}
 }
@@ -190,17 +213,23 @@ static int sim_write(void *context, u8 reg, const void *buffer, size_t count)
 {
 	struct sim_card *card = context;
 	const u8 *bytes = buffer;
+	int err = 0;
 	size_t i;
 
-	if (reg + count > sizeof(card->registers))
-		return -EINVAL;
 	charge_link(card, count);
 	mutex_lock(&card->lock);
 	sim_card_catch_up(card);
-	for (i = 0; i < count; i++)
-		write_register(card, reg + i, bytes[i]);
+	if (reg == RD_REG_DATA_PORT && count <= RD_CARD_BUFFER_BYTES - card->loaded) {
+		memcpy(card->capture.buffer + card->loaded, bytes, count);
+		card->loaded += count;
+	} else if (reg + count <= sizeof(card->registers)) {
+		for (i = 0; i < count; i++)
+			write_register(card, reg + i, bytes[i]);
+	} else {
+		err = -EINVAL;
+	}
 	mutex_unlock(&card->lock);
-	return 0;
+	return err;
 }
 
 const struct rd_link_ops sim_link_ops = {
@@ -219,6 +248,8 @@ int sim_card_power_on(struct sim_card *card, const char *name)
 	card->epoch = ktime_get_ns();
 	card->status = 0;
 	card->lines = 0;
+	card->loaded = 0;
+	card->write_ends = 0;
 	memset(card->registers, 0, sizeof(card->registers));
 	memset(&card->capture, 0, sizeof(card->capture));
 	card->capture.buffer = kvmalloc(RD_CARD_BUFFER_BYTES, GFP_KERNEL);
@@ -227,9 +258,11 @@ int sim_card_power_on(struct sim_card *card, const char *name)
 
 	for (unit = 0; unit < RD_CARD_UNITS && !err; unit++)
 		if (card->drives[unit].model)
-			err = sim_drive_power_on(&card->drives[unit], name, unit);
+			err = sim_drive_install(&card->drives[unit], name, unit);
 	if (err)
 		sim_card_power_off(card);
+	else
+		follow_power(card);
 	return err;
 }
 
@@ -239,7 +272,7 @@ void sim_card_power_off(struct sim_card *card)
 	unsigned int unit;
 
 	for (unit = 0; unit < RD_CARD_UNITS; unit++)
-		sim_surface_free(&card->drives[unit].surface);
+		sim_drive_uninstall(&card->drives[unit]);
 	kvfree(card->capture.buffer);
 	card->capture.buffer = NULL;
 	card->status = 0;

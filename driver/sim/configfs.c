@@ -3,187 +3,18 @@
  * retrodisk-sim/<name>/ is a simulated card, with a folder for each unit.
  * Writing 1 to its "live" powers it on and offers it as the link <name>.
  */
-#include <linux/configfs.h>
-#include <linux/file.h>
-#include <linux/fs.h>
 #include <linux/module.h>
 #include <linux/slab.h>
 
-#include "sim.h"
+#include "configfs.h"
 
-#define MAX_SPIN_UP_MS	600000
 /* Slower, and a single transfer would take minutes. */
 #define MIN_LINK_SPEED	10000
-
-struct unit_item {
-	struct config_group group;
-	struct card_item *card;
-	struct sim_drive *drive;
-};
-
-struct card_item {
-	struct config_group group;
-	struct unit_item units[RD_CARD_UNITS];
-	struct sim_card sim;
-	struct mutex power_lock;	/* @link; taken before sim.lock */
-	struct rd_link *link;		/* while live */
-};
-
-static struct unit_item *to_unit(struct config_item *item)
-{
-	return container_of(to_config_group(item), struct unit_item, group);
-}
 
 static struct card_item *to_card(struct config_item *item)
 {
 	return container_of(to_config_group(item), struct card_item, group);
 }
-
-static void lock_card(struct card_item *card)
-{
-	mutex_lock(&card->power_lock);
-	mutex_lock(&card->sim.lock);
-	if (card->link)
-		sim_card_catch_up(&card->sim);
-}
-
-static void unlock_card(struct card_item *card)
-{
-	mutex_unlock(&card->sim.lock);
-	mutex_unlock(&card->power_lock);
-}
-
-#define UNIT_SHOW(name, conversion, value)				\
-static ssize_t unit_##name##_show(struct config_item *item, char *page)	\
-{									\
-	struct card_item *card = to_unit(item)->card;			\
-	const struct sim_drive *drive = to_unit(item)->drive;		\
-	ssize_t length;							\
-									\
-	lock_card(card);						\
-	length = sysfs_emit(page, conversion "\n", value);		\
-	unlock_card(card);						\
-	return length;							\
-}
-
-static ssize_t store_knob(struct config_item *item, u32 *knob, u32 least, u32 most,
-			  const char *page, size_t count)
-{
-	u32 value;
-	int err = kstrtou32(page, 10, &value);
-
-	if (err || (value && value < least) || value > most)
-		return err ?: -ERANGE;
-	lock_card(to_unit(item)->card);
-	*knob = value;
-	unlock_card(to_unit(item)->card);
-	return count;
-}
-
-/* 0 is always in range. */
-#define KNOB_STORE(name, least, most)							\
-static ssize_t unit_##name##_store(struct config_item *item, const char *page,		\
-				   size_t count)					\
-{											\
-	return store_knob(item, &to_unit(item)->drive->knobs.name, least, most, page,	\
-			  count);							\
-}
-
-KNOB_STORE(spin_up_ms, 1, MAX_SPIN_UP_MS)
-KNOB_STORE(sector_pitch, RD_MEDIUM_MIN_PITCH, RD_MEDIUM_MAX_PITCH)
-KNOB_STORE(never_ready, 1, 1)
-KNOB_STORE(old_firmware, 1, 1)
-KNOB_STORE(noisy_captures, 1, U32_MAX)
-KNOB_STORE(seek_slips, 1, U32_MAX)
-
-UNIT_SHOW(spin_up_ms, "%u", drive->knobs.spin_up_ms)
-UNIT_SHOW(sector_pitch, "%u", drive->knobs.sector_pitch)
-UNIT_SHOW(never_ready, "%u", drive->knobs.never_ready)
-UNIT_SHOW(old_firmware, "%u", drive->knobs.old_firmware)
-UNIT_SHOW(noisy_captures, "%u", drive->knobs.noisy_captures)
-UNIT_SHOW(seek_slips, "%u", drive->knobs.seek_slips)
-UNIT_SHOW(model, "%s", drive->model ? drive->model->name : "")
-UNIT_SHOW(cylinder, "%u", drive->cylinder)
-UNIT_SHOW(seeks, "%lu", drive->seeks)
-UNIT_SHOW(revolutions, "%llu", drive->cylinders ? sim_revolutions(drive, card->sim.now) : 0)
-UNIT_SHOW(violations, "%lu", drive->violations)
-UNIT_SHOW(last_violation, "%s", drive->last_violation ?: "")
-
-static ssize_t unit_model_store(struct config_item *item, const char *page, size_t count)
-{
-	const struct sim_model *model = sim_model_find(page);
-	struct unit_item *unit = to_unit(item);
-	int err = 0;
-
-	if (!model)
-		return -EINVAL;
-	lock_card(unit->card);
-	if (unit->card->link)
-		err = -EBUSY;
-	else
-		unit->drive->model = model;
-	unlock_card(unit->card);
-	return err ?: count;
-}
-
-static ssize_t unit_media_store(struct config_item *item, const char *page, size_t count)
-{
-	struct unit_item *unit = to_unit(item);
-	struct file *file;
-	char *path;
-	int err;
-
-	path = kstrndup(page, strcspn(page, "\n"), GFP_KERNEL);
-	if (!path)
-		return -ENOMEM;
-	/* Without O_NONBLOCK, a FIFO would hang here before it could be refused. */
-	file = filp_open(path, O_RDONLY | O_LARGEFILE | O_NONBLOCK, 0);
-	kfree(path);
-	if (IS_ERR(file))
-		return PTR_ERR(file);
-
-	lock_card(unit->card);
-	err = unit->card->link ? -EBUSY : sim_medium_insert(unit->drive, file);
-	unlock_card(unit->card);
-	fput(file);
-	return err ?: count;
-}
-
-CONFIGFS_ATTR(unit_, model);
-CONFIGFS_ATTR_WO(unit_, media);
-CONFIGFS_ATTR(unit_, spin_up_ms);
-CONFIGFS_ATTR(unit_, sector_pitch);
-CONFIGFS_ATTR(unit_, never_ready);
-CONFIGFS_ATTR(unit_, old_firmware);
-CONFIGFS_ATTR(unit_, noisy_captures);
-CONFIGFS_ATTR(unit_, seek_slips);
-CONFIGFS_ATTR_RO(unit_, cylinder);
-CONFIGFS_ATTR_RO(unit_, seeks);
-CONFIGFS_ATTR_RO(unit_, revolutions);
-CONFIGFS_ATTR_RO(unit_, violations);
-CONFIGFS_ATTR_RO(unit_, last_violation);
-
-static struct configfs_attribute *unit_attrs[] = {
-	&unit_attr_model,
-	&unit_attr_media,
-	&unit_attr_spin_up_ms,
-	&unit_attr_sector_pitch,
-	&unit_attr_never_ready,
-	&unit_attr_old_firmware,
-	&unit_attr_noisy_captures,
-	&unit_attr_seek_slips,
-	&unit_attr_cylinder,
-	&unit_attr_seeks,
-	&unit_attr_revolutions,
-	&unit_attr_violations,
-	&unit_attr_last_violation,
-	NULL
-};
-
-static const struct config_item_type unit_type = {
-	.ct_attrs = unit_attrs,
-	.ct_owner = THIS_MODULE,
-};
 
 static int power_on(struct card_item *card)
 {
@@ -327,7 +158,7 @@ static struct config_group *make_card(struct config_group *root, const char *nam
 
 		unit->card = card;
 		unit->drive = &card->sim.drives[i];
-		config_group_init_type_name(&unit->group, unit_names[i], &unit_type);
+		config_group_init_type_name(&unit->group, unit_names[i], &sim_unit_type);
 		configfs_add_default_group(&unit->group, &card->group);
 	}
 	return &card->group;

@@ -3,9 +3,14 @@
 #include "sim.h"
 
 /* 20,160 bytes of 960 ns. */
-#define DISKOS								\
-	.pins = &sim_priam_pins, .revolution_ns = 19353600,		\
-	.spin_up_ms = 30000, .one_track_us = 8000
+#define DISKOS		.revolution_ns = 19353600, .spin_up_ms = 30000, .one_track_us = 8000
+
+#define DISKOS_3350	DISKOS, .cylinders = 561, .heads = 3, .drive_id = 1,	\
+	.third_stroke_us = 45000, .full_stroke_us = 85000
+#define DISKOS_6650	DISKOS, .cylinders = 1121, .heads = 3, .drive_id = 6,	\
+	.third_stroke_us = 45000, .full_stroke_us = 85000
+#define DISKOS_15450	DISKOS, .cylinders = 1121, .heads = 7, .drive_id = 7,	\
+	.third_stroke_us = 40000, .full_stroke_us = 75000
 
 #define ST506								\
 	.pins = &sim_st506_pins, .revolution_ns = 16666667,		\
@@ -15,15 +20,15 @@
 #define MICROPOLIS_1320	ST506, .cylinders = 1024, .finds_zero = true
 
 static const struct sim_model models[] = {
+	{ "diskos-3350", &sim_priam_pins, DISKOS_3350 },
+	{ "diskos-6650", &sim_priam_pins, DISKOS_6650 },
+	{ "diskos-15450", &sim_priam_pins, DISKOS_15450 },
+	{ "diskos-3350-smd", &sim_smd_pins, DISKOS_3350 },
+	{ "diskos-6650-smd", &sim_smd_pins, DISKOS_6650 },
+	{ "diskos-15450-smd", &sim_smd_pins, DISKOS_15450 },
 	{
-		"diskos-3350", DISKOS, .cylinders = 561, .heads = 3, .drive_id = 1,
+		"priam", &sim_priam_pins, DISKOS, .drive_id = 4,
 		.third_stroke_us = 45000, .full_stroke_us = 85000,
-	}, {
-		"diskos-6650", DISKOS, .cylinders = 1121, .heads = 3, .drive_id = 6,
-		.third_stroke_us = 45000, .full_stroke_us = 85000,
-	}, {
-		"diskos-15450", DISKOS, .cylinders = 1121, .heads = 7, .drive_id = 7,
-		.third_stroke_us = 40000, .full_stroke_us = 75000,
 	},
 	{ "micropolis-1323", MICROPOLIS_1320, .heads = 4 },
 	{ "micropolis-1323a", MICROPOLIS_1320, .heads = 5 },

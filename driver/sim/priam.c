@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A DISKOS drive's register bus and commands, after section 10 of its manual. */
 #include <linux/bitfield.h>
+#include <linux/log2.h>
 
 #include "sim.h"
 
@@ -10,6 +11,8 @@
 #define T_DW_NS		60	/* data before the end of WR */
 #define T_RV_NS		200	/* from one WR to the next */
 #define T_RD_NS		60	/* from RD to data */
+#define T_SH_NS		20000	/* from DRIVE SELECT to a selected head */
+#define T_HR_NS		25000	/* from there to READ GATE */
 #define T_RST_NS	(100 * NSEC_PER_MSEC)
 
 #define BRAKE_NS	(30ULL * NSEC_PER_SEC)
@@ -17,7 +20,6 @@
 /* The manuals give no figure for these two. */
 #define COMMAND_NS	(100 * NSEC_PER_USEC)
 #define RESTORE_NS	(50 * NSEC_PER_MSEC)
-#define FACTORY_PITCH	560
 
 #define READY		BIT(0)
 #define SEEK_COMPLETE	BIT(1)
@@ -32,17 +34,36 @@
 #define WHILE_SPINDLE_BUSY	(BUSY | WRITE_PROTECT | COMMAND_REJECT)
 #define WHILE_HEADS_BUSY	(BUSY | SEEK_COMPLETE | SEEK_FAULT | CYLINDER_ZERO)
 
-static void priam_power_on(struct sim_drive *drive)
+static void priam_power_on(struct sim_drive *drive, u64 now)
 {
-	drive->priam.status = WRITE_PROTECT;
+	drive->priam = (struct sim_priam) { .status = WRITE_PROTECT };
+}
+
+/* Table 10.3-1: a line that it does not need is ignored, and an unused code is head 0. */
+static u32 priam_selected_head(const struct sim_drive *drive)
+{
+	u32 head = FIELD_GET(RD_OUT_HEAD, drive->lines) & (roundup_pow_of_two(drive->heads) - 1);
+
+	return head < drive->heads ? head : 0;
+}
+
+static bool priam_is_protected(const struct sim_drive *drive)
+{
+	return drive->knobs.write_protect & BIT(priam_selected_head(drive));
 }
 
 static u8 status_now(const struct sim_drive *drive, u64 now)
 {
-	return now < drive->priam.busy_until ? drive->priam.busy_status : drive->priam.status;
+	u8 status = now < drive->priam.busy_until ? drive->priam.busy_status : drive->priam.status;
+
+	if (drive->knobs.stuck_busy)
+		return WHILE_HEADS_BUSY;
+	if (drive->knobs.ready_lost)
+		status &= ~READY;
+	return status | (priam_is_protected(drive) ? WRITE_PROTECT : 0);
 }
 
-bool sim_priam_ready(const struct sim_drive *drive, u64 now)
+static bool is_ready(const struct sim_drive *drive, u64 now)
 {
 	return status_now(drive, now) & READY;
 }
@@ -79,8 +100,7 @@ static void sequence_up(struct sim_drive *drive, u64 now)
 {
 	struct sim_priam *priam = &drive->priam;
 
-	priam->sector_pitch = drive->knobs.sector_pitch ?:
-			      le32_to_cpu(drive->header.sector_pitch) ?: FACTORY_PITCH;
+	drive->sector_pitch = sim_switches(drive);
 	if (drive->up_at != SIM_NEVER) {
 		restore(drive, now, 0);
 	} else if (drive->knobs.never_ready) {
@@ -94,13 +114,9 @@ static void sequence_up(struct sim_drive *drive, u64 now)
 
 static void sequence_down(struct sim_drive *drive, u64 now)
 {
-	u64 takes = COMMAND_NS;
+	u64 takes = drive->up_at == SIM_NEVER ? COMMAND_NS : BRAKE_NS;
 
-	if (drive->up_at != SIM_NEVER) {
-		drive->spun_ns += now - drive->up_at;
-		drive->up_at = SIM_NEVER;
-		takes = BRAKE_NS;
-	}
+	sim_spin_down(drive, now);
 	be_busy(&drive->priam, now + takes, WHILE_SPINDLE_BUSY,
 		WRITE_PROTECT | (drive->priam.status & DRIVE_FAULT));
 }
@@ -109,13 +125,9 @@ static void seek(struct sim_drive *drive, u64 now)
 {
 	struct sim_priam *priam = &drive->priam;
 	int distance = priam->target - priam->address;
-	int landing = (int)drive->cylinder + distance;
+	int landing = sim_servo_seek(drive, distance);
 
-	drive->seeks++;
-	/* It counts track crossings, so it believes that it has arrived. */
-	if (abs(distance) > 1 && sim_take_fault(&drive->knobs.seek_slips))
-		landing -= distance > 0 ? 1 : -1;
-	if (landing < 0 || landing >= drive->cylinders) {
+	if (landing < 0) {
 		restore(drive, now + sim_seek_ns(drive, drive->cylinders - 1), SEEK_FAULT);
 		return;
 	}
@@ -125,14 +137,11 @@ static void seek(struct sim_drive *drive, u64 now)
 	drive->cylinder = landing;
 }
 
+/* The manuals say that it clears the two bits, so READY waits for a Restore. */
 static void fault_reset(struct sim_drive *drive, u64 now)
 {
-	u8 status = drive->priam.status;
-
-	if ((status & DRIVE_FAULT) && drive->up_at != SIM_NEVER)
-		status |= READY;
 	be_busy(&drive->priam, now + COMMAND_NS, WHILE_HEADS_BUSY,
-		status & ~(DRIVE_FAULT | SEEK_FAULT));
+		drive->priam.status & ~(DRIVE_FAULT | SEEK_FAULT));
 }
 
 static void give_parameter(struct sim_drive *drive, u64 now, u16 value)
@@ -170,7 +179,7 @@ static void execute(struct sim_drive *drive, u64 now, u8 command)
 			restore(drive, now, 0);
 		break;
 	case 0x04:
-		if (sim_priam_ready(drive, now))
+		if (is_ready(drive, now))
 			seek(drive, now);
 		else
 			reject(drive, "Seek while not READY");
@@ -179,10 +188,10 @@ static void execute(struct sim_drive *drive, u64 now, u8 command)
 		fault_reset(drive, now);
 		break;
 	case 0x10:
-		give_parameter(drive, now, drive->model->drive_id);
+		give_parameter(drive, now, drive->knobs.drive_id ?: drive->model->drive_id);
 		break;
 	case 0x11:
-		give_parameter(drive, now, drive->priam.sector_pitch);
+		give_parameter(drive, now, drive->sector_pitch);
 		break;
 	default:
 		reject(drive, "no such command");
@@ -195,11 +204,11 @@ static void load_register(struct sim_drive *drive, u64 now, u32 lines)
 	u8 reg = FIELD_GET(RD_OUT_PRIAM_ADDRESS, lines);
 	struct sim_priam *priam = &drive->priam;
 
-	if (now < priam->busy_until)
+	if (status_now(drive, now) & BUSY)
 		reject(drive, "register loaded while BUSY");
 	else if (reg == 0)
 		execute(drive, now, value);
-	else if (!sim_priam_ready(drive, now))
+	else if (!is_ready(drive, now))
 		reject(drive, "target address loaded while not READY");
 	else if (reg == 1)
 		priam->target = (value & 7) << 8 | (priam->target & 0xff);
@@ -303,21 +312,33 @@ static u32 priam_read_lines(struct sim_drive *drive, u64 now)
 		else
 			sim_violation(drive, "bus read within 60 ns of RD");
 	}
-	return FIELD_PREP(RD_IN_PRIAM_BUS, bus) | (sim_priam_ready(drive, now) ? RD_IN_READY : 0);
+	return FIELD_PREP(RD_IN_PRIAM_BUS, bus) | (is_ready(drive, now) ? RD_IN_READY : 0);
 }
 
-/* Table 10.3-1. With 3 or 7 heads, their count is the mask of the lines in use. */
-static u32 priam_selected_head(const struct sim_drive *drive)
+static const char *priam_transfer_flaw(const struct sim_drive *drive, u64 now)
 {
-	u32 head = FIELD_GET(RD_OUT_HEAD, drive->lines) & drive->heads;
+	if (!is_ready(drive, now))
+		return "a gate while not READY";
+	if (now < max(drive->head_at, drive->selected_at + T_SH_NS) + T_HR_NS)
+		return "a gate within 25 us of head selection";
+	return NULL;
+}
 
-	return head < drive->heads ? head : 0;
+static void priam_raise_fault(struct sim_drive *drive)
+{
+	drive->priam.status = (drive->priam.status & ~READY) | DRIVE_FAULT;
 }
 
 const struct sim_pins sim_priam_pins = {
 	.cable = RD_CABLE_PRIAM,
+	.lock_ns = 9000,
+	.write_to_read_ns = 13000,
+	.is_selected = sim_selected_by_line,
 	.power_on = priam_power_on,
 	.lines_changed = priam_lines_changed,
 	.read_lines = priam_read_lines,
 	.selected_head = priam_selected_head,
+	.transfer_flaw = priam_transfer_flaw,
+	.is_protected = priam_is_protected,
+	.raise_fault = priam_raise_fault,
 };

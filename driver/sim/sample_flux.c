@@ -14,43 +14,29 @@ static u32 tick_at(const struct sim_capture *capture, u64 time)
 
 static __always_inline u32 put_silence(struct sim_card *card, u32 last, u32 tick)
 {
-	for (; tick - last > RD_FLUX_SILENCE_TICKS; last += RD_FLUX_SILENCE_TICKS)
+	for (; tick > last + RD_FLUX_SILENCE_TICKS; last += RD_FLUX_SILENCE_TICKS)
 		sim_capture_put(card, RD_FLUX_SILENCE);
 	return last;
-}
-
-static u32 first_from(const struct sim_surface *surface, u32 offset)
-{
-	u32 low = 0, high = surface->transition_count;
-
-	while (low < high) {
-		u32 middle = (low + high) / 2;
-
-		if (surface->transitions[middle] < offset)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
 }
 
 /* The span lies within one revolution. */
 static void time_transitions(struct sim_card *card, u64 from, u64 to)
 {
 	struct sim_capture *capture = &card->capture;
-	const struct sim_surface *surface = sim_surface_under_head(capture->drive);
-	const u32 *transitions = surface->transitions;
+	struct sim_drive *drive = capture->drive;
+	const struct sim_surface *surface = sim_surface_under_head(drive);
 	u32 i, end, offset, origin, last = capture->last_tick;
 
 	div_u64_rem(from, surface->loop_ns, &offset);
 	origin = from - offset - capture->began;
-	end = first_from(surface, offset + (to - from));
-	for (i = first_from(surface, offset); i < end; i++) {
-		u32 tick = (origin + transitions[i]) / SIM_TICK_NS;
+	end = sim_first_transition(surface, offset + (to - from));
+	for (i = sim_first_transition(surface, offset); i < end; i++) {
+		u32 tick = (origin + sim_transition(drive, i)) / SIM_TICK_NS;
 
+		if (tick <= last)
+			continue;
 		last = put_silence(card, last, tick);
-		if (tick != last)
-			sim_capture_put(card, tick - last);
+		sim_capture_put(card, tick - last);
 		last = tick;
 	}
 	capture->last_tick = last;
@@ -75,7 +61,7 @@ void sim_sample_flux(struct sim_card *card, u64 from, u64 to)
 	struct sim_drive *drive = capture->drive;
 
 	while (drive && from < to) {
-		u32 angle, revolution = drive->model->revolution_ns;
+		u32 angle, revolution = drive->revolution_ns;
 		u64 until;
 
 		div_u64_rem(from, revolution, &angle);

@@ -33,7 +33,7 @@ static void open_field(struct sim_card *card, u64 clock, unsigned int field)
 		enter(capture, SIM_GATE_IDLE, 0);
 		return;
 	}
-	sim_priam_raise_gate(capture->drive, clock);
+	sim_raise_read_gate(capture->drive, clock);
 	enter(capture, SIM_GATE_LOCK, sim_register16(card, RD_REG_GATE_LOCK));
 }
 
@@ -72,15 +72,25 @@ static void next_state(struct sim_card *card, u64 clock)
 }
 
 /* A mark never cuts a field short: its list waits for the one in hand. */
+static void queue_list(struct sim_card *card, u64 clock, u8 list)
+{
+	struct sim_capture *capture = &card->capture;
+
+	capture->pending_list = list;
+	capture->pending_at = clock + sim_register16(card, list + RD_GATE_LEAD);
+	if (capture->state == SIM_GATE_IDLE)
+		capture->clocks_left = 0;
+}
+
 static void take_mark(struct sim_card *card, u64 clock, bool index)
 {
 	struct sim_capture *capture = &card->capture;
 
 	sim_capture_mark(capture, capture->fill * 8 + capture->shifted, index);
-	capture->pending_list = index ? RD_REG_GATE_INDEX : RD_REG_GATE_SECTOR;
-	capture->pending_at = clock + sim_register16(card, capture->pending_list + RD_GATE_LEAD);
-	if (capture->state == SIM_GATE_IDLE)
-		capture->clocks_left = 0;
+	if (index)
+		queue_list(card, clock, RD_REG_GATE_INDEX);
+	if (!index || card->registers[RD_REG_CABLE] == RD_CABLE_SMD)
+		capture->delayed_mark = clock + sim_register16(card, RD_REG_MARK_DELAY);
 }
 
 /* Takes at most @most bits, and returns how many. Invalid ones are stored as zeros. */
@@ -92,7 +102,7 @@ static u32 take_bits(struct sim_card *card, u64 clock, u32 most)
 	u32 bits = 0;
 
 	if (state != SIM_GATE_IDLE && state != SIM_GATE_PAUSE)
-		bits = sim_priam_read_data(capture->drive, clock, count);
+		bits = sim_read_bits(capture->drive, clock, count);
 	if (state == SIM_GATE_HUNT && bits)
 		enter(capture, SIM_GATE_FIELD,
 		      max(list_value(card, RD_GATE_LENGTH(capture->field)), 1U));
@@ -103,22 +113,30 @@ static u32 take_bits(struct sim_card *card, u64 clock, u32 most)
 
 void sim_sample_nrz(struct sim_card *card, u64 from, u64 to)
 {
-	u64 clock = DIV_ROUND_UP_ULL(from, SIM_NRZ_BIT_NS);
-	u64 end = DIV_ROUND_UP_ULL(to, SIM_NRZ_BIT_NS);
 	struct sim_capture *capture = &card->capture;
+	u64 clock, end, mark;
 	bool index;
-	u64 mark;
 
 	if (!capture->drive)
 		return;
-	mark = sim_priam_next_mark(capture->drive, clock, &index);
+	clock = DIV_ROUND_UP_ULL(from, capture->drive->bit_ns);
+	end = DIV_ROUND_UP_ULL(to, capture->drive->bit_ns);
+	mark = sim_next_mark(capture->drive, clock, &index);
 	while (clock < end) {
+		u64 until;
+
 		if (clock == mark) {
 			take_mark(card, clock, index);
-			mark = sim_priam_next_mark(capture->drive, clock + 1, &index);
+			mark = sim_next_mark(capture->drive, clock + 1, &index);
 		}
+		if (clock == capture->delayed_mark)
+			queue_list(card, clock, RD_REG_GATE_SECTOR);
 		while (!capture->clocks_left)
 			next_state(card, clock);
-		clock += take_bits(card, clock, min_t(u64, min(end, mark) - clock, MAX_RUN_BITS));
+
+		until = min3(end, mark, clock + MAX_RUN_BITS);
+		if (capture->delayed_mark > clock)
+			until = min(until, capture->delayed_mark);
+		clock += take_bits(card, clock, until - clock);
 	}
 }

@@ -7,82 +7,73 @@
 #include "sim.h"
 
 #define FIRST_MARK_BITS	(36 * 8)
-#define T_SYN_BITS	(9000 / SIM_NRZ_BIT_NS)
-#define T_SH_NS		20000	/* from DRIVE SELECT to a selected head */
-#define T_HR_NS		25000	/* from there to READ GATE */
-
-static u32 track_bits(const struct sim_drive *drive)
-{
-	return drive->model->revolution_ns / SIM_NRZ_BIT_NS;
-}
 
 /* The first mark at or after @clock. A remainder too short for a sector has none. */
-u64 sim_priam_next_mark(const struct sim_drive *drive, u64 clock, bool *index)
+u64 sim_next_mark(const struct sim_drive *drive, u64 clock, bool *index)
 {
-	u32 pitch = drive->priam.sector_pitch * 8;
-	u32 angle, mark = FIRST_MARK_BITS;
+	u32 pitch = drive->sector_pitch * 8, track_bits = sim_track_bits(drive);
+	u32 angle, mark = drive->model->pins->index_is_sector ? pitch : FIRST_MARK_BITS;
 
-	div_u64_rem(clock, track_bits(drive), &angle);
+	div_u64_rem(clock, track_bits, &angle);
 	if (angle > mark)
 		mark += roundup(angle - mark, pitch);
-	*index = !angle || mark + pitch > track_bits(drive);
+	*index = !angle || mark + pitch > track_bits;
 	if (*index)
-		mark = angle ? track_bits(drive) : 0;
+		mark = angle ? track_bits : 0;
 	return clock - angle + mark;
 }
 
+/* A flaw in a gap misleads the best of hosts, so that is not held against it. */
 static void garble(struct sim_drive *drive, const char *rule)
 {
-	if (!drive->priam.garbled)
+	if (!drive->separator.garbled && !drive->spoiled_count)
 		sim_violation(drive, rule);
-	drive->priam.garbled = true;
+	drive->separator.garbled = true;
 }
 
-void sim_priam_raise_gate(struct sim_drive *drive, u64 clock)
+void sim_raise_read_gate(struct sim_drive *drive, u64 clock)
 {
-	struct sim_priam *priam = &drive->priam;
-	u64 now = (clock + 1) * SIM_NRZ_BIT_NS;
+	const char *flaw = sim_read_flaw(drive, clock * drive->bit_ns);
 
-	priam->garbled = drive->noisy;
-	priam->locked_at = clock + T_SYN_BITS;
-	priam->next_splice = 0;
-	if (!sim_priam_ready(drive, now))
-		garble(drive, "READ GATE while not READY");
-	if (now < max(drive->head_at, drive->selected_at + T_SH_NS) + T_HR_NS)
-		garble(drive, "READ GATE within 25 us of head selection");
+	drive->separator = (struct sim_separator) {
+		.garbled = drive->noisy || flaw,
+		.locked_at = clock + drive->model->pins->lock_ns / drive->bit_ns,
+	};
+	if (flaw)
+		sim_violation(drive, flaw);
 }
 
-static bool splice_within(struct sim_priam *priam, const struct sim_surface *surface,
+static bool splice_within(struct sim_separator *separator, const struct sim_surface *surface,
 			  u32 from, u32 count)
 {
 	if (!from)
-		priam->next_splice = 0;
-	for (; priam->next_splice < surface->splice_count; priam->next_splice++) {
-		u32 splice = le32_to_cpu(surface->splices[priam->next_splice]);
-
-		if (splice >= from)
-			return splice < from + count;
-	}
+		separator->next_splice = 0;
+	for (; separator->next_splice < surface->splice_count; separator->next_splice++)
+		if (surface->splices[separator->next_splice] >= from)
+			return surface->splices[separator->next_splice] < from + count;
 	return false;
 }
 
 /* The next @count bits, 1 to 32, under a high gate. They must not span the index. */
-u32 sim_priam_read_data(struct sim_drive *drive, u64 clock, unsigned int count)
+u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count)
 {
 	const struct sim_surface *surface = sim_surface_under_head(drive);
-	struct sim_priam *priam = &drive->priam;
-	u32 at, bits = 0;
-	bool locking = clock < priam->locked_at;
+	struct sim_separator *separator = &drive->separator;
+	bool locking = clock < separator->locked_at;
+	u32 i, at, bits = 0;
 
-	div_u64_rem(clock, surface->loop_ns / SIM_NRZ_BIT_NS, &at);
-	if (at < surface->bit_count)
-		bits = (get_unaligned_be64(surface->bits + at / 8) << (at % 8)) >> (64 - count);
+	div_u64_rem(clock, surface->loop_ns / drive->bit_ns, &at);
+	if (at < surface->length)
+		bits = (get_unaligned_be64(surface->data + at / 8) << (at % 8)) >> (64 - count);
+	for (i = 0; drive->spoiled_count && i < count; i++)
+		if (sim_is_spoiled(drive, (at + i) % sim_track_bits(drive) / 8))
+			bits ^= BIT(count - 1 - i);
 
-	if (splice_within(priam, surface, at, count))
+	if (splice_within(separator, surface, at, count))
 		garble(drive, "READ GATE held across a write splice");
-	if (locking && bits >> (count - min_t(u64, count, priam->locked_at - clock)))
-		garble(drive, "READ GATE rose less than 9 us before data");
-	if (locking || priam->garbled)
+	if (locking && bits >> (count - min_t(u64, count, separator->locked_at - clock)))
+		garble(drive, "READ GATE rose too close to data");
+	if (locking || separator->garbled)
 		return prandom_u32_state(&drive->random) >> (32 - count);
 	return bits;
 }

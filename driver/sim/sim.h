@@ -15,26 +15,50 @@
 
 #define SIM_NEVER		U64_MAX
 #define SIM_TICK_NS		10
-#define SIM_NRZ_BIT_NS		120
+#define SIM_NO_TRACK		U32_MAX
+#define SIM_TRACK_FLAWS		16
+#define SIM_MFM_CELL_NS		100
 /* The card drives STEP itself, so OUT has no bit for it. */
 #define SIM_LINE_STEP		BIT(31)
 
 struct sim_drive;
 
-/* How a kind of drive answers on its cable. */
+/**
+ * struct sim_pins - how a kind of drive answers on its cable
+ * @cable: the card's mode for it
+ * @shared_lines: those that it hears even when it is not selected
+ * @lock_ns: from READ GATE to valid data; 0 on a drive that gives flux
+ * @write_to_read_ns: from the end of a write to reading
+ * @index_is_sector: the index doubles as the first sector mark
+ * @is_selected: by these lines
+ * @power_on: set the state that it has when power comes
+ * @lines_changed: drive->lines has the new state
+ * @read_lines: while selected
+ * @selected_head: which may be one that it lacks
+ * @transfer_flaw: the rule that reading or writing now would break, or NULL
+ * @is_protected: for the selected head
+ * @raise_fault: latch a write fault
+ */
 struct sim_pins {
 	enum rd_cable cable;
-	void (*power_on)(struct sim_drive *drive);
-	/* While selected; drive->lines has the new state. */
+	u32 shared_lines;
+	u32 lock_ns;
+	u32 write_to_read_ns;
+	bool index_is_sector;
+	bool (*is_selected)(const struct sim_drive *drive, u32 lines);
+	void (*power_on)(struct sim_drive *drive, u64 now);
 	void (*lines_changed)(struct sim_drive *drive, u64 now, u32 changed);
 	u32 (*read_lines)(struct sim_drive *drive, u64 now);
 	u32 (*selected_head)(const struct sim_drive *drive);
+	const char *(*transfer_flaw)(const struct sim_drive *drive, u64 now);
+	bool (*is_protected)(const struct sim_drive *drive);
+	void (*raise_fault)(struct sim_drive *drive);
 };
 
 struct sim_model {
 	const char *name;
 	const struct sim_pins *pins;
-	u32 cylinders;		/* 0: as many as the medium has, and so for heads */
+	u32 cylinders;		/* 0: the medium gives the geometry */
 	u32 heads;
 	u32 revolution_ns;
 	u32 spin_up_ms;
@@ -49,25 +73,51 @@ struct sim_model {
 struct sim_surface {
 	u32 cylinder;
 	u32 head;
+	enum retrodisk_coding coding;
 	u32 loop_ns;		/* all its revolutions */
-	u8 *raw;		/* a slot of the medium */
-	const u8 *bits;		/* NRZ */
-	u32 bit_count;
-	const __le32 *splices;
+	u8 *data;		/* as in the medium */
+	u32 length;
+	u32 splices[RETRODISK_MEDIUM_MAX_SPLICES];
 	u32 splice_count;
-	u32 *transitions;	/* flux: nanoseconds into the loop */
+	u32 *transitions;	/* unless NRZ: nanoseconds into the loop */
 	u32 transition_count;
 	u32 transition_room;
+	bool written;
 };
 
-/* What users may change at any time. */
+/* What users may change at any time. Documentation/simulator.md lists them. */
 struct sim_knobs {
-	u32 spin_up_ms;		/* 0 for the model's */
-	u32 sector_pitch;	/* 0 for the medium's */
-	u32 never_ready;
+	/* How the drive is built and set up; 0 is as usual. */
+	u32 spin_up_ms;
+	u32 sector_pitch;
 	u32 old_firmware;
-	u32 noisy_captures;	/* so many to come give noise */
-	u32 seek_slips;		/* so many to come end a cylinder short */
+	u32 drive_id;
+	u32 write_protect;
+	u32 no_bit_10;
+	u32 min_step_us;
+	u32 track_0_delay_us;
+	u32 wraps_at_end;
+	u32 precomp_from;
+	u32 rwc_from;
+	u32 slow_seek_percent;
+	/* Faults that last while they are set. */
+	u32 never_ready;
+	u32 ready_lost;
+	u32 stuck_busy;
+	u32 unpowered;
+	/* Faults that count down. */
+	u32 noisy_captures;
+	u32 seek_slips;
+	u32 seek_faults;
+	u32 write_faults;
+	u32 power_cut_cells;
+};
+
+/* A DISKOS drive's data separator, which counts in bit clocks. */
+struct sim_separator {
+	bool garbled;
+	u64 locked_at;
+	u32 next_splice;
 };
 
 struct sim_priam {
@@ -76,17 +126,22 @@ struct sim_priam {
 	u64 busy_until;
 	u16 target;
 	u16 address;
-	u32 sector_pitch;
 	u64 address_at;		/* when each line last changed */
 	u64 bus_at;
 	u64 wr_at;
 	u64 rd_at;
 	u64 reset_at;
 	bool load_spoiled;
-	/* The data separator, which counts in bit clocks. */
-	bool garbled;
-	u64 locked_at;
-	u32 next_splice;
+};
+
+struct sim_smd {
+	u64 unit_at;		/* when each line last changed */
+	u64 bus_at;
+	u64 tag_at;
+	u32 address;		/* where it believes that it is */
+	u32 head;
+	bool seek_error;
+	bool fault;
 };
 
 struct sim_st506 {
@@ -95,20 +150,33 @@ struct sim_st506 {
 	u64 seek_began;
 	u32 origin;
 	u32 pulses;		/* of this seek */
+	u64 obeyed_at;
 	bool inward;
+	bool wrapped;		/* it ignores the rest of this seek */
+	bool fault;
 };
 
 struct sim_drive {
-	const struct sim_model *model;	/* NULL: no drive has this address */
+	const struct sim_model *model;
 	struct file *medium;
 	struct retrodisk_medium header;
+	struct retrodisk_medium_flaw flaws[RETRODISK_MEDIUM_MAX_FLAWS];
 	struct sim_knobs knobs;
 
+	/* From here on, all is cleared when the card is powered on. */
 	const char *card_name;
+	bool plugged;
 	unsigned int unit;
 	u32 cylinders;
 	u32 heads;
+	u32 revolution_ns;
+	u32 bit_ns;		/* NRZ */
+	u32 sector_pitch;
+	bool powered;
+	bool selected;
 	u32 lines;		/* as its receivers see them */
+	u64 deselected_at;
+	u64 written_until;
 	u64 selected_at;
 	u64 head_at;
 	u64 up_at;		/* at speed from then, or SIM_NEVER */
@@ -118,8 +186,16 @@ struct sim_drive {
 	bool noisy;
 	struct rnd_state random;
 	struct sim_surface surface;
+	/* The flaws that spoil this pass, in bytes from index. */
+	struct sim_extent {
+		u32 from;
+		u32 to;
+	} spoiled[SIM_TRACK_FLAWS];
+	u32 spoiled_count;
+	struct sim_separator separator;
 	union {
 		struct sim_priam priam;
+		struct sim_smd smd;
 		struct sim_st506 st506;
 	};
 
@@ -158,6 +234,7 @@ struct sim_capture {
 	u8 field;
 	u8 pending_list;		/* or 0 */
 	u64 pending_at;
+	u64 delayed_mark;		/* or 0 */
 };
 
 struct sim_card {
@@ -172,6 +249,8 @@ struct sim_card {
 	u32 lines;
 	u32 step_edges_left;
 	u64 next_step_edge;
+	u32 loaded;		/* bytes of writes in the buffer */
+	u64 write_ends;
 	struct sim_capture capture;
 	struct sim_drive drives[RD_CARD_UNITS];
 };
@@ -208,20 +287,35 @@ static inline void sim_capture_put(struct sim_card *card, u8 byte)
 void sim_sample_flux(struct sim_card *card, u64 from, u64 to);
 void sim_sample_nrz(struct sim_card *card, u64 from, u64 to);
 
+/* write.c */
+void sim_write_start(struct sim_card *card, struct sim_drive *drive);
+
 /* models.c */
 const struct sim_model *sim_model_find(const char *name);
 
 /* drive.c */
-int sim_drive_power_on(struct sim_drive *drive, const char *card_name, unsigned int unit);
+int sim_drive_install(struct sim_drive *drive, const char *card_name, unsigned int unit);
+void sim_drive_uninstall(struct sim_drive *drive);
+void sim_drive_follow_power(struct sim_drive *drive, u64 now, u32 lines);
 void sim_drive_set_lines(struct sim_drive *drive, u64 now, u32 lines);
+bool sim_selected_by_line(const struct sim_drive *drive, u32 lines);
 void sim_violation(struct sim_drive *drive, const char *rule);
+const char *sim_read_flaw(const struct sim_drive *drive, u64 now);
+u32 sim_switches(const struct sim_drive *drive);
 u64 sim_spin_up_ns(const struct sim_drive *drive);
+void sim_spin_down(struct sim_drive *drive, u64 now);
 u64 sim_seek_ns(const struct sim_drive *drive, u32 distance);
+int sim_servo_seek(struct sim_drive *drive, int distance);
 u64 sim_revolutions(const struct sim_drive *drive, u64 now);
 
-static inline bool sim_drive_selected(const struct sim_drive *drive)
+static inline bool sim_gives_nrz(const struct sim_drive *drive)
 {
-	return drive->lines & BIT(drive->unit);
+	return drive->model->pins->lock_ns;
+}
+
+static inline u32 sim_track_bits(const struct sim_drive *drive)
+{
+	return drive->revolution_ns / drive->bit_ns;
 }
 
 /* Uses up one of a knob's faults, if it has any left. */
@@ -230,22 +324,53 @@ static inline bool sim_take_fault(u32 *knob)
 	return *knob && (*knob)--;
 }
 
-/* surface.c */
+/* medium.c */
 int sim_medium_insert(struct sim_drive *drive, struct file *file);
 void sim_medium_remove(struct sim_drive *drive);
+int sim_medium_save_header(struct sim_drive *drive);
+int sim_medium_load(struct sim_drive *drive);
+int sim_medium_save(struct sim_drive *drive);
+
+/* surface.c */
 int sim_surface_init(struct sim_drive *drive);
 void sim_surface_free(struct sim_surface *surface);
-const struct sim_surface *sim_surface_under_head(struct sim_drive *drive);
+u32 sim_surface_room(const struct sim_drive *drive);
+struct sim_surface *sim_surface_under_head(struct sim_drive *drive);
+u32 sim_first_transition(const struct sim_surface *surface, u32 offset);
+void sim_choose_flaws(struct sim_drive *drive);
+bool sim_is_spoiled(const struct sim_drive *drive, u32 byte);
 
-/* priam.c and separator.c */
+/* A flaw moves every other transition by a cell. */
+static inline u32 sim_transition(const struct sim_drive *drive, u32 i)
+{
+	u32 at = drive->surface.transitions[i];
+
+	if (drive->spoiled_count && i % 2 &&
+	    sim_is_spoiled(drive, at % drive->revolution_ns / (16 * SIM_MFM_CELL_NS)))
+		return at + SIM_MFM_CELL_NS;
+	return at;
+}
+
+/* record.c */
+struct sim_signal {
+	u64 start;
+	const u8 *cells;
+	u32 count;
+	u32 cell_ns;
+	bool precompensated;
+};
+
+void sim_record_begin(struct sim_drive *drive);
+bool sim_record(struct sim_drive *drive, const struct sim_signal *signal);
+void sim_record_end(struct sim_drive *drive);
+
+/* separator.c */
+u64 sim_next_mark(const struct sim_drive *drive, u64 clock, bool *index);
+void sim_raise_read_gate(struct sim_drive *drive, u64 clock);
+u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count);
+
 extern const struct sim_pins sim_priam_pins;
-bool sim_priam_ready(const struct sim_drive *drive, u64 now);
-u64 sim_priam_next_mark(const struct sim_drive *drive, u64 clock, bool *index);
-void sim_priam_raise_gate(struct sim_drive *drive, u64 clock);
-u32 sim_priam_read_data(struct sim_drive *drive, u64 clock, unsigned int count);
-
-/* st506.c */
+extern const struct sim_pins sim_smd_pins;
 extern const struct sim_pins sim_st506_pins;
-void sim_st506_check_read(struct sim_drive *drive, u64 now);
 
 #endif

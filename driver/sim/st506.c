@@ -12,11 +12,23 @@
 #define BAND_FROM_NS		200000
 #define BAND_TO_NS		1000000
 #define HEAD_SWITCH_NS		8000
+#define FAULT_CLEAR_NS		50000
 
-static void st506_power_on(struct sim_drive *drive)
+static void st506_power_on(struct sim_drive *drive, u64 now)
 {
-	drive->up_at = drive->knobs.never_ready ? SIM_NEVER : sim_spin_up_ns(drive);
+	drive->st506 = (struct sim_st506) {};
+	drive->up_at = drive->knobs.never_ready ? SIM_NEVER : now + sim_spin_up_ns(drive);
 	drive->settled_at = drive->up_at;
+}
+
+static bool is_ready(const struct sim_drive *drive, u64 now)
+{
+	return now >= drive->up_at && !drive->knobs.ready_lost;
+}
+
+static bool is_settled(const struct sim_drive *drive, u64 now)
+{
+	return now >= drive->settled_at && !drive->knobs.stuck_busy;
 }
 
 /* The rule that a pulse now would break, or NULL. */
@@ -25,7 +37,7 @@ static const char *pulse_flaw(const struct sim_drive *drive, u64 now, bool inwar
 	const struct sim_st506 *st506 = &drive->st506;
 	u64 period = now - st506->pulse_at;
 
-	if (now < drive->up_at)
+	if (!is_ready(drive, now))
 		return "STEP while not READY";
 	if (now - st506->direction_at < DIRECTION_SETUP_NS)
 		return "DIRECTION IN changed too close to STEP";
@@ -40,7 +52,12 @@ static const char *pulse_flaw(const struct sim_drive *drive, u64 now, bool inwar
 
 static void move(struct sim_drive *drive, bool inward)
 {
-	if (inward)
+	if (inward && drive->cylinder == drive->cylinders - 1 && drive->knobs.wraps_at_end)
+		drive->st506.wrapped = true;
+
+	if (drive->st506.wrapped)
+		drive->cylinder = 0;
+	else if (inward)
 		drive->cylinder = min(drive->cylinder + 1, drive->cylinders - 1);
 	else if (drive->cylinder)
 		drive->cylinder--;
@@ -61,7 +78,11 @@ static void step_pulse(struct sim_drive *drive, u64 now)
 		sim_violation(drive, flaw);
 		return;
 	}
+	if (now - st506->obeyed_at < drive->knobs.min_step_us * NSEC_PER_USEC)
+		return;
+	st506->obeyed_at = now;
 	if (now >= drive->settled_at) {
+		st506->wrapped = false;
 		drive->seeks++;
 		st506->seek_began = now;
 		st506->origin = drive->cylinder;
@@ -80,6 +101,9 @@ static void st506_lines_changed(struct sim_drive *drive, u64 now, u32 changed)
 {
 	bool step = drive->lines & SIM_LINE_STEP;
 
+	/* Jumper W1 is in: a fault stays until the drive has been deselected for a while. */
+	if ((changed & RD_OUT_SELECT) && now - drive->deselected_at >= FAULT_CLEAR_NS)
+		drive->st506.fault = false;
 	if (changed & RD_OUT_ST506_INWARD) {
 		drive->st506.direction_at = now;
 		if (step && !(changed & SIM_LINE_STEP))
@@ -97,10 +121,15 @@ static u32 st506_read_lines(struct sim_drive *drive, u64 now)
 {
 	u32 lines = RD_IN_ST506_SELECTED;
 
-	if (now >= drive->up_at)
+	if (is_ready(drive, now))
 		lines |= RD_IN_READY;
-	if (now >= drive->settled_at)
-		lines |= RD_IN_ST506_SEEK_DONE | (drive->cylinder ? 0 : RD_IN_ST506_TRACK_0);
+	if (is_settled(drive, now))
+		lines |= RD_IN_ST506_SEEK_DONE;
+	if (is_settled(drive, now) && !drive->cylinder &&
+	    now - drive->settled_at >= drive->knobs.track_0_delay_us * NSEC_PER_USEC)
+		lines |= RD_IN_ST506_TRACK_0;
+	if (drive->st506.fault)
+		lines |= RD_IN_ST506_WRITE_FAULT;
 	return lines;
 }
 
@@ -110,22 +139,35 @@ static u32 st506_selected_head(const struct sim_drive *drive)
 	return FIELD_GET(RD_OUT_HEAD, drive->lines) & (roundup_pow_of_two(drive->heads) - 1);
 }
 
-/* Called as a capture starts, which gets noise if it is too early. */
-void sim_st506_check_read(struct sim_drive *drive, u64 now)
+static const char *st506_transfer_flaw(const struct sim_drive *drive, u64 now)
 {
-	if (now < drive->settled_at)
-		sim_violation(drive, "read before SEEK COMPLETE");
-	else if (now - drive->head_at < HEAD_SWITCH_NS)
-		sim_violation(drive, "read within 8 us of HEAD SELECT");
-	else
-		return;
-	drive->noisy = true;
+	if (!is_ready(drive, now) || !is_settled(drive, now))
+		return "read or write before SEEK COMPLETE";
+	if (now - drive->head_at < HEAD_SWITCH_NS)
+		return "read or write within 8 us of HEAD SELECT";
+	return NULL;
+}
+
+/* It has no switch for that, but a latched fault inhibits writing. */
+static bool st506_is_protected(const struct sim_drive *drive)
+{
+	return drive->st506.fault;
+}
+
+static void st506_raise_fault(struct sim_drive *drive)
+{
+	drive->st506.fault = true;
 }
 
 const struct sim_pins sim_st506_pins = {
 	.cable = RD_CABLE_ST506,
+	.write_to_read_ns = 8000,
+	.is_selected = sim_selected_by_line,
 	.power_on = st506_power_on,
 	.lines_changed = st506_lines_changed,
 	.read_lines = st506_read_lines,
 	.selected_head = st506_selected_head,
+	.transfer_flaw = st506_transfer_flaw,
+	.is_protected = st506_is_protected,
+	.raise_fault = st506_raise_fault,
 };

@@ -1,59 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The medium file, read a track at a time. What it lacks is blank. */
-#include <linux/file.h>
-#include <linux/fs.h>
+/* The track under the head, as transitions or bits, and the flaws on it. */
 #include <linux/slab.h>
 #include <retrodisk/capture.h>
 
 #include "sim.h"
 
-#define NO_TRACK	U32_MAX
 /* A word of NRZ bits can be loaded at any position. */
 #define SLACK_BYTES	8
 
-/* Takes a reference of its own to @file. */
-int sim_medium_insert(struct sim_drive *drive, struct file *file)
+/* Enough for any slot, and for a whole revolution of bits or cells. */
+u32 sim_surface_room(const struct sim_drive *drive)
 {
-	struct retrodisk_medium header = {};
-	const char *flaw;
-	loff_t at = 0;
-	ssize_t got;
-
-	if (!S_ISREG(file_inode(file)->i_mode))
-		return -EMEDIUMTYPE;
-	got = kernel_read(file, &header, sizeof(header), &at);
-	if (got < 0)
-		return got;
-	flaw = rd_medium_flaw(&header);
-	if (flaw) {
-		pr_err("cannot use %pD: %s\n", file, flaw);
-		return -EMEDIUMTYPE;
-	}
-	sim_medium_remove(drive);
-	drive->medium = get_file(file);
-	drive->header = header;
-	return 0;
-}
-
-void sim_medium_remove(struct sim_drive *drive)
-{
-	if (drive->medium)
-		fput(drive->medium);
-	drive->medium = NULL;
-	memset(&drive->header, 0, sizeof(drive->header));
+	return max_t(u32, le32_to_cpu(drive->header.slot_bytes), RD_MAX_TRACK_BYTES);
 }
 
 int sim_surface_init(struct sim_drive *drive)
 {
-	drive->surface.cylinder = NO_TRACK;
-	drive->surface.raw = kvzalloc(le32_to_cpu(drive->header.slot_bytes) + SLACK_BYTES,
-				      GFP_KERNEL);
-	return drive->surface.raw ? 0 : -ENOMEM;
+	drive->surface.cylinder = SIM_NO_TRACK;
+	drive->surface.data = kvzalloc(sim_surface_room(drive) + SLACK_BYTES, GFP_KERNEL);
+	return drive->surface.data ? 0 : -ENOMEM;
 }
 
 void sim_surface_free(struct sim_surface *surface)
 {
-	kvfree(surface->raw);
+	kvfree(surface->data);
 	kvfree(surface->transitions);
 	memset(surface, 0, sizeof(*surface));
 }
@@ -122,43 +92,17 @@ static int place_cells(struct sim_surface *surface, const u8 *cells, u32 length)
 	return 0;
 }
 
-static int load(struct sim_drive *drive, struct sim_surface *surface)
+static int place(struct sim_surface *surface)
 {
-	loff_t at = rd_medium_slot_at(&drive->header, surface->cylinder, surface->head);
-	struct retrodisk_medium_track track = {};
-	u32 length, splice_bytes, bytes;
-	const u8 *data;
-	ssize_t got;
-
-	got = kernel_read(drive->medium, &track, sizeof(track), &at);
-	if (got < 0 || le16_to_cpu(track.coding) == RETRODISK_CODING_BLANK)
-		return min_t(ssize_t, got, 0);
-	if (!rd_medium_track_valid(&drive->header, &track))
-		return -EUCLEAN;
-
-	splice_bytes = le32_to_cpu(track.splice_count) * sizeof(__le32);
-	bytes = splice_bytes + rd_medium_data_bytes(&track);
-	got = kernel_read(drive->medium, surface->raw, bytes, &at);
-	if (got != bytes)
-		return got < 0 ? got : -ENODATA;
-
-	data = surface->raw + splice_bytes;
-	length = le32_to_cpu(track.length);
-	surface->loop_ns *= le16_to_cpu(track.revolutions);
-	if (le16_to_cpu(track.coding) == RETRODISK_CODING_FLUX)
-		return place_flux(surface, data, length);
-	if (le16_to_cpu(track.coding) == RETRODISK_CODING_CELLS)
-		return place_cells(surface, data, length);
-
-	memset(surface->raw + bytes, 0, SLACK_BYTES);
-	surface->bits = data;
-	surface->bit_count = length;
-	surface->splices = (const __le32 *)surface->raw;
-	surface->splice_count = le32_to_cpu(track.splice_count);
+	if (surface->coding == RETRODISK_CODING_FLUX)
+		return place_flux(surface, surface->data, surface->length);
+	if (surface->coding == RETRODISK_CODING_CELLS)
+		return place_cells(surface, surface->data, surface->length);
+	memset(surface->data + DIV_ROUND_UP(surface->length, 8), 0, SLACK_BYTES);
 	return 0;
 }
 
-const struct sim_surface *sim_surface_under_head(struct sim_drive *drive)
+struct sim_surface *sim_surface_under_head(struct sim_drive *drive)
 {
 	struct sim_surface *surface = &drive->surface;
 	u32 head = drive->model->pins->selected_head(drive);
@@ -168,18 +112,61 @@ const struct sim_surface *sim_surface_under_head(struct sim_drive *drive)
 		return surface;
 	surface->cylinder = drive->cylinder;
 	surface->head = head;
-	surface->loop_ns = drive->model->revolution_ns;
-	surface->bit_count = 0;
+	surface->coding = RETRODISK_CODING_BLANK;
+	surface->loop_ns = drive->revolution_ns;
+	surface->length = 0;
 	surface->splice_count = 0;
 	surface->transition_count = 0;
-	if (drive->cylinder >= le32_to_cpu(drive->header.cylinders) ||
-	    head >= le32_to_cpu(drive->header.heads))
-		return surface;
 
-	err = load(drive, surface);
+	err = sim_medium_load(drive) ?: place(surface);
 	if (err)
 		pr_err_ratelimited("%s/%u: cannot load cylinder %u head %u of the medium: %pe\n",
 				   drive->card_name, drive->unit, drive->cylinder, head,
 				   ERR_PTR(err));
 	return surface;
+}
+
+/* The index of the first at or after @offset. */
+u32 sim_first_transition(const struct sim_surface *surface, u32 offset)
+{
+	u32 low = 0, high = surface->transition_count;
+
+	while (low < high) {
+		u32 middle = (low + high) / 2;
+
+		if (surface->transitions[middle] < offset)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+/* Throws the dice for each flaw under the head, once for a capture or a write. */
+void sim_choose_flaws(struct sim_drive *drive)
+{
+	u32 i, head = drive->model->pins->selected_head(drive);
+
+	drive->spoiled_count = 0;
+	for (i = 0; i < le32_to_cpu(drive->header.flaw_count); i++) {
+		const struct retrodisk_medium_flaw *flaw = &drive->flaws[i];
+
+		if (le16_to_cpu(flaw->cylinder) != drive->cylinder || flaw->head != head ||
+		    drive->spoiled_count == SIM_TRACK_FLAWS ||
+		    prandom_u32_state(&drive->random) % 100 >= flaw->percent)
+			continue;
+		drive->spoiled[drive->spoiled_count++] = (struct sim_extent) {
+			le16_to_cpu(flaw->byte), le16_to_cpu(flaw->byte) + le16_to_cpu(flaw->length)
+		};
+	}
+}
+
+bool sim_is_spoiled(const struct sim_drive *drive, u32 byte)
+{
+	u32 i;
+
+	for (i = 0; i < drive->spoiled_count; i++)
+		if (byte >= drive->spoiled[i].from && byte < drive->spoiled[i].to)
+			return true;
+	return false;
 }

@@ -38,6 +38,14 @@ void rd_cache_free(struct list_head *cache)
 		kvfree(entry);
 }
 
+void rd_cache_drop(struct list_head *cache)
+{
+	struct cached_track *entry;
+
+	list_for_each_entry(entry, cache, node)
+		rd_track_init(&entry->track, NO_CYLINDER, 0);
+}
+
 /* A track that was not cached comes empty, in place of the least recently used. */
 struct rd_track *rd_cache_get(struct list_head *cache, u32 cylinder, u32 head)
 {

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Finds the format and the geometry from a few cylinders, at attach. */
-#include <linux/log2.h>
-#include <linux/sched/signal.h>
+/* Finds the format and the geometry at attach: from our table, or from a few cylinders. */
 #include <linux/slab.h>
 #include <linux/sort.h>
 
@@ -9,75 +7,39 @@
 
 /* Below cylinder 256, some formats have the same IDs. */
 #define TELLING_CYLINDER	300
-/* One try may go to noise after spin-up, and one to a seek error. */
-#define PROBE_TRIES		3
 
-/* The most data that fits between the drive's sector marks, so the gate ends with it. */
-static u32 likely_size(const struct rd_drive *drive, const struct rd_format *format)
+static struct rd_geometry whole_drive(const struct rd_drive *drive)
 {
-	u32 overhead = format->pitch_bytes - format->sector_size;
-
-	if (drive->sector_pitch <= overhead)
-		return 0;
-	return min_t(u32, rounddown_pow_of_two(drive->sector_pitch - overhead),
-		     RD_MAX_SECTOR_BYTES);
+	return (struct rd_geometry) {
+		.cylinders = drive->model.cylinders,
+		.heads = drive->settings.heads ?: rd_drive_max_heads(drive),
+	};
 }
 
-/* One capture serves all formats, but for those that need another READ GATE. */
-static int survey_track(struct rd_volume *volume, struct rd_survey *survey, u32 cylinder,
-			u32 head, struct rd_bearing *bearing)
+static int look_for_table(struct rd_volume *volume, struct rd_survey *survey)
 {
-	struct rd_gate_schedule gate, gate_used;
-	bool captured = false;
-	unsigned int i;
+	struct rd_geometry geometry = whole_drive(volume->drive);
+	const struct rd_format *format;
+	int err;
 
-	for (i = 0; i < rd_format_count; i++) {
-		const struct rd_format *format = &rd_formats[i];
+	volume->geometry = geometry;
+	err = rd_volume_probe(volume, survey, geometry.cylinders - 1);
+	if (!err && !rd_survey_best(survey) && geometry.cylinders > 1)
+		err = rd_volume_probe(volume, survey, geometry.cylinders - 2);
+	format = rd_survey_best(survey);
+	if (err || !format)
+		return err ?: -ENOENT;
 
-		if (!rd_format_suits(format, rd_model_signal(volume->drive->model)))
-			continue;
-		rd_format_gate(format, likely_size(volume->drive, format), &gate);
-		if (!captured || memcmp(&gate, &gate_used, sizeof(gate))) {
-			int err = rd_volume_capture(volume, cylinder, head, RD_MAX_SECTOR_BYTES,
-						    &gate);
-
-			if (err)
-				return err;
-			gate_used = gate;
-			captured = true;
-		}
-		rd_cells_recover(&volume->cells, &volume->capture, format->encoding,
-				 format->bit_rate);
-		rd_survey_add(survey, format, &volume->cells, cylinder, head, bearing);
-	}
-	return 0;
-}
-
-static int probe_track(struct rd_volume *volume, struct rd_survey *survey, u32 cylinder,
-		       u32 head)
-{
-	unsigned int try;
-
-	for (try = 0; try < PROBE_TRIES; try++) {
-		struct rd_bearing bearing = {};
-		int err;
-
-		if (signal_pending(current))
-			return rd_drive_report(volume->drive, -EINTR,
-					       "interrupted while detecting the format");
-		err = survey_track(volume, survey, cylinder, head, &bearing);
-		if (err && err != -EAGAIN)
-			return err;
-		if (rd_volume_check_bearing(volume, &bearing, cylinder) &&
-		    (bearing.here || bearing.other_head))
-			break;
-	}
-	return 0;
+	rd_survey_geometry(survey, format, volume->drive->model.track_bytes, &geometry);
+	if (geometry.sector_size != format->sector_size)
+		return -ENOENT;
+	rd_volume_set_format(volume, format, &geometry);
+	return rd_volume_load_table(volume);
 }
 
 static int compare_cylinders(const void *a, const void *b)
 {
-	return *(const int *)a - *(const int *)b;
+	return *(const int *)b - *(const int *)a;
 }
 
 /* In one sweep. The last cylinder is left out, since diagnostics reformat it. */
@@ -85,18 +47,24 @@ static int probe_disk(struct rd_volume *volume, struct rd_survey *survey, int hi
 {
 	const int cylinders = volume->geometry.cylinders;
 	int places[] = { hint, 0, 1, TELLING_CYLINDER, cylinders / 2, cylinders - 2 };
-	int err = 0, done = -1;
-	unsigned int i, head;
+	int err = 0, done = cylinders;
+	unsigned int i;
 
 	sort(places, ARRAY_SIZE(places), sizeof(*places), compare_cylinders, NULL);
-	for (i = 0; i < ARRAY_SIZE(places); i++) {
-		if (places[i] <= done || places[i] >= cylinders)
+	for (i = 0; i < ARRAY_SIZE(places) && !err; i++) {
+		if (places[i] >= done || places[i] < 0)
 			continue;
 		done = places[i];
-		for (head = 0; head < volume->geometry.heads && !err; head++)
-			err = probe_track(volume, survey, places[i], head);
+		err = rd_volume_probe(volume, survey, done);
 	}
 	return err;
+}
+
+int rd_volume_wrong_switches(struct rd_volume *volume, const struct rd_format *format)
+{
+	return rd_drive_report(volume->drive, -EINVAL,
+			       "the drive's switches give sectors of %u bytes, and %s needs %u; set them so and try again",
+			       volume->drive->sector_pitch, format->name, format->pitch_bytes);
 }
 
 /*
@@ -106,70 +74,120 @@ static int probe_disk(struct rd_volume *volume, struct rd_survey *survey, int hi
 static int check_sector_switches(struct rd_volume *volume)
 {
 	const struct rd_format *format = volume->format;
-	struct rd_drive *drive = volume->drive;
-	u32 pitch = drive->sector_pitch, marks;
+	u32 pitch = volume->drive->sector_pitch;
 
 	if (!pitch || pitch == format->pitch_bytes)
 		return 0;
-	marks = (drive->model->track_bytes - format->lead_bytes) / pitch;
-	if (pitch > format->pitch_bytes && volume->geometry.sectors == marks)
+	if (pitch > format->pitch_bytes && rd_format_has_ids(format) &&
+	    volume->geometry.sectors ==
+	    (volume->drive->model.track_bytes - format->lead_bytes) / pitch &&
+	    volume->geometry.least_pitch + format->id.preamble_bytes >= pitch)
 		return 0;
-	return rd_drive_report(drive, -EINVAL,
-			       "the drive's switches give sectors of %u bytes, and %s needs %u; set them so and attach again",
-			       pitch, format->name, format->pitch_bytes);
+	return rd_volume_wrong_switches(volume, format);
+}
+
+static int wrong_format(struct rd_drive *drive, const struct rd_format *found,
+			const struct rd_format *told)
+{
+	return rd_drive_report(drive, -EMEDIUMTYPE,
+			       "the disk's format is %s, not %s; attach it without a format",
+			       found->name, told->name);
+}
+
+static void remark_on_heads(struct rd_volume *volume)
+{
+	const struct rd_geometry *geometry = &volume->geometry;
+	struct rd_drive *drive = volume->drive;
+	u32 head;
+
+	if (!drive->settings.heads && geometry->heads < drive->model.heads)
+		rd_drive_remark(drive,
+				"only %u of the %u heads have sectors of their own; if the others have died, give the number of heads",
+				geometry->heads, drive->model.heads);
+	for (head = 0; head < geometry->heads; head++) {
+		const struct rd_head_quirk *quirk = &geometry->quirks[head];
+
+		if (quirk->cylinder_offset)
+			rd_drive_remark(drive, "head %u reads cylinder n%+d, which is made up for",
+					head, quirk->cylinder_offset);
+		if (quirk->head_offset)
+			rd_drive_remark(drive, "head %u has the IDs of head %d, and is placed as %u",
+					head, head + quirk->head_offset, head);
+	}
+}
+
+/* A Micropolis leaves the factory with its defect map in Xebec's format, and no more. */
+static bool is_factory_fresh(const struct rd_drive *drive, const struct rd_survey *survey,
+			     const struct rd_format *found)
+{
+	return drive->model.factory_map && found == rd_format_find("xebec-256") &&
+	       !rd_survey_tally(survey, found)->last_cylinder;
 }
 
 static int conclude(struct rd_volume *volume, const struct rd_survey *survey,
-		    const struct rd_volume_options *options)
+		    const struct rd_format *told)
 {
-	const struct rd_format *found = rd_survey_best(survey);
-	const struct rd_format *format = options->format ?: found;
-	struct rd_geometry *geometry = &volume->geometry;
+	const struct rd_format *format, *found = rd_survey_best(survey);
+	struct rd_geometry geometry = volume->geometry;
 	struct rd_drive *drive = volume->drive;
-	const struct rd_tally *tally;
 
-	drive->message[0] = '\0';
-	if (!format)
-		return rd_drive_report(drive, 0,
-				       "no known format found: the disk is blank, or another kind of controller wrote it");
-	tally = rd_survey_tally(survey, format);
+	if (found != told && is_factory_fresh(drive, survey, found))
+		found = NULL;
+	format = told ?: found;
+	if (!format) {
+		rd_drive_remark(drive,
+				"no known format found: the disk is blank, or another kind of controller wrote it");
+		return 0;
+	}
 	if (found && !rd_survey_supports(survey, format))
-		return rd_drive_report(drive, -EMEDIUMTYPE,
-				       "the disk's format is %s, not %s; attach it without a format",
-				       found->name, format->name);
+		return wrong_format(drive, found, told);
 
-	volume->format = format;
-	rd_survey_geometry(survey, format, geometry);
-	if (options->heads)
-		geometry->heads = options->heads;
+	rd_survey_geometry(survey, format, drive->model.track_bytes, &geometry);
+	geometry.heads = drive->settings.heads ?: geometry.heads;
+	rd_volume_set_format(volume, format, &geometry);
 
 	if (!found)
-		rd_drive_report(drive, 0, "no %s sector found; assuming its usual layout",
+		rd_drive_remark(drive, "no %s sector found; assuming its usual layout",
 				format->name);
-	else if (!tally->good_sectors)
-		rd_drive_report(drive, 0,
+	else if (!rd_survey_tally(survey, format)->good_sectors)
+		rd_drive_remark(drive,
 				"the IDs are those of %s, but no data passed its check: the disk is badly worn, or its controller used another check",
 				format->name);
-	else if (!options->heads && drive->model->cylinders &&
-		 geometry->heads < drive->model->heads)
-		rd_drive_report(drive, 0,
-				"only %u of the %u heads have sectors of their own; if the others have died, give the number of heads",
-				geometry->heads, drive->model->heads);
+	remark_on_heads(volume);
 	return check_sector_switches(volume);
 }
 
-static int check_options(struct rd_drive *drive, const struct rd_volume_options *options)
+static int detect_plain(struct rd_volume *volume, struct rd_survey *survey,
+			const struct rd_volume_options *options)
 {
-	const struct rd_model *model = drive->model;
-	const struct rd_format *format = options->format;
+	struct rd_geometry geometry = whole_drive(volume->drive);
 
-	if (options->heads > model->heads)
-		return rd_drive_report(drive, -EINVAL, "a %s has only %u heads",
-				       model->name, model->heads);
-	if (format && !rd_format_suits(format, rd_model_signal(model)))
-		return rd_drive_report(drive, -EINVAL, "a %s cannot hold the format %s",
-				       model->name, format->name);
-	return 0;
+	geometry.cylinders = volume->drive->settings.cylinders ?: geometry.cylinders;
+	rd_volume_set_format(volume, NULL, &geometry);
+	memset(survey, 0, rd_survey_size());
+	return probe_disk(volume, survey, options->probe_cylinder);
+}
+
+static int accept_table(struct rd_volume *volume, const struct rd_format *told)
+{
+	if (told && told != volume->format)
+		return wrong_format(volume->drive, volume->format, told);
+	if (!volume->table->complete)
+		rd_drive_remark(volume->drive, "formatting was not finished; format the disk again");
+	return check_sector_switches(volume);
+}
+
+/* Our gaps are what is written, and they must fit between another controller's IDs. */
+static int check_writable(struct rd_volume *volume)
+{
+	const struct rd_geometry *geometry = &volume->geometry;
+
+	if (!volume->scribe || !geometry->least_pitch || volume->drive->sector_pitch ||
+	    geometry->least_pitch >= rd_format_least_pitch(volume->format, geometry->sector_size))
+		return 0;
+	return rd_drive_report(volume->drive, -EROFS,
+			       "the sectors are only %u bytes apart, too close to rewrite safely; attach it read-only",
+			       geometry->least_pitch);
 }
 
 /* An unformatted disk is no error: it leaves volume->format NULL. */
@@ -177,19 +195,29 @@ int rd_volume_detect(struct rd_volume *volume, const struct rd_volume_options *o
 {
 	struct rd_drive *drive = volume->drive;
 	struct rd_survey *survey;
-	int err;
+	int search, err;
 
-	err = check_options(drive, options);
-	if (err)
-		return err;
+	if (options->format && !rd_format_suits(options->format, rd_model_signal(&drive->model)))
+		return rd_drive_report(drive, -EINVAL, "a %s cannot hold the format %s",
+				       drive->model.name, options->format->name);
 	survey = kvzalloc(rd_survey_size(), GFP_KERNEL);
 	if (!survey)
 		return -ENOMEM;
 
-	volume->geometry.cylinders = drive->cylinders;
-	volume->geometry.heads = options->heads ?: drive->model->heads;
-	err = probe_disk(volume, survey, options->probe_cylinder) ?:
-	      conclude(volume, survey, options);
+	search = look_for_table(volume, survey);
+	err = search == -ENOENT || search == -EUCLEAN ? detect_plain(volume, survey, options) :
+							search;
+	if (!err) {
+		/* What went wrong along the way has been got past. */
+		drive->message[0] = '\0';
+		if (drive->slow_steps)
+			rd_drive_remark(drive, "the drive loses fast steps, and gets slow ones");
+		if (search == -EUCLEAN)
+			rd_drive_remark(drive,
+					"every copy of the defect table is damaged, so sectors that were moved to spares read as they were before");
+		err = volume->table ? accept_table(volume, options->format) :
+				      conclude(volume, survey, options->format);
+	}
 	kvfree(survey);
-	return err;
+	return err ?: check_writable(volume);
 }

@@ -8,119 +8,88 @@
 
 /* Half as much again as the densest MFM track, to leave room for noise. */
 #define CAPTURE_BYTES	(144 * SZ_1K)
-#define CELLS_BYTES	SZ_32K
+#define CELLS_BYTES	(40 * SZ_1K)
 
-static u32 track_count(const struct rd_volume *volume)
+/* Those before the spares. There are none while a format is unfinished. */
+u32 rd_volume_user_cylinders(const struct rd_volume *volume)
 {
-	return volume->geometry.cylinders * volume->geometry.heads;
+	const struct rd_table *table = volume->table;
+
+	if (volume->formatter || (table && !table->complete))
+		return 0;
+	return table ? table->user_cylinders : volume->geometry.cylinders;
+}
+
+u64 rd_volume_bytes(const struct rd_volume *volume)
+{
+	return (u64)rd_volume_user_cylinders(volume) * volume->geometry.heads *
+	       rd_track_data_bytes(&volume->geometry);
 }
 
 /* A last partial block counts. */
 sector_t rd_volume_blocks(const struct rd_volume *volume)
 {
-	u64 bytes = (u64)track_count(volume) * rd_track_data_bytes(&volume->geometry);
-
-	return DIV_ROUND_UP_ULL(bytes, SECTOR_SIZE);
-}
-
-static u32 track_at(const struct rd_volume *volume, u64 byte, u32 *offset)
-{
-	return div_u64_rem(byte, rd_track_data_bytes(&volume->geometry), offset);
-}
-
-static struct rd_track *cached_track(struct rd_volume *volume, u32 index)
-{
-	u32 heads = volume->geometry.heads;
-
-	return rd_cache_get(&volume->cache, index / heads, index % heads);
+	return (rd_volume_bytes(volume) + SECTOR_SIZE - 1) >> SECTOR_SHIFT;
 }
 
 /* A block fails if any sector in it does. */
 int rd_volume_read_block(struct rd_volume *volume, sector_t block, u8 *buffer,
 			 struct rd_effort *effort)
 {
-	const struct rd_geometry *geometry = &volume->geometry;
-	u32 done, piece = min_t(u32, geometry->sector_size, SECTOR_SIZE);
-	int err = 0;
+	u32 size = volume->geometry.sector_size, piece = min_t(u32, size, SECTOR_SIZE);
+	u64 at = (u64)block * SECTOR_SIZE;
+	u32 done;
 
 	if (block >= rd_volume_blocks(volume))
 		return -EIO;
-
-	mutex_lock(&volume->lock);
-	for (done = 0; done < SECTOR_SIZE; done += piece) {
-		u32 offset, index = track_at(volume, (u64)block * SECTOR_SIZE + done, &offset);
+	for (done = 0; done < SECTOR_SIZE && at + done < rd_volume_bytes(volume); done += piece) {
+		u32 offset, sector = div_u64_rem(at + done, size, &offset);
 		const u8 *data;
 
-		if (index >= track_count(volume)) {
-			memset(buffer + done, 0, SECTOR_SIZE - done);
-			break;
-		}
-		data = rd_volume_fetch(volume, cached_track(volume, index),
-				       geometry->first_sector + offset / geometry->sector_size,
-				       effort);
+		data = rd_volume_fetch(volume, rd_table_locate(volume->table, sector), effort);
 		if (!data) {
 			volume->counters.failed_blocks++;
-			err = -EIO;
-			break;
+			return -EIO;
 		}
-		memcpy(buffer + done, data + offset % geometry->sector_size, piece);
+		memcpy(buffer + done, data + offset, piece);
 	}
-	mutex_unlock(&volume->lock);
-	return err;
+	memset(buffer + done, 0, SECTOR_SIZE - done);
+	return 0;
 }
 
 /* Reads the track after @last_block's. Only once: nobody has asked for it yet. */
 void rd_volume_read_ahead(struct rd_volume *volume, sector_t last_block)
 {
-	u32 offset, index = track_at(volume, ((u64)last_block + 1) * SECTOR_SIZE - 1, &offset) + 1;
-	struct rd_effort effort = { .no_retries = true };
+	u32 track_bytes = rd_track_data_bytes(&volume->geometry), index;
 	struct rd_track *track;
 
-	if (index >= track_count(volume))
+	if (last_block >= rd_volume_blocks(volume))
 		return;
-
-	mutex_lock(&volume->lock);
-	track = cached_track(volume, index);
+	index = div_u64(((u64)last_block + 1) * SECTOR_SIZE - 1, track_bytes) + 1;
+	if ((u64)index * track_bytes >= rd_volume_bytes(volume))
+		return;
+	track = rd_volume_track(volume, index);
 	if (!track->reads) {
-		rd_volume_fetch(volume, track, volume->geometry.first_sector, &effort);
+		rd_volume_read_once(volume, track);
 		volume->counters.tracks_read_ahead++;
 	}
-	mutex_unlock(&volume->lock);
 }
 
-/* Copies out all that was found on a track, after the usual retries. */
-int rd_volume_read_track(struct rd_volume *volume, u32 cylinder, u32 head,
-			 struct rd_track *copy)
+/* Forgets all that was read in another format. */
+void rd_volume_set_format(struct rd_volume *volume, const struct rd_format *format,
+			  const struct rd_geometry *geometry)
 {
-	const struct rd_geometry *geometry = &volume->geometry;
-	struct rd_effort effort = {};
-	struct rd_track *track;
-	u32 i;
-
-	if (!volume->format)
-		return -EMEDIUMTYPE;
-	if (cylinder >= geometry->cylinders || head >= geometry->heads)
-		return -EINVAL;
-
-	mutex_lock(&volume->lock);
-	track = rd_cache_get(&volume->cache, cylinder, head);
-	for (i = 0; i < geometry->sectors; i++)
-		rd_volume_fetch(volume, track, geometry->first_sector + i, &effort);
-	*copy = *track;
-	mutex_unlock(&volume->lock);
-	/* A track that was never captured is not one with no sectors. */
-	return copy->reads ? 0 : -EIO;
-}
-
-int rd_volume_drive_status(struct rd_volume *volume, u32 *status)
-{
-	int err = mutex_lock_killable(&volume->lock);
-
-	if (err)
-		return err;
-	err = rd_drive_get_status(volume->drive, status);
-	mutex_unlock(&volume->lock);
-	return err;
+	volume->format = format;
+	volume->geometry = *geometry;
+	memset(volume->turns, 0, sizeof(volume->turns));
+	rd_cache_drop(&volume->cache);
+	if (!format)
+		return;
+	rd_reader_init(&volume->reader, format);
+	if (volume->scribe) {
+		rd_writer_init(&volume->scribe->writer, format);
+		volume->scribe->ids_vary = false;
+	}
 }
 
 /* @drive has been started. Its message says what detection has to remark. */
@@ -138,24 +107,30 @@ struct rd_volume *rd_volume_create(struct rd_drive *drive,
 	volume->capture.data = kvmalloc(CAPTURE_BYTES, GFP_KERNEL);
 	volume->cells.size = CELLS_BYTES;
 	volume->cells.data = kvmalloc(CELLS_BYTES, GFP_KERNEL);
+	if (options->writable)
+		volume->scribe = kvzalloc(sizeof(*volume->scribe), GFP_KERNEL);
 
 	err = rd_cache_init(&volume->cache);
-	if (!volume->capture.data || !volume->cells.data)
+	if (!volume->capture.data || !volume->cells.data || (options->writable && !volume->scribe))
 		err = -ENOMEM;
-	if (!err)
+	if (!err) {
+		mutex_lock(&volume->lock);
 		err = rd_volume_detect(volume, options);
+		mutex_unlock(&volume->lock);
+	}
 	if (err) {
 		rd_volume_destroy(volume);
 		return ERR_PTR(err);
 	}
-	if (volume->format)
-		rd_reader_init(&volume->reader, volume->format);
 	return volume;
 }
 
 void rd_volume_destroy(struct rd_volume *volume)
 {
+	rd_volume_format_end(volume);
 	rd_cache_free(&volume->cache);
+	kvfree(volume->table);
+	kvfree(volume->scribe);
 	kvfree(volume->cells.data);
 	kvfree(volume->capture.data);
 	mutex_destroy(&volume->lock);

@@ -9,6 +9,14 @@
 #define RD_FLUX_SILENCE		255
 #define RD_FLUX_SILENCE_TICKS	254
 
+/* The bounds of a drive whose figures a user gives. */
+#define RD_MAX_CYLINDERS	4096
+#define RD_MAX_HEADS		16
+#define RD_MIN_TRACK_BYTES	10000
+#define RD_MAX_TRACK_BYTES	24576
+#define RD_MIN_RPM		2000
+#define RD_MAX_RPM		4000
+
 #define RD_MAX_MARKS		256
 #define RD_GATE_FIELDS		2
 
@@ -30,6 +38,7 @@ struct rd_capture {
 	u8 *data;		/* bits go most significant first */
 	u32 size;		/* of @data, in bytes */
 	u32 length;		/* bytes of flux, otherwise bits */
+	u32 revolution_bits;	/* NRZ only */
 	u32 mark_count;
 	struct rd_mark marks[RD_MAX_MARKS];
 };
@@ -51,6 +60,24 @@ struct rd_gate_list {
 struct rd_gate_schedule {
 	struct rd_gate_list index;
 	struct rd_gate_list sector;
+};
+
+enum rd_trigger {
+	RD_TRIGGER_INDEX,
+	RD_TRIGGER_MARK,
+	RD_TRIGGER_PATTERN,
+};
+
+/* One spell of WRITE GATE. Its pattern and its cells are whole bytes. */
+struct rd_write {
+	enum rd_trigger trigger;
+	u8 mark;		/* counted from 0 after index */
+	bool ends_at_index;
+	u16 delay;		/* cells from the trigger */
+	const u8 *pattern;
+	u32 pattern_bytes;
+	const u8 *cells;
+	u32 cell_bytes;
 };
 
 static inline u32 rd_capture_bytes(const struct rd_capture *capture)

@@ -15,15 +15,19 @@ struct rd_card {
 	struct mutex lock;	/* the cable, and all below */
 	enum rd_cable cable;
 	unsigned long claimed_units;
+	unsigned long spinning_units;	/* where one line spins them all */
 	u32 lines;		/* as last written to OUT */
 };
 
-struct rd_capture_request {
+/* What the drive's data lines are like. */
+struct rd_channel {
 	enum rd_signal signal;
-	u32 duration_us;
-	/* For NRZ only: */
-	u32 bit_rate;
-	u16 lock_clocks;	/* ignored after each rise of READ GATE */
+	u32 cell_hz;
+	u32 precompensation_ns;
+	u16 recovery;		/* cells from the end of a write to reading */
+	/* NRZ only, in bit clocks: */
+	u16 lock;		/* not data, after each rise of READ GATE */
+	u16 mark_delay;		/* from the drive's sector marks to the sectors */
 	const struct rd_gate_schedule *gate;
 };
 
@@ -39,7 +43,9 @@ void rd_card_wait(struct rd_card *card, u64 ns);
 int rd_card_set_lines(struct rd_card *card, u32 mask, u32 lines, u32 hold_ns);
 int rd_card_get_lines(struct rd_card *card, u32 *lines);
 int rd_card_step(struct rd_card *card, u16 count, u16 width_us, u16 period_us);
-int rd_card_capture(struct rd_card *card, const struct rd_capture_request *request,
+int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
 		    struct rd_capture *capture);
+int rd_card_write(struct rd_card *card, const struct rd_channel *channel,
+		  const struct rd_write *writes, u32 count, u32 revolution_us);
 
 #endif

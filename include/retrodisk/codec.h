@@ -13,6 +13,9 @@ struct rd_cells {
 	u8 *data;
 	u32 size;	/* of @data in bytes, RD_CELLS_SLACK included */
 	u32 count;
+	/* NRZ only; @revolution is 0 if the angle is not known. */
+	u32 index_at;
+	u32 revolution;
 };
 
 static inline u32 rd_cells_room(const struct rd_cells *cells)
@@ -31,6 +34,7 @@ void rd_cells_append(struct rd_cells *cells, u32 pattern, unsigned int count);
 enum rd_encoding {
 	RD_ENCODING_MFM,
 	RD_ENCODING_NRZ,
+	RD_ENCODING_MFM_BIT_SYNC,
 };
 
 static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding encoding)
@@ -44,6 +48,7 @@ static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding enc
  * @cells_per_byte: cells that one data byte takes
  * @min_run: fewest cells from one transition to the next
  * @max_run: most cells from one transition to the next
+ * @sync_in_data: whether data can look like a sync
  * @find_sync: the first sync in [from, to), or @to
  * @sync_offset: cells from the start of a field to where its sync is found
  * @decode: read bytes that the caller knows to lie within the cells
@@ -54,6 +59,7 @@ struct rd_code {
 	u8 cells_per_byte;
 	u8 min_run;
 	u8 max_run;
+	bool sync_in_data;
 	u32 (*find_sync)(const struct rd_cells *cells, u32 from, u32 to);
 	u32 (*sync_offset)(u8 sync_byte);
 	void (*decode)(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count);
@@ -61,6 +67,7 @@ struct rd_code {
 };
 
 extern const struct rd_code rd_mfm;
+extern const struct rd_code rd_mfm_bit_sync;
 extern const struct rd_code rd_nrz;
 
 const struct rd_code *rd_code_of(enum rd_encoding encoding);

@@ -16,6 +16,7 @@
 #if RD_LINUX < 605
 #define blk_mode_t	fmode_t
 #define BLK_OPEN_READ	FMODE_READ
+#define BLK_OPEN_WRITE	FMODE_WRITE
 #endif
 
 /* Queue limits became an argument in 6.9, and "rotational" one of them in 6.11. */
@@ -28,14 +29,18 @@
 #if RD_LINUX >= 609
 #define rd_alloc_gendisk(set, max_blocks, data)				\
 	blk_mq_alloc_disk(set, (&(struct queue_limits) {		\
-		.max_hw_sectors = (max_blocks), RD_QUEUE_FEATURES	\
+		.max_hw_sectors = (max_blocks),				\
+		.max_segments = USHRT_MAX,				\
+		RD_QUEUE_FEATURES					\
 	}), data)
 #else
 #define rd_alloc_gendisk(set, max_blocks, data) ({			\
 	struct gendisk *__disk = blk_mq_alloc_disk(set, data);		\
 									\
-	if (!IS_ERR(__disk))						\
+	if (!IS_ERR(__disk)) {						\
 		blk_queue_max_hw_sectors(__disk->queue, max_blocks);	\
+		blk_queue_max_segments(__disk->queue, USHRT_MAX);	\
+	}								\
 	__disk;								\
 })
 #endif

@@ -5,7 +5,7 @@
 
 #include <retrodisk/model.h>
 
-#define RD_MESSAGE_BYTES	320
+#define RD_MESSAGE_BYTES	1024
 
 struct rd_card;
 
@@ -22,44 +22,71 @@ enum rd_drive_status {
 };
 
 struct rd_drive {
-	/* Set by the caller of rd_drive_start(), which may refine the last two. */
+	/* Set by the caller of rd_drive_start(), which completes a generic model. */
 	struct rd_card *card;
 	unsigned int unit;
-	const struct rd_model *model;
-	u32 cylinders;		/* 0 for the model's */
+	struct rd_model model;
+	struct rd_drive_settings settings;
+	bool interruptible;	/* a signal ends a wait */
 
 	u32 sector_pitch;	/* bytes between sector marks; 0 without marks */
 	u32 cylinder;
 	bool position_known;
+	u32 missed_cylinder;
+	u32 misses;		/* of that cylinder, in a row */
+	bool slow_steps;
+	bool revival_tried;	/* since it was last READY */
+	bool stopped;
 
 	unsigned long captures;
+	unsigned long writes;
 	unsigned long seeks;
 	unsigned long recalibrations;
+	unsigned long faults;
 	char message[RD_MESSAGE_BYTES];
 };
 
-struct rd_read_request {
+/* A track, and when READ GATE is high on it. */
+struct rd_place {
 	u32 cylinder;
 	u32 head;
-	u32 overlap_bytes;	/* read this much more than a revolution */
 	const struct rd_gate_schedule *gate;
 };
 
+/* Those that return -EAGAIN may succeed on another try. */
+
 int rd_drive_start(struct rd_drive *drive);
+int rd_drive_reread_switches(struct rd_drive *drive);
+int rd_drive_stop(struct rd_drive *drive, bool wait);
 void rd_drive_release(struct rd_drive *drive);
-int rd_drive_spin_down(struct rd_drive *drive);
-int rd_drive_read(struct rd_drive *drive, const struct rd_read_request *request,
+int rd_drive_seek(struct rd_drive *drive, u32 cylinder, u32 *took_us);
+int rd_drive_read(struct rd_drive *drive, const struct rd_place *place, u32 overlap_bytes,
 		  struct rd_capture *capture);
+int rd_drive_check_writable(struct rd_drive *drive, u32 head);
+int rd_drive_write(struct rd_drive *drive, const struct rd_place *place,
+		   const struct rd_write *writes, u32 count);
+int rd_drive_time_revolution(struct rd_drive *drive, u32 *ns);
+void rd_drive_missed(struct rd_drive *drive);
+void rd_drive_arrived(struct rd_drive *drive);
 int rd_drive_get_status(struct rd_drive *drive, u32 *status);
 const char *rd_drive_status_name(unsigned int bit);
 
 __printf(3, 4)
 int rd_drive_report(struct rd_drive *drive, int err, const char *format, ...);
 
-/* The heads are not where they should be: recalibrate before the next read. */
+__printf(2, 3) void rd_drive_remark(struct rd_drive *drive, const char *format, ...);
+
+/* The next access recalibrates first. */
 static inline void rd_drive_distrust_position(struct rd_drive *drive)
 {
 	drive->position_known = false;
+}
+
+static inline u32 rd_drive_max_heads(const struct rd_drive *drive)
+{
+	if (drive->model.heads)
+		return drive->model.heads;
+	return drive->settings.low_current_cylinder == RD_NEVER ? RD_MAX_HEADS : 8;
 }
 
 #endif

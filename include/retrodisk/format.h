@@ -12,9 +12,6 @@
 #define RD_MAX_SECTOR_BYTES	1024
 #define RD_MAX_FIELD_BYTES	(RD_MAX_HEADER_BYTES + RD_MAX_SECTOR_BYTES + 8)
 #define RD_MAX_SECTORS		160
-#define RD_MAX_TRACK_BYTES	24576
-#define RD_MAX_HEADS		16
-#define RD_MAX_CYLINDERS	4096
 #define RD_SECTOR_NUMBERS	256
 
 enum rd_id_item {
@@ -23,6 +20,9 @@ enum rd_id_item {
 	RD_ID_SECTOR,
 	RD_ID_SIZE_CODE,
 	RD_ID_BAD,
+	RD_ID_REDIRECTED,
+	RD_ID_ALTERNATE,
+	RD_ID_LAST,		/* set in the last sector before index */
 	RD_ID_ITEMS
 };
 
@@ -38,6 +38,9 @@ struct rd_id_piece {
 /* Zeros, a header that starts with the sync byte, any data, a check, zeros. */
 struct rd_field {
 	u8 preamble_bytes;
+	/* Written after the preamble, with more zeros; not needed for reading. */
+	u64 mark_cells;
+	u8 mark_gap_bytes;
 	u8 header_bytes;
 	u8 header[RD_MAX_HEADER_BYTES];
 	u8 fixed_bits[RD_MAX_HEADER_BYTES];	/* must read as in @header */
@@ -47,12 +50,12 @@ struct rd_field {
 };
 
 struct rd_format {
-	char name[24];
+	char name[RETRODISK_NAME_BYTES];
 	char description[64];
 	enum rd_encoding encoding;
 	u32 bit_rate;
 
-	struct rd_field id;
+	struct rd_field id;		/* no header: sectors go by position */
 	struct rd_id_piece id_pieces[RD_MAX_ID_PIECES];
 	u16 sizes[RD_SIZE_CODES];	/* by size code; 0 is not this format */
 	struct rd_field data;
@@ -75,11 +78,28 @@ struct rd_geometry {
 	u32 first_sector;
 	u32 sector_size;
 	u32 interleave;
+	u32 least_pitch;		/* bytes from ID to ID, or 0 if not measured */
+	struct rd_head_quirk {
+		s8 cylinder_offset;	/* it reads this far inward of the others */
+		s8 head_offset;		/* from its number to that in its IDs */
+	} quirks[RD_MAX_HEADS];
 };
 
 static inline u32 rd_track_data_bytes(const struct rd_geometry *geometry)
 {
 	return geometry->sectors * geometry->sector_size;
+}
+
+static inline bool rd_geometry_holds(const struct rd_geometry *geometry,
+				     const struct retrodisk_sector *sector)
+{
+	return sector->number - geometry->first_sector < geometry->sectors &&
+	       sector->size == geometry->sector_size;
+}
+
+static inline bool rd_format_has_ids(const struct rd_format *format)
+{
+	return format->id.header_bytes;
 }
 
 static inline bool rd_format_suits(const struct rd_format *format, enum rd_signal signal)
@@ -93,8 +113,17 @@ extern const struct rd_format rd_formats[];
 extern const unsigned int rd_format_count;
 
 const struct rd_format *rd_format_find(const char *name);
-void rd_format_usual_geometry(const struct rd_format *format,
+
+/* layout.c */
+
+void rd_format_usual_geometry(const struct rd_format *format, u32 track_bytes,
 			      struct rd_geometry *geometry);
+u32 rd_format_sector_bytes(const struct rd_format *format, u32 sector_size);
+u32 rd_format_least_pitch(const struct rd_format *format, u32 sector_size);
+void rd_geometry_order(const struct rd_geometry *geometry, u8 *numbers);
+u32 rd_geometry_slot(const struct rd_geometry *geometry, u32 number);
+bool rd_defect_touches(const struct retrodisk_defect *defect, const struct rd_format *format,
+		       u32 slot);
 
 /* id.c */
 
@@ -111,6 +140,7 @@ void rd_id_unpack(const struct rd_format *format, const u8 *header, struct rd_id
 void rd_id_pack(const struct rd_format *format, const struct rd_id *id, u8 *header);
 bool rd_id_says(const struct rd_format *format, const struct rd_id *id,
 		enum rd_id_item item, u32 value);
+bool rd_format_reaches(const struct rd_format *format, const struct rd_geometry *geometry);
 
 /* reader.c */
 
@@ -121,6 +151,7 @@ struct rd_reader {
 	struct rd_crc data_check;
 	const struct rd_cells *cells;
 	u32 position;
+	u8 header[RD_MAX_HEADER_BYTES];	/* of the last ID */
 	u8 field[RD_MAX_FIELD_BYTES];
 };
 
@@ -129,6 +160,7 @@ struct rd_sighting {
 	struct rd_id id;
 	u32 size;
 	const u8 *data;		/* NULL if absent; valid until the next call */
+	u32 data_bytes;		/* less than @size in a pointer to an alternate */
 	bool data_good;
 	u32 id_at;		/* cells at which the fields start */
 	u32 data_at;
@@ -169,11 +201,15 @@ void rd_skip_record_write(struct rd_cells *cells, const u16 *defects);
 struct rd_track {
 	u32 cylinder;
 	u32 head;
+	u32 id_head;		/* that its IDs are to have */
 	u32 reads;		/* captures merged */
 	struct retrodisk_skip_record skip_record;
 	u32 count;
 	u32 data_bytes;
 	struct retrodisk_sector sectors[RD_MAX_SECTORS];
+	u8 headers[RD_MAX_SECTORS][RD_MAX_HEADER_BYTES];
+	/* Each one's turn in the last capture, from 1; 0 if it was not seen. */
+	u16 turns[RD_MAX_SECTORS];
 	u8 data[RD_MAX_TRACK_BYTES];
 };
 
@@ -181,18 +217,38 @@ void rd_track_init(struct rd_track *track, u32 cylinder, u32 head);
 const struct retrodisk_sector *rd_track_find(const struct rd_track *track,
 					     u32 number, u32 size);
 struct retrodisk_sector *rd_track_place(struct rd_track *track, u32 number, u32 size);
+bool rd_track_is_redirected(const struct rd_track *track);
+bool rd_track_alternate(const struct rd_track *track, const struct rd_geometry *geometry,
+			u32 *cylinder, u32 *head);
 struct rd_bearing rd_track_merge(struct rd_track *track, struct rd_reader *reader,
 				 const struct rd_capture *capture,
 				 struct rd_cells *cells);
 
 /* survey.c */
 
+#define RD_PRINTED_SECTORS	32
+
+/* The evidence about one head. */
+struct rd_head_tally {
+	u32 own_tracks;
+	u32 offset_tracks;	/* whose IDs were those of a cylinder nearby */
+	u32 alias_tracks;	/* whose IDs were those of another head */
+	bool alias_differs;	/* and held other data than that head */
+	struct rd_head_quirk quirk;
+	/* Checks of the data on the last cylinder, or 0. */
+	u32 printed_cylinder;
+	u32 prints[RD_PRINTED_SECTORS];
+};
+
 /* The evidence for one format. */
 struct rd_tally {
 	u32 ids;
 	u32 good_sectors;
+	u32 usual_pitches;	/* IDs as far from the last as the format has them */
+	u32 least_pitch;
 	u32 tracks;
-	u32 head_mask;
+	u32 last_cylinder;
+	struct rd_head_tally heads[RD_MAX_HEADS];
 	u32 size_votes[RD_SIZE_CODES];
 	u32 interleave_votes[RD_MAX_SECTORS];
 	u32 tracks_with[RD_SECTOR_NUMBERS];
@@ -220,7 +276,7 @@ void rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
 const struct rd_format *rd_survey_best(const struct rd_survey *survey);
 bool rd_survey_supports(const struct rd_survey *survey, const struct rd_format *format);
 void rd_survey_geometry(const struct rd_survey *survey, const struct rd_format *format,
-			struct rd_geometry *geometry);
+			u32 track_bytes, struct rd_geometry *geometry);
 
 /* gate.c */
 
@@ -238,6 +294,10 @@ struct rd_writer {
 };
 
 void rd_writer_init(struct rd_writer *writer, const struct rd_format *format);
+void rd_writer_id(struct rd_writer *writer, struct rd_cells *cells, const u8 *header);
+void rd_writer_data(struct rd_writer *writer, struct rd_cells *cells, const u8 *data, u32 size);
+void rd_writer_header(const struct rd_format *format, const struct rd_track *track,
+		      u32 number, u32 size, bool last, u8 *header);
 void rd_writer_track(struct rd_writer *writer, struct rd_cells *cells,
 		     const struct rd_track *track, u32 track_bytes);
 

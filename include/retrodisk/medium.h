@@ -3,20 +3,28 @@
 #ifndef RETRODISK_MEDIUM_H
 #define RETRODISK_MEDIUM_H
 
-#include <retrodisk/portable.h>
+#include <retrodisk/capture.h>
 #include <uapi/retrodisk_medium.h>
 
-/* The range of PRIAM's sector length switches. */
+/* What the switches of a 1982 drive can set, and its 11 address bits report. */
 #define RD_MEDIUM_MIN_PITCH	16
-#define RD_MEDIUM_MAX_PITCH	4096
+#define RD_MEDIUM_MAX_PITCH	2047
 
 static inline bool rd_medium_pitch_valid(u32 pitch)
 {
 	return !pitch || (pitch >= RD_MEDIUM_MIN_PITCH && pitch <= RD_MEDIUM_MAX_PITCH);
 }
 
+static inline bool rd_medium_spindle_valid(const struct retrodisk_medium *header)
+{
+	u32 track_bytes = le32_to_cpu(header->track_bytes), rpm = le32_to_cpu(header->rpm);
+
+	return track_bytes >= RD_MIN_TRACK_BYTES && track_bytes <= RD_MAX_TRACK_BYTES &&
+	       rpm >= RD_MIN_RPM && rpm <= RD_MAX_RPM;
+}
+
 /* What is wrong with @header, or NULL. */
-static inline const char *rd_medium_flaw(const struct retrodisk_medium *header)
+static inline const char *rd_medium_problem(const struct retrodisk_medium *header)
 {
 	u32 cylinders = le32_to_cpu(header->cylinders), heads = le32_to_cpu(header->heads);
 	u32 slot_bytes = le32_to_cpu(header->slot_bytes);
@@ -29,7 +37,10 @@ static inline const char *rd_medium_flaw(const struct retrodisk_medium *header)
 	    !heads || heads > RETRODISK_MEDIUM_MAX_HEADS ||
 	    slot_bytes < sizeof(struct retrodisk_medium_track) ||
 	    slot_bytes > RETRODISK_MEDIUM_MAX_SLOT ||
-	    !rd_medium_pitch_valid(le32_to_cpu(header->sector_pitch)))
+	    !rd_medium_pitch_valid(le32_to_cpu(header->sector_pitch)) ||
+	    le32_to_cpu(header->flaw_count) > RETRODISK_MEDIUM_MAX_FLAWS ||
+	    header->model[sizeof(header->model) - 1] ||
+	    (header->sector_pitch && !rd_medium_spindle_valid(header)))
 		return "its header is damaged";
 	return NULL;
 }
@@ -61,6 +72,7 @@ static inline bool rd_medium_track_valid(const struct retrodisk_medium *header,
 
 	return coding <= RETRODISK_CODING_NRZ &&
 	       (coding == RETRODISK_CODING_NRZ) == !!header->sector_pitch &&
+	       le32_to_cpu(track->splice_count) <= RETRODISK_MEDIUM_MAX_SPLICES &&
 	       turns && turns <= RETRODISK_MEDIUM_MAX_TURNS &&
 	       bytes <= le32_to_cpu(header->slot_bytes);
 }

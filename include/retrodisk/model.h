@@ -8,6 +8,7 @@
 enum rd_interface {
 	RD_INTERFACE_PRIAM,
 	RD_INTERFACE_ST506,
+	RD_INTERFACE_SMD,
 	RD_INTERFACES
 };
 
@@ -19,6 +20,7 @@ struct rd_timing {
 	u32 select_ns;		/* from drive select to any other line */
 	u32 head_switch_ns;	/* from head select to reading */
 	u32 separator_lock_ns;	/* from READ GATE to valid data */
+	u32 write_to_read_ns;
 	u16 step_width_us;
 	u16 step_period_us;
 };
@@ -27,7 +29,8 @@ struct rd_model {
 	const char *name;
 	const char *description;
 	enum rd_interface interface;
-	u16 cylinders;		/* 0: the drive or the user tells */
+	bool generic;		/* the drive or the user gives the geometry */
+	u16 cylinders;
 	u8 heads;
 	u16 rpm;
 	u16 track_bytes;	/* unformatted */
@@ -35,14 +38,44 @@ struct rd_model {
 	u8 drive_id;		/* PRIAM: the reply to Read Drive ID */
 	u8 read_retries;
 	bool fast_recalibrate;	/* on more outward steps than cylinders */
+	bool factory_map;	/* Micropolis's, on three cylinders */
+	/* The manual's figures, to check a drive against; 0 if it has none. */
+	u16 rpm_tolerance;
+	u8 one_track_ms;
+	u8 third_stroke_ms;
+	u8 full_stroke_ms;
 	const struct rd_timing *timing;
 	const char *not_ready_hint;
 };
+
+#define RD_MIN_STEP_US		6
+#define RD_MAX_STEP_US		20000
+/* No such cylinder. */
+#define RD_NEVER		RD_MAX_CYLINDERS
+
+/* What a user says of a drive. The first five are 0 if the model is to say. */
+struct rd_drive_settings {
+	u32 cylinders;
+	u32 heads;
+	u32 track_bytes;
+	u32 rpm;
+	u32 step_us;
+	u32 precompensation_cylinder;
+	u32 low_current_cylinder;
+	u32 park_cylinder;
+};
+
+#define RD_DRIVE_DEFAULTS {				\
+	.precompensation_cylinder = RD_NEVER,		\
+	.low_current_cylinder = RD_NEVER,		\
+	.park_cylinder = RD_NEVER,			\
+}
 
 extern const struct rd_model rd_models[];
 extern const unsigned int rd_model_count;
 
 const struct rd_model *rd_model_find(const char *name);
+const char *rd_model_fit(struct rd_model *model, const struct rd_drive_settings *settings);
 const char *rd_interface_name(enum rd_interface interface);
 
 static inline enum rd_signal rd_model_signal(const struct rd_model *model)

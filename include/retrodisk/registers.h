@@ -5,6 +5,7 @@
 
 #include <linux/bits.h>
 #include <linux/sizes.h>
+#include <linux/types.h>
 
 #define RD_CARD_MAGIC		0x4b534452	/* "RDSK" */
 #define RD_CARD_VERSION		1
@@ -33,6 +34,12 @@ enum rd_register {
 	RD_REG_GATE_LOCK	= 0x30,	/* 2 */
 	RD_REG_GATE_INDEX	= 0x32,	/* a gate list */
 	RD_REG_GATE_SECTOR	= 0x40,	/* a gate list */
+	RD_REG_MARK_DELAY	= 0x4e,	/* 2 */
+	RD_REG_WRITE_COUNT	= 0x50,	/* 1 */
+	RD_REG_CELL_TICKS	= 0x52,	/* 2 */
+	RD_REG_PRECOMP_TICKS	= 0x54,	/* 1 */
+	RD_REG_ARM		= 0x55,	/* 1 */
+	RD_REG_RECOVERY		= 0x56,	/* 2 */
 	RD_REG_DATA_PORT	= 0x70,
 	RD_REG_MARK_PORT	= 0x71,
 };
@@ -49,17 +56,37 @@ enum rd_cable {
 	RD_CABLE_OFF,
 	RD_CABLE_PRIAM,
 	RD_CABLE_ST506,
+	RD_CABLE_SMD,
 };
 
 enum rd_command {
 	RD_COMMAND_STOP,
 	RD_COMMAND_STEP,
 	RD_COMMAND_CAPTURE,
+	RD_COMMAND_LOAD,
+	RD_COMMAND_WRITE,
 };
+
+#define RD_ARM_KEY		0xa5
+#define RD_CARD_PATTERN_BYTES	32
+
+/* In the buffer, each write starts with this; its pattern and its cells follow. */
+struct rd_write_record {
+	u8 trigger;
+	u8 argument;	/* the mark's number, or the pattern's bytes */
+	__le16 delay;
+	__le32 cell_bytes;
+};
+
+#define RD_RECORD_ON_INDEX	0
+#define RD_RECORD_ON_MARK	1
+#define RD_RECORD_ON_PATTERN	2
+#define RD_RECORD_ENDS_AT_INDEX	BIT(7)
 
 #define RD_STATUS_STEPPING	BIT(0)
 #define RD_STATUS_CAPTURING	BIT(1)
 #define RD_STATUS_OVERRUN	BIT(2)
+#define RD_STATUS_WRITING	BIT(3)
 
 #define RD_MARK_INDEX		BIT(31)
 #define RD_MARK_POSITION	GENMASK(30, 0)
@@ -74,12 +101,30 @@ enum rd_command {
 #define RD_OUT_PRIAM_RESET	BIT(20)
 #define RD_OUT_PRIAM_DRIVE_BUS	BIT(21)
 #define RD_OUT_ST506_INWARD	BIT(8)
+/* Older drives have this on the pin of HEAD SELECT 8. */
+#define RD_OUT_ST506_LOW_CURRENT BIT(7)
+#define RD_OUT_SMD_UNIT		GENMASK(3, 0)
+#define RD_OUT_SMD_UNIT_TAG	BIT(4)
+#define RD_OUT_SMD_TAG_1	BIT(5)
+#define RD_OUT_SMD_TAG_2	BIT(6)
+#define RD_OUT_SMD_TAG_3	BIT(7)
+#define RD_OUT_SMD_BUS		GENMASK(18, 8)
+#define RD_OUT_SMD_PICK		BIT(19)
+#define RD_OUT_SMD_HOLD		BIT(20)
+/* The inverse of OPEN CABLE DETECT. */
+#define RD_OUT_SMD_CABLE_IN	BIT(21)
 
 #define RD_IN_READY		BIT(0)
 #define RD_IN_ST506_SEEK_DONE	BIT(1)
 #define RD_IN_ST506_TRACK_0	BIT(2)
 #define RD_IN_ST506_WRITE_FAULT	BIT(3)
 #define RD_IN_ST506_SELECTED	BIT(4)
+#define RD_IN_SMD_ON_CYLINDER	BIT(1)
+#define RD_IN_SMD_SEEK_ERROR	BIT(2)
+#define RD_IN_SMD_FAULT		BIT(3)
+#define RD_IN_SMD_SELECTED	BIT(4)
+#define RD_IN_SMD_PROTECTED	BIT(5)
+#define RD_IN_SMD_SEEK_END	BIT(6)
 #define RD_IN_PRIAM_BUS		GENMASK(15, 8)
 
 #endif

@@ -6,13 +6,12 @@
 #include <linux/list.h>
 #include <linux/mutex.h>
 #include <retrodisk/drive.h>
-#include <retrodisk/format.h>
+#include <retrodisk/table.h>
 
-/* What the user knows better than detection would. */
 struct rd_volume_options {
-	const struct rd_format *format;	/* or NULL */
-	u32 heads;			/* or 0 */
+	const struct rd_format *format;	/* NULL to detect it */
 	u32 probe_cylinder;		/* look here too */
+	u32 writable;
 };
 
 struct rd_volume_counters {
@@ -20,19 +19,31 @@ struct rd_volume_counters {
 	unsigned long seek_errors;
 	unsigned long failed_blocks;
 	unsigned long tracks_read_ahead;
+	unsigned long rewrites;
+	unsigned long reassignments;
 };
 
 struct rd_volume {
 	struct rd_drive *drive;
-	const struct rd_format *format;	/* NULL on an unformatted disk */
-	struct rd_geometry geometry;
 
 	struct mutex lock;		/* the drive, and all below */
+	const struct rd_format *format;	/* NULL on an unformatted disk */
+	struct rd_geometry geometry;
+	struct rd_table *table;		/* NULL on a disk with none of ours */
+	bool table_stale;		/* some copy on the disk is not this one */
+	unsigned long sound_copies;
+	struct rd_formatter *formatter;	/* while a format is under way */
+	struct rd_scribe *scribe;	/* NULL if read-only */
 	struct list_head cache;		/* most recently used first */
 	struct rd_volume_counters counters;
 	struct rd_capture capture;
 	struct rd_cells cells;
 	struct rd_reader reader;
+	/* By number, each sector's turn in the last full capture; 0 before one. */
+	u16 turns[RD_SECTOR_NUMBERS];
+	u32 last_turn;
+	struct rd_table_image table_image;
+	struct rd_track spare_track;	/* for what does not go in the cache */
 };
 
 /*
@@ -48,12 +59,20 @@ struct rd_effort {
 struct rd_volume *rd_volume_create(struct rd_drive *drive,
 				   const struct rd_volume_options *options);
 void rd_volume_destroy(struct rd_volume *volume);
+
+/* All of these need volume->lock. */
+
 sector_t rd_volume_blocks(const struct rd_volume *volume);
+u32 rd_volume_user_cylinders(const struct rd_volume *volume);
 int rd_volume_read_block(struct rd_volume *volume, sector_t block, u8 *buffer,
 			 struct rd_effort *effort);
 void rd_volume_read_ahead(struct rd_volume *volume, sector_t last_block);
-int rd_volume_read_track(struct rd_volume *volume, u32 cylinder, u32 head,
-			 struct rd_track *track);
-int rd_volume_drive_status(struct rd_volume *volume, u32 *status);
+void rd_volume_write(struct rd_volume *volume, sector_t block, u32 count, const u8 *data,
+		     unsigned long *failed);
+const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
+					 const struct retrodisk_track *request);
+int rd_volume_format_begin(struct rd_volume *volume, const struct retrodisk_format *request,
+			   const struct retrodisk_defect *defects);
+int rd_volume_format_next(struct rd_volume *volume, struct retrodisk_progress *progress);
 
 #endif

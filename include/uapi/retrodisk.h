@@ -17,6 +17,10 @@ enum retrodisk_status {
 #define RETRODISK_SECTOR_BAD_FLAG	0x0001
 /* No data field follows the ID. */
 #define RETRODISK_SECTOR_NO_DATA	0x0002
+/* Its controller moved the track; the bytes are the new cylinder (2) and head. */
+#define RETRODISK_SECTOR_REDIRECTED	0x0004
+/* The track stands in for a moved one. */
+#define RETRODISK_SECTOR_ALTERNATE	0x0008
 
 struct retrodisk_sector {
 	__u16 number;
@@ -34,17 +38,23 @@ struct retrodisk_skip_record {
 	__u16 defects[RETRODISK_SKIP_DEFECTS];	/* bytes from index, or 0 */
 };
 
+#define RETRODISK_NAME_BYTES	24
+
+/* Read the skip-defect record alone, which an unformatted disk has too. */
+#define RETRODISK_TRACK_RECORD_ONLY	0x0001
+
 /**
  * struct retrodisk_track - argument of RETRODISK_READ_TRACK
  * @cylinder: the track to read
  * @head: the track to read
- * @flags: must be 0
+ * @flags: RETRODISK_TRACK_*
  * @reserved: must be 0
  * @sector_count: in, the room at @sectors; out, the sectors found
  * @data_bytes: in, the room at @data; out, the bytes used
  * @sectors: address of an array of struct retrodisk_sector
  * @data: address for the sectors' bytes; trust them by their status only
  * @skip_record: out
+ * @format: the format to read it in; empty for the disk's
  *
  * With too little room the ioctl fails with EOVERFLOW and sets both counts.
  */
@@ -58,9 +68,72 @@ struct retrodisk_track {
 	__aligned_u64 sectors;
 	__aligned_u64 data;
 	struct retrodisk_skip_record skip_record;
+	char format[RETRODISK_NAME_BYTES];
 };
 
-#define RETRODISK_IOCTL		0xb9
-#define RETRODISK_READ_TRACK	_IOWR(RETRODISK_IOCTL, 0x01, struct retrodisk_track)
+enum retrodisk_defect_source {
+	RETRODISK_DEFECT_FACTORY = 0,	/* from the list on the disk */
+	RETRODISK_DEFECT_LABEL = 1,	/* typed in */
+	RETRODISK_DEFECT_GROWN = 2,	/* found by a failed write */
+	RETRODISK_DEFECT_SUSPECT = 3,	/* the track's factory list is damaged */
+};
+
+struct retrodisk_defect {
+	__u16 cylinder;
+	__u8 head;
+	__u8 source;	/* enum retrodisk_defect_source */
+	__u16 byte;	/* from index */
+	__u16 length;	/* 0: a flaw of up to two bytes, as factories list them */
+};
+
+#define RETRODISK_MAX_DEFECTS	512
+#define RETRODISK_MAX_SPARES	640
+
+/* No spares and no table: the layout of the format's own controller. */
+#define RETRODISK_FORMAT_PLAIN		0x0001
+/* Try worst-case patterns on every track, and not only on suspect ones. */
+#define RETRODISK_FORMAT_CERTIFY	0x0002
+/* Only say whether it could be done. */
+#define RETRODISK_FORMAT_DRY_RUN	0x0004
+
+/**
+ * struct retrodisk_format - argument of RETRODISK_FORMAT_BEGIN
+ * @format: its name
+ * @flags: RETRODISK_FORMAT_*
+ * @interleave: from 1
+ * @spares: sectors; 0 to suit the defects
+ * @defect_count: at most RETRODISK_MAX_DEFECTS
+ * @defects: address of an array of struct retrodisk_defect
+ */
+struct retrodisk_format {
+	char format[RETRODISK_NAME_BYTES];
+	__u32 flags;
+	__u32 interleave;
+	__u32 spares;
+	__u32 defect_count;
+	__aligned_u64 defects;
+};
+
+/* From RETRODISK_FORMAT_NEXT, which is called until the first two are equal. */
+struct retrodisk_progress {
+	__u32 cylinders_done;
+	__u32 cylinders;
+	__u32 bad_sectors;	/* that failed to read back, so far */
+	__u32 reserved;
+};
+
+/* Argument of RETRODISK_TIME_SEEK. */
+struct retrodisk_seek {
+	__u32 cylinder;
+	__u32 took_us;		/* out */
+};
+
+#define RETRODISK_IOCTL			0xb9
+#define RETRODISK_READ_TRACK		_IOWR(RETRODISK_IOCTL, 0x01, struct retrodisk_track)
+#define RETRODISK_FORMAT_BEGIN		_IOW(RETRODISK_IOCTL, 0x02, struct retrodisk_format)
+#define RETRODISK_FORMAT_NEXT		_IOR(RETRODISK_IOCTL, 0x03, struct retrodisk_progress)
+#define RETRODISK_TIME_SEEK		_IOWR(RETRODISK_IOCTL, 0x04, struct retrodisk_seek)
+/* In nanoseconds. */
+#define RETRODISK_TIME_REVOLUTION	_IOR(RETRODISK_IOCTL, 0x05, __u32)
 
 #endif

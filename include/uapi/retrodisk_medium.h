@@ -14,6 +14,8 @@
 #define RETRODISK_MEDIUM_MAX_HEADS	16
 #define RETRODISK_MEDIUM_MAX_SLOT	(4 << 20)
 #define RETRODISK_MEDIUM_MAX_TURNS	16
+#define RETRODISK_MEDIUM_MAX_SPLICES	512
+#define RETRODISK_MEDIUM_MAX_FLAWS	504
 
 enum retrodisk_coding {
 	RETRODISK_CODING_BLANK = 0,
@@ -29,6 +31,19 @@ struct retrodisk_medium {
 	__le32 heads;
 	__le32 slot_bytes;
 	__le32 sector_pitch;	/* the drive's switches; 0 on a flux medium */
+	__le32 track_bytes;	/* NRZ only, as is the next */
+	__le32 rpm;
+	__le32 flaw_count;
+	char model[24];		/* that it was made for, or empty */
+};
+
+/* A spot that does not hold what is written to it. These follow the header. */
+struct retrodisk_medium_flaw {
+	__le16 cylinder;
+	__u8 head;
+	__u8 percent;		/* of reads that it spoils */
+	__le16 byte;		/* from index */
+	__le16 length;
 };
 
 /* Starts a slot. The splices follow, as ascending __le32 bits, then the data. */

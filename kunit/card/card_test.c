@@ -33,12 +33,12 @@ static void a_cable_takes_one_kind_of_drive(struct kunit *test)
 
 static int capture_noise(struct rig *rig, u32 duration_us)
 {
-	const struct rd_capture_request request = { RD_SIGNAL_FLUX, duration_us };
+	const struct rd_channel channel = { RD_SIGNAL_FLUX };
 	int err;
 
 	rig->unit->knobs.noisy_captures = 1;
 	mutex_lock(&rig->card.lock);
-	err = rd_card_capture(&rig->card, &request, rig->capture);
+	err = rd_card_capture(&rig->card, &channel, duration_us, rig->capture);
 	mutex_unlock(&rig->card.lock);
 	return err;
 }

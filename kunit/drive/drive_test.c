@@ -43,8 +43,11 @@ static void the_driver_and_the_simulator_agree(struct kunit *test)
 
 	rd_drive_distrust_position(&rig->drive);
 	KUNIT_EXPECT_EQ(test, rig_read(rig, 0, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, 0);
+	/* SMD has no line for cylinder 0. */
 	KUNIT_EXPECT_EQ(test, status_of(test, rig),
-			RD_DRIVE_READY | RD_DRIVE_SEEK_COMPLETE | RD_DRIVE_CYLINDER_ZERO);
+			RD_DRIVE_READY | RD_DRIVE_SEEK_COMPLETE |
+			(model->interface == RD_INTERFACE_SMD ? 0 : RD_DRIVE_CYLINDER_ZERO));
 	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
 }
 
@@ -53,11 +56,11 @@ static void priam_tells_its_model_and_sector_length(struct kunit *test)
 	struct rig *rig = rig_new(test, "diskos-15450");
 
 	rig->unit->knobs.sector_pitch = 1072;
-	rig->drive.model = rd_model_find("priam");
+	rig->drive.model = *rd_model_find("priam");
 	rig_power_on(test, rig);
 	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
-	KUNIT_EXPECT_STREQ(test, rig->drive.model->name, "diskos-15450");
-	KUNIT_EXPECT_EQ(test, rig->drive.cylinders, 1121);
+	KUNIT_EXPECT_STREQ(test, rig->drive.model.name, "diskos-15450");
+	KUNIT_EXPECT_EQ(test, rig->drive.model.cylinders, 1121);
 	KUNIT_EXPECT_EQ(test, rig->drive.sector_pitch, 1072);
 	KUNIT_EXPECT_EQ(test, rig->drive.captures, 0);
 }
@@ -68,12 +71,12 @@ static void old_priam_firmware_has_its_marks_timed(struct kunit *test)
 
 	rig->unit->knobs.old_firmware = 1;
 	rig->unit->knobs.sector_pitch = 304;
-	rig->drive.model = rd_model_find("priam");
+	rig->drive.model = *rd_model_find("priam");
 	rig_power_on(test, rig);
 	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), -EINVAL);
 	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->drive.message, "name the model"));
 
-	rig->drive.model = rd_model_find("diskos-3350");
+	rig->drive.model = *rd_model_find("diskos-3350");
 	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), 0);
 	KUNIT_EXPECT_EQ(test, rig->drive.sector_pitch, 304);
 	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
@@ -105,17 +108,17 @@ static void priam_recovers_from_a_drive_fault(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
 }
 
-static void priam_waits_out_a_long_brake(struct kunit *test)
+static void p4_priam_waits_out_a_long_brake(struct kunit *test)
 {
 	struct rig *rig = rig_started(test, "diskos-3350");
 	u64 before = rig->sim.now;
 
-	KUNIT_EXPECT_EQ(test, rd_drive_spin_down(&rig->drive), 0);
+	KUNIT_EXPECT_EQ(test, rd_drive_stop(&rig->drive, true), 0);
 	KUNIT_EXPECT_GE(test, rig->sim.now - before, SECONDS(30));
 	KUNIT_EXPECT_EQ(test, status_of(test, rig), RD_DRIVE_WRITE_PROTECT);
 	KUNIT_EXPECT_STREQ(test, rig->drive.message, "");
 	/* A read must not start it again. */
-	KUNIT_EXPECT_EQ(test, rig_read(rig, 0, 0, NULL), -EIO);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 0, 0, NULL), -ENODEV);
 	KUNIT_EXPECT_EQ(test, rig->unit->up_at, SIM_NEVER);
 }
 
@@ -127,7 +130,9 @@ static void an_empty_unit_is_named(struct kunit *test)
 	rig_power_on(test, rig);
 	rig->drive.unit = 2;
 	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), -ENXIO);
-	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->drive.message, "drive select 3"));
+	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->drive.message,
+					   model->interface == RD_INTERFACE_SMD ? "drive select 2" :
+										  "drive select 3"));
 }
 
 static void other_st506_drives_are_stepped_and_tested(struct kunit *test)
@@ -137,8 +142,8 @@ static void other_st506_drives_are_stepped_and_tested(struct kunit *test)
 
 	plain.finds_zero = false;
 	rig->unit->model = &plain;
-	rig->drive.model = rd_model_find("st506");
-	rig->drive.cylinders = 1024;
+	rig->drive.model = *rd_model_find("st506");
+	rig->drive.settings.cylinders = 1024;
 	rig_power_on(test, rig);
 	rig->unit->cylinder = 37;
 	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
@@ -148,15 +153,40 @@ static void other_st506_drives_are_stepped_and_tested(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
 }
 
+static void smd_recovers_from_a_seek_error(struct kunit *test)
+{
+	struct rig *rig = rig_started(test, "diskos-3350-smd");
+
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 561, 0, NULL), -EAGAIN);
+	KUNIT_EXPECT_EQ(test, status_of(test, rig), RD_DRIVE_READY | RD_DRIVE_SEEK_FAULT);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 560, 2, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, 560);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
+}
+
+static void smd_needs_its_cable_and_both_spindle_lines(struct kunit *test)
+{
+	struct rig *rig = rig_started(test, "diskos-3350-smd");
+
+	rig_put(rig, RD_REG_OUT, 4, rig->card.lines & ~RD_OUT_SMD_CABLE_IN);
+	KUNIT_EXPECT_EQ(test, status_of(test, rig), RD_DRIVE_ABSENT);
+	KUNIT_EXPECT_NE(test, rig->unit->up_at, SIM_NEVER);
+	rig_put(rig, RD_REG_OUT, 4, rig->card.lines & ~RD_OUT_SMD_HOLD);
+	KUNIT_EXPECT_EQ(test, status_of(test, rig), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->up_at, SIM_NEVER);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(the_driver_and_the_simulator_agree, next_model),
 	KUNIT_CASE(priam_tells_its_model_and_sector_length),
 	KUNIT_CASE(old_priam_firmware_has_its_marks_timed),
 	KUNIT_CASE(priam_recovers_from_a_seek_fault),
 	KUNIT_CASE(priam_recovers_from_a_drive_fault),
-	KUNIT_CASE(priam_waits_out_a_long_brake),
+	KUNIT_CASE(p4_priam_waits_out_a_long_brake),
 	KUNIT_CASE_PARAM(an_empty_unit_is_named, next_model),
 	KUNIT_CASE(other_st506_drives_are_stepped_and_tested),
+	KUNIT_CASE(smd_recovers_from_a_seek_error),
+	KUNIT_CASE(smd_needs_its_cable_and_both_spindle_lines),
 	{}
 };
 

@@ -12,8 +12,10 @@ static void every_format_reads_what_it_wrote(struct kunit *test)
 
 		KUNIT_EXPECT_EQ_MSG(test, good_sectors(decode(test, format, capture, 1000, 2)),
 				    format->sectors, "in %s", format->name);
-		KUNIT_EXPECT_EQ(test, decode(test, format, capture, 1000 - 256, 2)->count, 0);
-		KUNIT_EXPECT_EQ(test, decode(test, format, capture, 1000, 1)->count, 0);
+		if (rd_format_has_ids(format)) {
+			KUNIT_EXPECT_EQ(test, decode(test, format, capture, 744, 2)->count, 0);
+			KUNIT_EXPECT_EQ(test, decode(test, format, capture, 1000, 1)->count, 0);
+		}
 		/* Longer, and the sectors would not have fitted. */
 		KUNIT_EXPECT_EQ(test, cells->count,
 				format->encoding == RD_ENCODING_NRZ ? 20160 * 8 : 10416 * 16);
@@ -98,12 +100,14 @@ static void the_skip_record_is_checked(struct kunit *test)
 static void survey_track(struct kunit *test, struct rd_survey *survey,
 			 const struct rd_format *format, const struct rd_track *track)
 {
-	struct rd_cells *cells = lay_out(test, format, track);
+	struct rd_capture *capture = as_capture(test, format, lay_out(test, format, track));
+	struct rd_cells *cells = new_cells(test);
 	struct rd_bearing bearing = {};
 	unsigned int i;
 
+	rd_cells_recover(cells, capture, format->encoding, format->bit_rate);
 	for (i = 0; i < rd_format_count; i++)
-		if (rd_formats[i].encoding == format->encoding)
+		if (rd_format_suits(&rd_formats[i], capture->signal))
 			rd_survey_add(survey, &rd_formats[i], cells, track->cylinder, track->head,
 				      &bearing);
 }
@@ -141,7 +145,7 @@ static void the_survey_outvotes_damage_and_spares(struct kunit *test)
 			track->count = 10;
 		survey_track(test, survey, format, track);
 	}
-	rd_survey_geometry(survey, format, &geometry);
+	rd_survey_geometry(survey, format, 0, &geometry);
 	KUNIT_EXPECT_EQ(test, geometry.first_sector, 0);
 	KUNIT_EXPECT_EQ(test, geometry.sectors, 16);
 	KUNIT_EXPECT_EQ(test, geometry.interleave, 2);

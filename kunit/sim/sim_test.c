@@ -185,7 +185,61 @@ static void a_late_gate_garbles_its_field(struct kunit *test)
 	gate.sector.fields[0].length = 32;
 	gate.sector.fields[1].length = 0;
 	KUNIT_EXPECT_EQ(test, read_gated(test, rig, &gate)->count, 0);
-	expect_violation(test, rig, "less than 9 us");
+	expect_violation(test, rig, "too close to data");
+}
+
+static int write_zeros(struct rig *rig, const struct rd_write *trigger, u32 bytes)
+{
+	static const struct rd_gate_schedule gate_low;
+	const struct rd_place place = { 0, 0, &gate_low };
+	struct rd_write write = *trigger;
+
+	memset(rig->capture->data, 0, bytes);
+	write.cells = rig->capture->data;
+	write.cell_bytes = bytes;
+	return rd_drive_write(&rig->drive, &place, &write, 1);
+}
+
+static void a_write_over_the_skip_record_faults(struct kunit *test)
+{
+	const struct rd_write at_index = { RD_TRIGGER_INDEX };
+	const struct rd_write at_last_mark = { RD_TRIGGER_MARK, 34 };
+	struct rd_gate_schedule gate;
+	struct rig *rig = rig_with_priam_track(test, &gate);
+
+	KUNIT_EXPECT_EQ(test, write_zeros(rig, &at_index, 100), -EAGAIN);
+	KUNIT_EXPECT_EQ(test, write_zeros(rig, &at_last_mark, 1200), -EAGAIN);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 2);
+	expect_violation(test, rig, "skip-defect record");
+	KUNIT_EXPECT_EQ(test, read_gated(test, rig, &gate)->skip_record.status, RETRODISK_OK);
+}
+
+static void a_write_needs_arming_each_time(struct kunit *test)
+{
+	const struct rd_write at_mark = { RD_TRIGGER_MARK, 3 };
+	struct rd_gate_schedule gate;
+	struct rig *rig = rig_with_priam_track(test, &gate);
+
+	KUNIT_EXPECT_EQ(test, write_zeros(rig, &at_mark, 560), 0);
+	KUNIT_EXPECT_EQ(test, good_sectors(read_gated(test, rig, &gate)), 34);
+	rig_put(rig, RD_REG_COMMAND, 1, RD_COMMAND_WRITE);
+	KUNIT_EXPECT_FALSE(test, rig_get(rig, RD_REG_STATUS, 2) & RD_STATUS_WRITING);
+}
+
+static void a_short_smd_tag_is_caught_and_lost(struct kunit *test)
+{
+	struct rig *rig = rig_started(test, "diskos-3350-smd");
+	u32 idle = rig->card.lines & ~RD_OUT_SMD_TAG_3;
+	u32 bus = idle | FIELD_PREP(RD_OUT_SMD_BUS, 100);
+
+	rig_put(rig, RD_REG_OUT, 4, idle);
+	rig_put(rig, RD_REG_OUT, 4, bus);
+	rig_wait(rig, 200);
+	rig_put(rig, RD_REG_OUT, 4, bus | RD_OUT_SMD_TAG_1);
+	rig_wait(rig, 999);
+	rig_put(rig, RD_REG_OUT, 4, bus);
+	expect_violation(test, rig, "tag under 1 us");
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, 0);
 }
 
 static u32 average_seek_us(const struct sim_drive *drive)
@@ -219,6 +273,9 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(an_early_st506_read_is_caught),
 	KUNIT_CASE(p1_a_gate_held_across_a_splice_garbles_the_data),
 	KUNIT_CASE(a_late_gate_garbles_its_field),
+	KUNIT_CASE(a_write_over_the_skip_record_faults),
+	KUNIT_CASE(a_write_needs_arming_each_time),
+	KUNIT_CASE(a_short_smd_tag_is_caught_and_lost),
 	KUNIT_CASE(seeks_take_what_the_manual_says),
 	{}
 };

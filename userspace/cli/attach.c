@@ -2,7 +2,6 @@
 /* "attach" and "detach", through configfs. */
 #include <errno.h>
 #include <signal.h>
-#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,9 +9,11 @@
 
 /* Simulated cards with other names were made by hand, and are left alone. */
 #define OWN_CARD_PREFIX	"sim"
+#define UNITS		4
 
 struct folders {
 	char sim_card[PATH_MAX];
+	char sim_unit[PATH_MAX];
 	char card[PATH_MAX];
 	char drive[PATH_MAX];
 };
@@ -20,6 +21,7 @@ struct folders {
 static void name_folders(struct folders *folders, const char *card, const char *unit)
 {
 	path_of(folders->sim_card, SIM_CARDS "/%s", card);
+	path_of(folders->sim_unit, SIM_CARDS "/%s/%s", card, unit);
 	path_of(folders->card, CARDS "/%s", card);
 	path_of(folders->drive, CARDS "/%s/%s", card, unit);
 }
@@ -27,9 +29,12 @@ static void name_folders(struct folders *folders, const char *card, const char *
 /* A card stays while it has other drives. */
 static void remove_folders(const struct folders *folders)
 {
+	bool own = !strncmp(basename(folders->sim_card), OWN_CARD_PREFIX, strlen(OWN_CARD_PREFIX));
+
 	rmdir(folders->drive);
-	if ((!rmdir(folders->card) || errno == ENOENT) &&
-	    !strncmp(basename(folders->sim_card), OWN_CARD_PREFIX, strlen(OWN_CARD_PREFIX)))
+	if (own)
+		write_attribute(folders->sim_unit, "plugged", "0");
+	if ((!rmdir(folders->card) || errno == ENOENT) && own)
 		rmdir(folders->sim_card);
 }
 
@@ -41,21 +46,6 @@ static int check_access(const char *folder, const char *module)
 		return fail("only root may attach and detach drives");
 	return fail_on(module,
 		       "the module is not loaded, or configfs is not mounted; 'make vm' gives a guest with both");
-}
-
-static int configure(const char *folder, const char *name, const char *value)
-{
-	if (write_attribute(folder, name, value))
-		return fail("cannot set %s to '%s': %m", name, value);
-	return 0;
-}
-
-static int configure_number(const char *folder, const char *name, u32 number)
-{
-	char value[16];
-
-	snprintf(value, sizeof(value), "%u", number);
-	return configure(folder, name, value);
 }
 
 static int make_sim_card(struct folders *folders)
@@ -74,67 +64,87 @@ static int make_sim_card(struct folders *folders)
 	}
 }
 
-static int apply_setting(const char *card, const char *unit, const char *setting)
+/* Making the drive's folder is what takes a unit, so two cannot get the same. */
+static int join_cable(struct folders *folders, const char *neighbour)
 {
-	int length = strcspn(setting, "=");
-	char name[PATH_MAX], path[PATH_MAX];
+	struct device device;
+	char unit[] = "0";
 
-	path_of(name, "%.*s", length, setting);
-	if (*name && !strpbrk(name, "/.")) {
-		if (!access(path_of(path, "%s/%s", unit, name), F_OK))
-			return configure(unit, name, setting + length + 1);
-		if (!access(path_of(path, "%s/%s", card, name), F_OK))
-			return configure(card, name, setting + length + 1);
+	if (device_find(&device, neighbour))
+		return -1;
+	for (; unit[0] < '0' + UNITS; unit[0]++) {
+		name_folders(folders, device.card, unit);
+		if (!mkdir(folders->drive, 0755))
+			return 0;
 	}
-	return fail("the simulator has no attribute '%s'", name);
+	return fail("the cable of %s has its %d drives", neighbour, UNITS);
 }
 
-static int power_on(const char *card, const struct simulation *simulation,
+static int power_on(const struct folders *folders, const struct simulation *simulation,
 		    const struct options *options)
 {
-	char unit[PATH_MAX], medium[PATH_MAX];
+	const char *unit = folders->sim_unit;
+	char medium[PATH_MAX];
 	unsigned int i;
 
-	path_of(unit, "%s/0", card);
-	path_of(medium, "/proc/self/fd/%d", simulation->medium_fd);
-	if (configure(unit, "model", simulation->model->name) ||
-	    (simulation->medium_fd >= 0 && configure(unit, "media", medium)))
+	if (configure(unit, "model", simulation->model.name))
 		return -1;
+	if (write_attribute(unit, options->writable ? "writable_media" : "media",
+			    path_of(medium, "/proc/self/fd/%d", simulation->medium_fd)))
+		return fail("cannot use %s%s: %m", options->media ?: "the blank disk",
+			    options->writable ? " for writing" : "");
 	for (i = 0; i < options->sim_setting_count; i++)
-		if (apply_setting(card, unit, options->sim_settings[i]))
+		if (sim_apply(unit, options->sim_settings[i]))
 			return -1;
-	return configure(card, "live", "1");
+	return configure(folders->sim_card, "live", "1") ?: configure(unit, "plugged", "1");
 }
 
 /* The driver's message explains a failure, or remarks on a success. */
 static int set_live(const char *drive, bool live)
 {
 	int result = write_attribute(drive, "live", live ? "1" : "0"), cause = errno;
-	char message[ATTRIBUTE_BYTES];
+	char message[ATTRIBUTE_BYTES], *line;
 
 	read_attribute(drive, "message", message);
 	if (result)
 		return fail("cannot %s: %s", live ? "attach" : "detach",
 			    *message ? message : strerror(cause));
-	if (*message)
-		remark("%s", message);
+	for (line = strtok(message, "\n"); line; line = strtok(NULL, "\n"))
+		remark("%s", line);
 	return 0;
 }
 
 static int start_drive(const struct folders *folders, const struct simulation *simulation,
 		       const struct options *options)
 {
+	const struct rd_drive_settings *settings = &simulation->drive;
+	const struct {
+		const char *name;
+		u32 value;
+	} numbers[] = {
+		{ "cylinders", settings->cylinders },
+		{ "heads", settings->heads },
+		{ "track_bytes", settings->track_bytes },
+		{ "rpm", settings->rpm },
+		{ "step_us", settings->step_us },
+		{ "precomp_cylinder", settings->precompensation_cylinder },
+		{ "rwc_cylinder", settings->low_current_cylinder },
+		{ "park_cylinder", settings->park_cylinder },
+		{ "probe_cylinder", simulation->probe_cylinder },
+		{ "writable", options->writable },
+	};
 	const char *drive = folders->drive;
+	unsigned int i;
 
-	if (mkdir(folders->card, 0755) || mkdir(drive, 0755))
+	if (!options->cable_of && (mkdir(folders->card, 0755) || mkdir(drive, 0755)))
 		return fail("cannot make %s: %m", drive);
-	return configure(drive, "model", (options->hints.model ?: simulation->model)->name) ?:
-	       configure(drive, "format",
-			 options->hints.format ? options->hints.format->name : "auto") ?:
-	       configure_number(drive, "cylinders", options->cylinders ?: simulation->cylinders) ?:
-	       configure_number(drive, "heads", options->heads ?: simulation->heads) ?:
-	       configure_number(drive, "probe_cylinder", simulation->probe_cylinder) ?:
-	       set_live(drive, true);
+	if (configure(drive, "model", (options->hints.model ?: &simulation->model)->name) ||
+	    configure(drive, "format", simulation->format ? simulation->format->name : "auto"))
+		return -1;
+	for (i = 0; i < ARRAY_SIZE(numbers); i++)
+		if (configure_number(drive, numbers[i].name, numbers[i].value))
+			return -1;
+	return set_live(drive, true);
 }
 
 static void interrupt_only(int number)
@@ -151,46 +161,56 @@ static void survive_signals(void)
 	sigaction(SIGHUP, &action, NULL);
 }
 
-static void print_device(const char *drive, bool json)
+static void announce(const char *drive, const struct simulation *simulation, bool json)
 {
-	char name[ATTRIBUTE_BYTES], path[PATH_MAX];
+	char name[ATTRIBUTE_BYTES];
+	struct device device;
+	u32 heads;
 
 	read_attribute(drive, "device", name);
-	path_of(path, "/dev/%s", name);
+	if (device_find(&device, name))
+		return;
+	heads = device_number(&device, "geometry/heads");
+	if (heads < simulation->heads_in_file)
+		remark_on(device.path,
+			  "only %u of the %u heads have sectors of their own; if the others have died, give --heads",
+			  heads, simulation->heads_in_file);
 	if (json) {
 		json_object *report = json_object_new_object();
 
-		add_text(report, "device", path);
+		add_text(report, "device", device.path);
 		print_json(report);
 	} else {
-		puts(path);
+		puts(device.path);
 	}
+}
+
+static int attach(const struct simulation *simulation, const struct options *options)
+{
+	struct folders folders;
+
+	survive_signals();
+	if (check_access(CARDS, "retrodisk") || check_access(SIM_CARDS, "retrodisk-sim") ||
+	    (options->cable_of ? join_cable(&folders, options->cable_of) : make_sim_card(&folders)))
+		return -1;
+	if (power_on(&folders, simulation, options) || start_drive(&folders, simulation, options)) {
+		remove_folders(&folders);
+		return -1;
+	}
+	announce(folders.drive, simulation, options->json);
+	return 0;
 }
 
 int run_attach(const struct options *options)
 {
 	struct simulation simulation;
-	struct folders folders;
 	int result;
 
 	if (!options->sim) {
 		remark("name a drive with --sim MODEL; 'retrodisk models' lists them");
 		return EXIT_FAILED;
 	}
-	if (simulation_prepare(&simulation, options))
-		return EXIT_FAILED;
-
-	survive_signals();
-	result = check_access(CARDS, "retrodisk") ?: check_access(SIM_CARDS, "retrodisk-sim") ?:
-		 make_sim_card(&folders);
-	if (!result) {
-		result = power_on(folders.sim_card, &simulation, options) ?:
-			 start_drive(&folders, &simulation, options);
-		if (result)
-			remove_folders(&folders);
-		else
-			print_device(folders.drive, options->json);
-	}
+	result = simulation_prepare(&simulation, options) ?: attach(&simulation, options);
 	if (simulation.medium_fd >= 0)
 		close(simulation.medium_fd);
 	return result ? EXIT_FAILED : EXIT_GOOD;

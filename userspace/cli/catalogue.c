@@ -22,7 +22,7 @@ int run_models(const struct options *options)
 		add_text(row, "name", model->name);
 		add_text(row, "interface", rd_interface_name(model->interface));
 		add_if_known(row, "cylinders", model->cylinders);
-		add_if_known(row, "heads", model->cylinders ? model->heads : 0);
+		add_if_known(row, "heads", model->heads);
 		add_number(row, "rpm", model->rpm);
 		add_number(row, "track_bytes", model->track_bytes);
 		add_text(row, "description", model->description);

@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "decode": a capture to an image. Unreadable sectors are named, and left zero. */
-#include <stdio.h>
-#include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "cli.h"
@@ -11,12 +8,11 @@
 
 struct image {
 	const char *path;
-	char *target;		/* with links followed */
-	char *draft;		/* becomes @target once it is whole */
 	FILE *file;
 	const struct rd_geometry *geometry;
 	u64 counts[RETRODISK_OK + 1];
 	u64 flagged;
+	u64 left_out;	/* good, but outside the geometry */
 };
 
 static u64 unreadable(const struct image *image)
@@ -49,57 +45,25 @@ static int write_track(const struct rd_track *track, void *context)
 		if (fwrite(good ? track->data + sector->offset : zeros, size, 1, image->file) != 1)
 			return write_failure(image);
 	}
+	for (i = 0; i < track->count; i++)
+		image->left_out += track->sectors[i].status >= RETRODISK_CORRECTED &&
+				   !rd_geometry_holds(image->geometry, &track->sectors[i]);
 	return 0;
 }
 
-static int open_draft(struct image *image)
+static int write_image(struct image *image, const struct source *source,
+		       const struct options *options)
 {
-	mode_t mask = umask(0);
-	int fd;
+	struct output output;
+	int result = output_open(&output, image->path, options->operand);
 
-	umask(mask);
-	image->target = realpath(image->path, NULL) ?: must_have(strdup(image->path));
-	image->draft = allocate(strlen(image->target) + sizeof(".XXXXXX"));
-	sprintf(image->draft, "%s.XXXXXX", image->target);
-	fd = mkstemp(image->draft);
-	if (fd < 0)
-		return write_failure(image);
-	fchmod(fd, 0666 & ~mask);
-	image->file = must_have(fdopen(fd, "w"));
-	return 0;
-}
-
-/* An earlier image is replaced only by a whole one, and the capture never. */
-static int open_image(struct image *image, const char *input)
-{
-	struct stat in, out;
-
-	if (!strcmp(image->path, "-")) {
-		image->file = stdout;
-		return 0;
+	if (!result) {
+		image->file = must_have(fdopen(dup(output.target.fd), "w"));
+		result = source_for_each(source, options, write_track, image);
+		if (fclose(image->file) && !result)
+			result = write_failure(image);
 	}
-	if (stat(image->path, &out))
-		return open_draft(image);
-	if (!stat(input, &in) && in.st_dev == out.st_dev && in.st_ino == out.st_ino)
-		return fail("%s is the capture itself; name another file for the image",
-			    image->path);
-	if (S_ISREG(out.st_mode))
-		return access(image->path, W_OK) ? write_failure(image) : open_draft(image);
-	image->file = fopen(image->path, "w");
-	return image->file ? 0 : write_failure(image);
-}
-
-static int close_image(struct image *image, int result)
-{
-	if (image->file && image->file != stdout && fclose(image->file) && !result)
-		result = write_failure(image);
-	if (image->draft && !result && rename(image->draft, image->target))
-		result = write_failure(image);
-	if (image->draft && image->file && result)
-		unlink(image->draft);
-	free(image->draft);
-	free(image->target);
-	return result;
+	return output_close(&output, result);
 }
 
 static void summarize(const struct image *image, const struct source *source, bool json)
@@ -121,6 +85,7 @@ static void summarize(const struct image *image, const struct source *source, bo
 	add_number(record, "bad", image->counts[RETRODISK_BAD]);
 	add_number(record, "missing", image->counts[RETRODISK_MISSING]);
 	add_number(record, "bad_flags", image->flagged);
+	add_number(record, "extra", image->left_out);
 	print_record(record, json);
 }
 
@@ -134,17 +99,19 @@ int run_decode(const struct options *options)
 		remark("name the image to write with -o IMAGE");
 		return EXIT_FAILED;
 	}
-	if (source_open(&source, options))
+	if (source_open_formatted(&source, options))
 		return EXIT_FAILED;
-	result = open_image(&image, options->operand) ?:
-		 source_for_each(&source, options, write_track, &image);
-	result = close_image(&image, result);
+	result = write_image(&image, &source, options);
 	if (!result && strcmp(image.path, "-") && strcmp(image.path, "/dev/stdout"))
 		summarize(&image, &source, options->json);
 	source_close(&source);
 
 	if (result)
 		return EXIT_FAILED;
+	if (image.left_out)
+		remark_on(image.path,
+			  "%llu good sectors are outside the geometry, as spares are, and were left out",
+			  image.left_out);
 	if (!unreadable(&image))
 		return EXIT_GOOD;
 	remark_on(image.path,

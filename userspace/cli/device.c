@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Attached drives as sysfs shows them: "list" and "info". */
 #include <dirent.h>
-#include <stdio.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -12,9 +12,21 @@
 static bool device_named(struct device *device, const char *name)
 {
 	snprintf(device->name, sizeof(device->name), "%s", name);
+	path_of(device->path, "/dev/%s", name);
 	path_of(device->folder, "/sys/block/%s", name);
 	return !read_attribute(device->folder, "card", device->card) &&
 	       !read_attribute(device->folder, "unit", device->unit);
+}
+
+/* Rather than a file. */
+bool names_device(const char *path)
+{
+	struct device device;
+	struct stat status;
+
+	if (stat(path, &status))
+		return !strchr(path, '/') && device_named(&device, path);
+	return S_ISBLK(status.st_mode);
 }
 
 /* @path is a device node, a link to one, or a bare name such as priam0. */
@@ -45,16 +57,48 @@ u32 device_number(const struct device *device, const char *name)
 	return strtoul(value, NULL, 10);
 }
 
-/* Under its last name; null if it is empty or cannot be read. */
-static void add_attribute(json_object *object, const char *folder, const char *name)
+/* With the geometry that the driver has for it. */
+void device_model(const struct device *device, struct rd_model *model)
 {
-	char value[ATTRIBUTE_BYTES];
+	char name[ATTRIBUTE_BYTES];
 
-	read_attribute(folder, name, value);
-	if (*value && !value[strspn(value, "0123456789")])
-		add_number(object, basename(name), strtoull(value, NULL, 10));
-	else
-		add_text(object, basename(name), *value ? value : NULL);
+	read_attribute(device->folder, "model", name);
+	*model = *(rd_model_find(name) ?: rd_model_find("st506"));
+	model->cylinders = device_number(device, "geometry/drive_cylinders");
+	model->heads = device_number(device, "geometry/drive_heads");
+	model->track_bytes = device_number(device, "geometry/track_bytes");
+	model->rpm = device_number(device, "geometry/rpm");
+}
+
+int device_open(const struct device *device, int flags)
+{
+	int fd;
+
+	if ((flags & O_ACCMODE) != O_RDONLY && device_number(device, "ro"))
+		return fail("%s is read-only; attach it with --rw", device->path);
+	fd = open(device->path, flags);
+	if (fd < 0 && errno == EBUSY)
+		return fail("%s is in use; unmount or close it first", device->path);
+	return fd < 0 ? fail("cannot open %s: %m", device->path) : fd;
+}
+
+/* After an ioctl has failed. The driver's message says more than errno. */
+int device_failure(const struct device *device, const char *doing)
+{
+	char message[ATTRIBUTE_BYTES];
+	int cause = errno;
+
+	end_progress();
+	if (cause == EBUSY)
+		return fail("%s is in use; unmount or close it first", device->path);
+	read_attribute(device->folder, "last_message", message);
+	return fail("cannot %s: %s", doing, *message && cause != EPERM ? message : strerror(cause));
+}
+
+/* @unit_folder has PATH_MAX bytes. */
+bool device_simulated(const struct device *device, char *unit_folder)
+{
+	return !access(path_of(unit_folder, SIM_CARDS "/%s/%s", device->card, device->unit), F_OK);
 }
 
 static void add_attributes(json_object *object, const char *folder, const char *const *names)
@@ -78,11 +122,12 @@ static json_object *describe(const struct device *device)
 		"geometry/sector_size", NULL
 	};
 	json_object *record = json_object_new_object();
-	char path[PATH_MAX];
 
-	add_text(record, "device", path_of(path, "/dev/%s", device->name));
+	add_text(record, "device", device->path);
 	add_attributes(record, device->folder, names);
 	add_number(record, "bytes", device_number(device, "size") * 512ULL);
+	json_object_object_add(record, "writable",
+			       json_object_new_boolean(!device_number(device, "ro")));
 	add_text(record, "card", device->card);
 	add_attribute(record, device->folder, "unit");
 	return record;
@@ -112,26 +157,26 @@ static void add_simulator(json_object *record, const struct device *device)
 	static const char *const of_unit[] = {
 		"model", "revolutions", "seeks", "violations", "last_violation", NULL
 	};
-	char folder[PATH_MAX];
+	char unit[PATH_MAX], card[PATH_MAX];
 	json_object *section;
 
-	if (access(path_of(folder, SIM_CARDS "/%s", device->card), F_OK))
+	if (!device_simulated(device, unit))
 		return;
 	section = add_section(record, "simulator");
-	add_attributes(section, folder, of_card);
-	add_attributes(section, path_of(folder, SIM_CARDS "/%s/%s", device->card, device->unit),
-		       of_unit);
+	add_attributes(section, path_of(card, "%s/..", unit), of_card);
+	add_attributes(section, unit, of_unit);
 }
 
 int run_info(const struct options *options)
 {
 	static const char *const details[] = {
-		"geometry/first_sector", "geometry/interleave", "geometry/sector_pitch", "status",
-		NULL
+		"geometry/first_sector", "geometry/interleave", "geometry/sector_pitch",
+		"geometry/user_cylinders", "geometry/spares", "geometry/spares_used", "status",
+		"last_message", NULL
 	};
 	static const char *const counters[] = {
 		"captures", "retries", "failed_blocks", "tracks_read_ahead", "seeks", "seek_errors",
-		"recalibrations", NULL
+		"recalibrations", "faults", "writes", "rewrites", "reassignments", NULL
 	};
 	char folder[PATH_MAX];
 	struct device device;
@@ -141,7 +186,6 @@ int run_info(const struct options *options)
 		return EXIT_FAILED;
 	record = describe(&device);
 	add_attributes(record, device.folder, details);
-	add_attribute(record, path_of(folder, CARDS "/%s/%s", device.card, device.unit), "message");
 	add_attributes(add_section(record, "counters"),
 		       path_of(folder, "%s/counters", device.folder), counters);
 	add_simulator(record, &device);

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "cli.h"
@@ -38,8 +38,8 @@ int read_attribute(const char *folder, const char *name, char *value)
 	if (fd < 0)
 		return -1;
 	length = read(fd, value, ATTRIBUTE_BYTES - 1);
-	value[max_t(ssize_t, length, 0)] = '\0';
-	value[strcspn(value, "\n")] = '\0';
+	if (length > 0)
+		value[length - (value[length - 1] == '\n')] = '\0';
 	return finish(fd, length);
 }
 
@@ -51,4 +51,31 @@ int write_attribute(const char *folder, const char *name, const char *value)
 	if (fd < 0)
 		return -1;
 	return finish(fd, *value ? write(fd, value, strlen(value)) : write(fd, "\n", 1));
+}
+
+int configure(const char *folder, const char *name, const char *value)
+{
+	if (write_attribute(folder, name, value))
+		return fail("cannot set %s to '%s': %m", name, value);
+	return 0;
+}
+
+int configure_number(const char *folder, const char *name, u32 number)
+{
+	char value[16];
+
+	snprintf(value, sizeof(value), "%u", number);
+	return configure(folder, name, value);
+}
+
+/* Under its last name; null if it is empty or cannot be read. */
+void add_attribute(json_object *object, const char *folder, const char *name)
+{
+	char value[ATTRIBUTE_BYTES];
+
+	read_attribute(folder, name, value);
+	if (*value && !value[strspn(value, "0123456789")])
+		add_number(object, basename(name), strtoull(value, NULL, 10));
+	else
+		add_text(object, basename(name), *value ? value : NULL);
 }

@@ -19,6 +19,17 @@ void add_number(json_object *object, const char *key, u64 number)
 	json_object_object_add(object, key, json_object_new_uint64(number));
 }
 
+/* As the last column of a row: with commas between, or "-". */
+void print_list(FILE *stream, json_object *list)
+{
+	size_t i;
+
+	for (i = 0; i < json_object_array_length(list); i++)
+		fprintf(stream, "%s%s", i ? "," : "",
+			json_object_get_string(json_object_array_get_idx(list, i)));
+	fputs(i ? "\n" : "-\n", stream);
+}
+
 void print_json(json_object *report)
 {
 	puts(json_object_to_json_string_ext(report, JSON_STYLE));
@@ -33,7 +44,8 @@ static const char *as_text(json_object *value)
 static void add_columns(struct libscols_table *table, json_object *row)
 {
 	json_object_object_foreach(row, key, value) {
-		bool number = json_object_is_type(value, json_type_int);
+		bool number = json_object_is_type(value, json_type_int) ||
+			      json_object_is_type(value, json_type_double);
 
 		must_have(scols_table_new_column(table, key, 0, number ? SCOLS_FL_RIGHT : 0));
 	}

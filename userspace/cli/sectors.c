@@ -24,12 +24,22 @@ static const char *const status_names[] = {
 
 static json_object *flags_of(const struct retrodisk_sector *sector, bool extra)
 {
+	static const struct {
+		u16 flag;
+		const char *name;
+	} names[] = {
+		{ RETRODISK_SECTOR_BAD_FLAG, "bad-flag" },
+		{ RETRODISK_SECTOR_NO_DATA, "no-data" },
+		{ RETRODISK_SECTOR_REDIRECTED, "redirected" },
+		{ RETRODISK_SECTOR_ALTERNATE, "alternate" },
+		{ SECTOR_REASSIGNED, "reassigned" },
+	};
 	json_object *flags = json_object_new_array();
+	unsigned int i;
 
-	if (sector->flags & RETRODISK_SECTOR_BAD_FLAG)
-		json_object_array_add(flags, json_object_new_string("bad-flag"));
-	if (sector->flags & RETRODISK_SECTOR_NO_DATA)
-		json_object_array_add(flags, json_object_new_string("no-data"));
+	for (i = 0; i < ARRAY_SIZE(names); i++)
+		if (sector->flags & names[i].flag)
+			json_object_array_add(flags, json_object_new_string(names[i].name));
 	if (extra)
 		json_object_array_add(flags, json_object_new_string("extra"));
 	return flags;
@@ -71,14 +81,9 @@ static void print_json_row(const struct listing *listing, const struct rd_track 
 static void print_text_row(const struct rd_track *track, const struct retrodisk_sector *sector,
 			   const char *hash, json_object *flags)
 {
-	size_t i;
-
 	printf("%u\t%u\t%u\t%u\t%s\t%s\t", track->cylinder, track->head, sector->number,
 	       sector->size, status_names[sector->status], hash ?: "-");
-	for (i = 0; i < json_object_array_length(flags); i++)
-		printf("%s%s", i ? "," : "",
-		       json_object_get_string(json_object_array_get_idx(flags, i)));
-	puts(i ? "" : "-");
+	print_list(stdout, flags);
 }
 
 static const char *hash_text(const u8 *bytes, size_t count, char *text)
@@ -132,8 +137,7 @@ static int list_track(const struct rd_track *track, void *context)
 	for (i = 0; i < track->count; i++) {
 		const struct retrodisk_sector *sector = &track->sectors[i];
 
-		if (sector->number - geometry->first_sector >= geometry->sectors ||
-		    sector->size != geometry->sector_size)
+		if (!rd_geometry_holds(geometry, sector))
 			print_row(listing, track, sector, true);
 	}
 	return ferror(stdout);
@@ -145,7 +149,7 @@ int run_sectors(const struct options *options)
 	struct listing listing = { .geometry = &source.findings.geometry, .json = options->json };
 	int result;
 
-	if (source_open(&source, options))
+	if (source_open_formatted(&source, options))
 		return EXIT_FAILED;
 	fputs(options->json ? "[" : "cyl\thead\tsector\tsize\tstatus\tsha256\tflags\n", stdout);
 	result = source_for_each(&source, options, list_track, &listing);

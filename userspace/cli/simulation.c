@@ -1,80 +1,127 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Chooses the simulated drive for "attach --sim", and makes its medium. */
+/* Chooses the simulated drive for "attach --sim", and finds or makes its medium. */
+#include <unistd.h>
+
 #include "cli.h"
 
 static const struct rd_model *model_for(const struct media *media)
 {
-	unsigned int i;
+	const struct rd_model *model;
 
-	if (media->hints.model)
-		return media->hints.model;
+	if (media->hints.model || media->made_for)
+		return media->hints.model ?: media->made_for;
 	if (media->signal != RD_SIGNAL_NRZ)
 		return rd_model_find("st506");
-	for (i = 0; i < rd_model_count; i++)
-		if (rd_model_signal(&rd_models[i]) == RD_SIGNAL_NRZ && rd_models[i].cylinders &&
-		    media_fits(media, &rd_models[i]))
-			return &rd_models[i];
-	return NULL;
+	for (model = rd_models; model < rd_models + rd_model_count; model++)
+		if (model->interface == RD_INTERFACE_PRIAM && !model->generic &&
+		    model->track_bytes == media->track_bytes && media_fits(media, model))
+			return model;
+	return rd_model_find("priam");
 }
 
-static int choose_model(struct simulation *simulation, const struct media *media)
+/* Passes on what the file says of the drive, where the driver could not find it out. */
+static void describe_drive(struct simulation *simulation, const struct media *media,
+			   const struct findings *findings, bool automatic)
 {
-	bool automatic = !simulation->model;
-	const struct rd_model *model = model_for(media);
+	struct rd_drive_settings *drive = &simulation->drive;
+	const struct rd_model *model = &simulation->model;
+	bool nrz = media->signal == RD_SIGNAL_NRZ;
 
-	if (!model)
-		return fail("no PRIAM model has the %u cylinders and %u heads of %s",
-			    media->cylinders, media->heads, media->path);
-	if (media_check_fit(media, model))
-		return -1;
-
-	simulation->model = model;
-	if (automatic || !model->cylinders)
-		simulation->cylinders = media->cylinders;
-	/* One track cannot tell how many heads there are. */
-	if (media->lone_track && model->cylinders)
-		simulation->heads = model->heads;
-	return 0;
+	if (automatic || model->generic)
+		drive->cylinders = drive->cylinders ?: media->cylinders;
+	if (model->generic && (nrz || !findings->format))
+		drive->heads = drive->heads ?: media->heads;
+	if (model->generic && nrz) {
+		drive->track_bytes = drive->track_bytes ?: media->track_bytes;
+		drive->rpm = drive->rpm ?: media->rpm;
+	}
+	/* One track cannot tell how many heads there are, nor that it is no factory map. */
+	if (media->lone_track) {
+		drive->heads = drive->heads ?: model->heads;
+		simulation->format = simulation->format ?: findings->format;
+	}
+	simulation->probe_cylinder = findings->first_cylinder;
+	if (model->generic && !drive->heads && !media->lone_track)
+		simulation->heads_in_file = media->heads;
 }
 
-static int load_media(struct simulation *simulation, const struct options *options)
+static int make_medium(struct simulation *simulation, const struct media *media,
+		       const struct findings *findings, bool writable)
 {
-	const struct media_hints hints = { simulation->model, options->hints.format };
+	struct target target = { -1 };
+
+	if (writable && (media->type != &media_native || media->packed))
+		remark_on(media->path,
+			  "this file is never changed, so writes last only until detach; 'retrodisk convert' makes a medium that keeps them");
+	if (media->type == &media_native) {
+		simulation->medium_fd = dup(media->fd);
+		return 0;
+	}
+	target.fd = scratch_file();
+	simulation->medium_fd = target.fd;
+	return target.fd < 0 ? -1 : media_to_native(&target, media, findings, &simulation->model);
+}
+
+/* @model may be NULL. The survey has no hint, since the driver judges the user's. */
+static int load_media(struct simulation *simulation, const struct rd_model *model,
+		      const struct options *options)
+{
+	const struct media_hints hints = { model, options->hints.format };
 	struct findings findings;
 	struct media media;
+	int result;
 
 	if (media_open(&media, options->media, &hints))
 		return -1;
-	if (!choose_model(simulation, &media) && !media_survey(&media, &findings)) {
-		simulation->probe_cylinder = findings.first_cylinder;
-		simulation->medium_fd = media_to_native(&media, &findings);
+	simulation->model = *model_for(&media);
+	media.hints.format = media.type == &media_raw ? media.hints.format : NULL;
+	result = media_check_fit(&media, &simulation->model) ?: media_survey(&media, &findings);
+	if (!result) {
+		describe_drive(simulation, &media, &findings, !model);
+		result = make_medium(simulation, &media, &findings, options->writable);
 	}
 	media_close(&media);
-	return simulation->medium_fd < 0 ? -1 : 0;
+	return result;
 }
 
+static int make_blank(struct simulation *simulation, const struct options *options)
+{
+	const struct target target = { scratch_file() };
+
+	simulation->medium_fd = target.fd;
+	if (target.fd < 0)
+		return -1;
+	return media_factory_fresh(&target, &simulation->model, options->hints.format, NULL, 0);
+}
+
+/* simulation->medium_fd is to be closed afterwards, if it is not -1. */
 int simulation_prepare(struct simulation *simulation, const struct options *options)
 {
-	const struct rd_model *model = rd_model_find(options->sim);
+	const struct rd_model *named = rd_model_find(options->sim);
 	const struct rd_format *format = options->hints.format;
+	const struct rd_drive_settings defaults = RD_DRIVE_DEFAULTS;
+	bool blank = !options->media || (options->writable && is_vacant(options->media));
+	const struct defect_list no_defects = {};
+	struct rd_model model;
 
-	*simulation = (struct simulation) { .medium_fd = -1 };
-	if (!model && strcmp(options->sim, "auto"))
+	*simulation = (struct simulation) {
+		.medium_fd = -1, .drive = options->drive, .format = format,
+	};
+	if (!named && strcmp(options->sim, "auto"))
 		return fail("unknown model '%s'; 'retrodisk models' lists them", options->sim);
-	/* "priam" stands for whichever DISKOS fits. */
-	if (model && !model->heads)
-		model = NULL;
-	simulation->model = model;
-	if (model && format && !rd_format_suits(format, rd_model_signal(model)))
-		return fail("a %s cannot hold the format %s", model->name, format->name);
-	if (options->media)
-		return load_media(simulation, options);
-
-	if (!model || !model->cylinders)
-		return fail("--sim %s takes the geometry from a file; add --media, or name a model",
+	if (named && fit_model(&model, named, named->generic ? &options->drive : &defaults))
+		return -1;
+	if (named && format && !rd_format_suits(format, rd_model_signal(named)))
+		return fail("a %s cannot hold the format %s", named->name, format->name);
+	if (blank && (!named || !model.cylinders || !model.heads))
+		return fail("--sim %s has no geometry; add --media, or --cylinders and --heads",
 			    options->sim);
-	if (rd_model_signal(model) != RD_SIGNAL_NRZ)
-		return 0;
-	simulation->medium_fd = media_factory_fresh(model, format);
-	return simulation->medium_fd < 0 ? -1 : 0;
+
+	if (!options->media) {
+		simulation->model = model;
+		return make_blank(simulation, options);
+	}
+	if (blank && create_medium(options->media, &model, format, &no_defects))
+		return -1;
+	return load_media(simulation, named ? &model : NULL, options);
 }

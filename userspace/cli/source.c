@@ -1,96 +1,143 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Decoded tracks from a file or an attached drive, in the order of an image. */
+/* A file or an attached drive, as tracks the way that they are on the disk. */
 #include <fcntl.h>
-#include <omp.h>
-#include <stdatomic.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <sys/ioctl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "cli.h"
 
-static int open_device(struct source *source, const struct options *options)
+static int open_device(struct source *source, const struct options *options, int access)
 {
 	struct rd_geometry *geometry = &source->findings.geometry;
+	const struct device *device = &source->device;
 	char format[ATTRIBUTE_BYTES];
-	struct device device;
 
-	if (device_find(&device, options->operand))
+	if (device_find(&source->device, options->operand))
 		return -1;
-	if (options->hints.model || options->hints.format || options->heads)
-		return fail("a drive's model, format and heads are set when it is attached");
-	read_attribute(device.folder, "format", format);
+	read_attribute(device->folder, "format", format);
 	source->findings.format = rd_format_find(format);
-	if (!source->findings.format)
-		return fail("%s has no known format, and so no sectors to list", options->operand);
-
-	geometry->cylinders = device_number(&device, "geometry/cylinders");
-	geometry->heads = device_number(&device, "geometry/heads");
-	geometry->sectors = device_number(&device, "geometry/sectors");
-	geometry->first_sector = device_number(&device, "geometry/first_sector");
-	geometry->sector_size = device_number(&device, "geometry/sector_size");
-	source->end_track = geometry->cylinders * geometry->heads;
-	source->device_fd = open(options->operand, O_RDONLY);
-	return source->device_fd < 0 ? fail("cannot open %s: %m", options->operand) : 0;
+	geometry->cylinders = device_number(device, "geometry/cylinders");
+	geometry->heads = device_number(device, "geometry/heads");
+	geometry->sectors = device_number(device, "geometry/sectors");
+	geometry->first_sector = device_number(device, "geometry/first_sector");
+	geometry->sector_size = device_number(device, "geometry/sector_size");
+	source->cylinders = device_number(device, "geometry/drive_cylinders");
+	source->heads = device_number(device, "geometry/drive_heads");
+	source->has_marks = device_number(device, "geometry/sector_pitch");
+	source->device_fd = device_open(device, access);
+	return source->device_fd < 0 ? -1 : 0;
 }
 
-/* A lone track stands alone, unless a model places it in an image. */
-static int settle_extent(struct source *source, const struct options *options)
+static int open_file(struct source *source, const struct options *options)
 {
-	const struct rd_model *model = options->hints.model;
-	struct rd_geometry *geometry = &source->findings.geometry;
-	const struct media *media = &source->media;
+	struct media *media = &source->media;
 
-	if (model && media_check_fit(media, model))
+	if (media_open(media, options->operand, &options->hints))
 		return -1;
-	if (options->heads)
-		geometry->heads = options->heads;
-	else if (media->lone_track && model && model->cylinders)
-		geometry->heads = model->heads;
-	else if (geometry->heads < media->heads && media->cylinders > 1)
+	source->cylinders = media->cylinders;
+	source->heads = media->heads;
+	source->has_marks = media->signal == RD_SIGNAL_NRZ;
+	if ((!options->hints.model || !media_check_fit(media, options->hints.model)) &&
+	    !media_survey(media, &source->findings))
+		return 0;
+	media_close(media);
+	return -1;
+}
+
+/* The disk need have no format. @access is for opening a device. */
+int source_open(struct source *source, const struct options *options, int access)
+{
+	memset(source, 0, sizeof(*source));
+	source->device_fd = -1;
+	if (names_device(options->operand) ? open_device(source, options, access) :
+					     open_file(source, options))
+		return -1;
+	if (!source_load_table(source))
+		return 0;
+	source_close(source);
+	return -1;
+}
+
+static void remark_on_heads(const struct source *source, const struct options *options)
+{
+	const struct rd_geometry *geometry = &source->findings.geometry;
+	const struct media *media = &source->media;
+	u32 head;
+
+	if (!options->drive.heads && geometry->heads < media->heads && media->cylinders > 1)
 		remark_on(media->path,
 			  "only %u of the %u heads have sectors of their own; if the others have died, give --heads",
 			  geometry->heads, media->heads);
+	for (head = 0; head < geometry->heads; head++) {
+		const struct rd_head_quirk *quirk = &geometry->quirks[head];
 
-	source->end_track = geometry->cylinders * geometry->heads;
-	if (media->lone_track && !(model && options->output)) {
+		if (quirk->cylinder_offset)
+			remark("head %u reads cylinder n%+d, which is made up for", head,
+			       quirk->cylinder_offset);
+		if (quirk->head_offset)
+			remark("head %u has the IDs of head %d, and is placed as %u", head,
+			       head + quirk->head_offset, head);
+	}
+}
+
+static void settle_heads(struct source *source, const struct options *options)
+{
+	const struct rd_model *model = options->hints.model;
+	struct rd_geometry *geometry = &source->findings.geometry;
+
+	if (!source->findings.data_passes)
+		remark_on(options->operand,
+			  "no data in a sample passed the check of %s: the disk is badly worn, or its controller used another check",
+			  source->findings.format->name);
+	if (options->drive.heads)
+		geometry->heads = options->drive.heads;
+	else if (source->media.lone_track && model && model->heads)
+		geometry->heads = model->heads;
+	remark_on_heads(source, options);
+}
+
+/* A lone track stands alone, unless a model places it in an image. */
+static void settle_extent(struct source *source, const struct options *options)
+{
+	const struct rd_geometry *geometry = &source->findings.geometry;
+	const struct media *media = &source->media;
+
+	source->end_track = geometry->heads *
+			    (source->table ? source->table->user_cylinders : geometry->cylinders);
+	if (media->lone_track && !(options->hints.model && options->output)) {
 		source->first_track = media->records->cylinder * geometry->heads +
 				      media->records->head;
 		source->end_track = min(source->end_track, source->first_track + 1);
 	}
-	return 0;
 }
 
-static int survey_file(struct source *source, const struct options *options)
+static int check_formatted(const struct source *source, const struct options *options)
 {
-	const struct findings *findings = &source->findings;
-
-	if (media_survey(&source->media, &source->findings))
-		return -1;
-	if (!findings->format)
-		return fail_on(options->operand,
-			       "no known format found: the disk is blank, or another kind of controller wrote it; 'retrodisk formats' lists the known ones");
-	if (!findings->data_passes)
-		remark_on(options->operand,
-			  "no data in a sample passed the check of %s: the disk is badly worn, or its controller used another check",
-			  findings->format->name);
-	return settle_extent(source, options);
-}
-
-int source_open(struct source *source, const struct options *options)
-{
-	struct stat status;
-
-	*source = (struct source) { .device_fd = -1 };
-	if (!stat(options->operand, &status) && S_ISBLK(status.st_mode))
-		return open_device(source, options);
-	if (media_open(&source->media, options->operand, &options->hints))
-		return -1;
-	if (!survey_file(source, options))
+	if (source->device_fd >= 0 &&
+	    (options->hints.model || options->hints.format || options->drive.heads))
+		return fail("a drive's model, format and heads are set when it is attached");
+	if (source->table && !source->table->complete)
+		return fail_on(options->operand, "formatting was not finished; format it again");
+	if (source->findings.format)
 		return 0;
-	media_close(&source->media);
-	return -1;
+	return fail_on(options->operand,
+		       "no known format found: the disk is blank, or another kind of controller wrote it; 'retrodisk formats' lists the known ones");
+}
+
+int source_open_formatted(struct source *source, const struct options *options)
+{
+	if (source_open(source, options, O_RDONLY))
+		return -1;
+	if (check_formatted(source, options)) {
+		source_close(source);
+		return -1;
+	}
+	if (source->device_fd < 0 && !source->table)
+		settle_heads(source, options);
+	settle_extent(source, options);
+	return 0;
 }
 
 void source_close(struct source *source)
@@ -99,70 +146,35 @@ void source_close(struct source *source)
 		close(source->device_fd);
 	else
 		media_close(&source->media);
+	free(source->table);
 }
 
-static int read_device_track(int fd, struct rd_track *track, u32 cylinder, u32 head)
+/* Into decoder->track, in the decoder's format. @flags are RETRODISK_TRACK_*. */
+int source_read(const struct source *source, struct decoder *decoder, u32 cylinder, u32 head,
+		u32 flags)
 {
+	struct rd_track *track = &decoder->track;
 	struct retrodisk_track request = {
 		.cylinder = cylinder,
 		.head = head,
+		.flags = flags,
 		.sector_count = RD_MAX_SECTORS,
 		.data_bytes = RD_MAX_TRACK_BYTES,
 		.sectors = (uintptr_t)track->sectors,
 		.data = (uintptr_t)track->data,
 	};
+	char doing[64];
+
+	if (source->device_fd < 0)
+		return decoder_read_track(decoder, cylinder, head);
 
 	rd_track_init(track, cylinder, head);
-	if (ioctl(fd, RETRODISK_READ_TRACK, &request))
-		return fail("cannot read cylinder %u head %u: %m; the kernel log says more",
-			    cylinder, head);
+	memcpy(request.format, decoder->format->name, sizeof(request.format));
+	snprintf(doing, sizeof(doing), "read cylinder %u head %u", cylinder, head);
+	if (ioctl(source->device_fd, RETRODISK_READ_TRACK, &request))
+		return device_failure(&source->device, doing);
 	track->count = request.sector_count;
 	track->data_bytes = request.data_bytes;
 	track->skip_record = request.skip_record;
 	return 0;
-}
-
-static bool wanted(u32 only, u32 value)
-{
-	return only == ANY || only == value;
-}
-
-static int thread_count(const struct source *source, const struct options *options)
-{
-	return source->device_fd >= 0 ? 1 : (int)options->jobs ?: omp_get_num_procs();
-}
-
-/* Files are decoded in parallel, but @handle sees one track at a time, in order. */
-int source_for_each(const struct source *source, const struct options *options,
-		    track_handler handle, void *context)
-{
-	const u32 heads = source->findings.geometry.heads;
-	atomic_int result = 0;
-
-#pragma omp parallel num_threads(thread_count(source, options))
-	{
-		struct decoder *decoder = decoder_new(&source->media, &source->findings);
-		u32 index;
-
-#pragma omp for ordered schedule(dynamic)
-		for (index = source->first_track; index < source->end_track; index++) {
-			u32 cylinder = index / heads, head = index % heads;
-			int failed;
-
-			if (result || !wanted(options->only_cylinder, cylinder) ||
-			    !wanted(options->only_head, head))
-				continue;
-			if (source->device_fd >= 0)
-				failed = read_device_track(source->device_fd, &decoder->track,
-							   cylinder, head);
-			else
-				failed = decoder_read_track(decoder, cylinder, head);
-#pragma omp ordered
-			/* cppcheck-suppress knownConditionTrueFalse ; other threads set it */
-			if (failed || (!result && handle(&decoder->track, context)))
-				result = -1;
-		}
-		decoder_free(decoder);
-	}
-	return result;
 }

@@ -4,6 +4,7 @@
 #define RETRODISK_KERNEL_SHIM_H
 
 #include <endian.h>
+#include <errno.h>
 #include <linux/types.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -14,6 +15,7 @@ typedef __u8 u8;
 typedef __u16 u16;
 typedef __u32 u32;
 typedef __u64 u64;
+typedef __s8 s8;
 typedef __s32 s32;
 typedef __s64 s64;
 
@@ -32,6 +34,9 @@ typedef __s64 s64;
 
 #define le16_to_cpu		le16toh
 #define le32_to_cpu		le32toh
+#define cpu_to_le16		htole16
+#define cpu_to_le32		htole32
+#define __packed		__attribute((packed))
 
 static inline u64 div_u64(u64 dividend, u32 divisor)
 {

@@ -1,75 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Writes the simulator's medium, since the kernel parses no other file. */
-#include <retrodisk/medium.h>
+/* Turns any file into the simulator's medium, since the kernel parses no other file. */
 #include <stdlib.h>
-#include <unistd.h>
 
-#include "decoder.h"
+#include "slot.h"
 
-#define MAX_SPLICES		(2 * RD_MAX_SECTORS)
-#define FACTORY_PITCH		560
-
-/* A slot in the making. */
-struct slot {
-	struct rd_capture data;
-	u32 revolutions;
-	u32 splice_count;
-	__le32 splices[MAX_SPLICES];
-};
-
-/* The file is sparse, so the largest slot costs nothing. */
-static int start_medium(struct retrodisk_medium *header, u32 cylinders, u32 heads, u32 pitch,
-			u32 slot_bytes)
-{
-	int fd = scratch_file();
-
-	*header = (struct retrodisk_medium) {
-		.version = htole32(RETRODISK_MEDIUM_VERSION),
-		.cylinders = htole32(cylinders),
-		.heads = htole32(heads),
-		.slot_bytes = htole32(slot_bytes),
-		.sector_pitch = htole32(pitch),
-	};
-	memcpy(header->magic, RETRODISK_MEDIUM_MAGIC, sizeof(header->magic));
-	if (fd >= 0 && write_at(fd, header, sizeof(*header), 0)) {
-		scratch_failure();
-		close(fd);
-		return -1;
-	}
-	return fd;
-}
-
-static int write_slot(int fd, const struct retrodisk_medium *header, u32 cylinder, u32 head,
-		      const struct slot *slot)
-{
-	static const u16 codings[] = {
-		[RD_SIGNAL_FLUX] = RETRODISK_CODING_FLUX,
-		[RD_SIGNAL_CELLS] = RETRODISK_CODING_CELLS,
-		[RD_SIGNAL_NRZ] = RETRODISK_CODING_NRZ,
-	};
-	const struct retrodisk_medium_track track = {
-		.coding = htole16(codings[slot->data.signal]),
-		.revolutions = htole16(slot->revolutions),
-		.clock_hz = htole32(slot->data.clock_hz),
-		.length = htole32(slot->data.length),
-		.splice_count = htole32(slot->splice_count),
-	};
-	size_t splice_bytes = slot->splice_count * sizeof(*slot->splices);
-	u64 at = rd_medium_slot_at(header, cylinder, head);
-
-	if (write_at(fd, &track, sizeof(track), at) ||
-	    write_at(fd, slot->splices, splice_bytes, at + sizeof(track)) ||
-	    write_at(fd, slot->data.data, rd_capture_bytes(&slot->data),
-		     at + sizeof(track) + splice_bytes))
-		return scratch_failure();
-	return 0;
-}
+/* Longer than from any ID to its data. */
+#define SEAM_SILENCE_US		160
+/* A capture that is this much too long is squeezed, which the PLL can follow. */
+#define SQUEEZE_NS		(MEDIA_REVOLUTION_NS / 50)
+/* A track of cells that is written to off their rate becomes flux. */
+#define LEAST_FLUX_SLOT		(128 << 10)
+#define SLOT_ROUNDING		4096
 
 static void add_splice(struct slot *slot, const struct rd_field *field, u32 at, u32 data_bytes)
 {
 	u32 bytes = rd_field_bytes(field, data_bytes) + field->postamble_bytes;
 
-	if (slot->splice_count < MAX_SPLICES)
+	if (slot->splice_count < ARRAY_SIZE(slot->splices))
 		slot->splices[slot->splice_count++] = htole32(at + bytes * 8);
 }
 
@@ -84,7 +31,8 @@ static void find_splices(struct slot *slot, struct decoder *decoder)
 
 	rd_reader_start(&decoder->reader, &decoder->cells);
 	while (rd_reader_next(&decoder->reader, &sighting)) {
-		add_splice(slot, &format->id, sighting.id_at, 0);
+		if (rd_format_has_ids(format))
+			add_splice(slot, &format->id, sighting.id_at, 0);
 		if (sighting.data)
 			add_splice(slot, &format->data, sighting.data_at, sighting.size);
 	}
@@ -113,20 +61,54 @@ static void fit(struct rd_capture *capture, u32 revolutions)
 		capture_add_interval(capture, ticks - now);
 }
 
+static void add_silence(struct rd_capture *capture)
+{
+	u64 ticks = (u64)SEAM_SILENCE_US * capture->clock_hz / 1000000;
+	u32 bytes = rd_capture_bytes(capture);
+
+	if (capture->signal == RD_SIGNAL_FLUX) {
+		capture_add_interval(capture, ticks);
+		return;
+	}
+	capture_reserve(capture, bytes + ticks / 8);
+	memset(capture->data + bytes, 0, ticks / 8);
+	capture->length = (bytes + ticks / 8) * 8;
+}
+
+/*
+ * The revolutions that @capture is to last, at most @most. Ends that may not
+ * belong together are kept apart, or an ID could get another sector's data.
+ */
+static u32 make_loop(struct rd_capture *capture, bool closed, u32 most)
+{
+	u32 revolutions = closed ? media_revolutions(capture) : 0;
+	u64 ns;
+
+	if (revolutions && revolutions <= most)
+		return revolutions;
+	add_silence(capture);
+	ns = capture_ticks(capture) * 1000000000 / capture->clock_hz;
+	revolutions = (ns + MEDIA_REVOLUTION_NS - SQUEEZE_NS) / MEDIA_REVOLUTION_NS ?: 1;
+	if (revolutions > most) {
+		fit(capture, most);
+		add_silence(capture);
+		return most;
+	}
+	if (ns < revolutions * MEDIA_REVOLUTION_NS)
+		fit(capture, revolutions);
+	return revolutions;
+}
+
 /* Captures of the same track follow one another as revolutions, as many as fit. */
-static void append(struct slot *slot, struct rd_capture *capture, u32 room)
+static void append(struct slot *slot, struct rd_capture *capture, bool closed, u32 room)
 {
 	u32 bytes = rd_capture_bytes(&slot->data), length = slot->data.length;
-	u32 left = RETRODISK_MEDIUM_MAX_TURNS - slot->revolutions;
-	u32 revolutions = capture->signal == RD_SIGNAL_NRZ ? 1 : media_revolutions(capture);
+	u32 revolutions, left = RETRODISK_MEDIUM_MAX_TURNS - slot->revolutions;
 
-	if (!revolutions || revolutions > left) {
-		u64 ns = capture_ticks(capture) * 1000000000 / capture->clock_hz;
-
-		revolutions = min_t(u64, ns / MEDIA_REVOLUTION_NS + 1, left);
-		fit(capture, revolutions);
-	}
-	if (!revolutions || bytes + rd_capture_bytes(capture) > room)
+	if (!left)
+		return;
+	revolutions = capture->signal == RD_SIGNAL_NRZ ? 1 : make_loop(capture, closed, left);
+	if (bytes + rd_capture_bytes(capture) > room)
 		return;
 	capture_reserve(&slot->data, bytes + rd_capture_bytes(capture));
 	memcpy(slot->data.data + bytes, capture->data, rd_capture_bytes(capture));
@@ -140,79 +122,79 @@ static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u
 {
 	u32 i, count;
 	const struct media_record *records = media_find(decoder->media, cylinder, head, &count);
+	const struct rd_format *format = decoder->format;
+	struct rd_capture *capture = &decoder->capture;
 
 	slot->data.length = 0;
 	slot->revolutions = 0;
 	slot->splice_count = 0;
 	for (i = 0; i < count; i++) {
+		bool closed = !records[i].open_ended;
+
 		rd_track_init(&decoder->track, cylinder, head);
 		if (decoder_take(decoder, &records[i]))
 			return -1;
-		if (!decoder->capture.length)
+		if (!capture->length)
 			continue;
-		if (decoder->capture.signal == RD_SIGNAL_NRZ && decoder->findings->format)
+		if (format && capture->signal == RD_SIGNAL_NRZ)
 			find_splices(slot, decoder);
-		append(slot, &decoder->capture, room);
+		if (format && !closed && decoder->media->lone_track)
+			closed = media_cut_to_revolutions(capture, format);
+		append(slot, capture, closed, room);
 	}
 	return 0;
 }
 
-int media_to_native(const struct media *media, const struct findings *findings)
+/* Room for the longest track, with its padding. Most of it stays a hole in the file. */
+static u32 slot_bytes_for(const struct media *media)
 {
-	const u32 overhead = sizeof(struct retrodisk_medium_track) + MAX_SPLICES * sizeof(__le32);
-	u32 pitch = media->signal == RD_SIGNAL_NRZ ? findings->sector_pitch ?: FACTORY_PITCH : 0;
-	u32 track, slot_bytes = media->signal == RD_SIGNAL_FLUX ? 2 << 20 : 512 << 10;
-	struct retrodisk_medium header;
+	u64 longest = 0, track = 0;
+	u32 i;
+
+	if (media->signal == RD_SIGNAL_NRZ)
+		return SLOT_FOR_WRITING;
+	for (i = 0; i < media->record_count; i++) {
+		const struct media_record *record = &media->records[i];
+
+		if (i && (record->cylinder != record[-1].cylinder || record->head != record[-1].head))
+			track = 0;
+		track += SLOT_FOR_WRITING +
+			 (media->lone_track ? media->lone_track->length : record->bytes);
+		longest = max(longest, track);
+	}
+	longest = DIV_ROUND_UP(longest, SLOT_ROUNDING) * SLOT_ROUNDING;
+	return min_t(u64, max_t(u64, longest, LEAST_FLUX_SLOT), RETRODISK_MEDIUM_MAX_SLOT);
+}
+
+int media_to_native(const struct target *target, const struct media *media,
+		    const struct findings *findings, const struct rd_model *model)
+{
+	struct retrodisk_medium header = medium_header(media->cylinders, media->heads,
+						       slot_bytes_for(media));
+	u32 track, room = le32toh(header.slot_bytes) - SLOT_OVERHEAD;
 	struct decoder *decoder;
 	struct slot *slot;
-	int fd, result = 0;
+	int result;
 
-	if (media->type == &media_native)
-		return dup(media->fd);
-	fd = start_medium(&header, media->cylinders, media->heads, pitch, slot_bytes);
-	if (fd < 0)
-		return -1;
+	if (model && !model->generic) {
+		header.heads = htole32(model->heads);
+		medium_set_model(&header, model);
+	}
+	if (media->signal == RD_SIGNAL_NRZ)
+		medium_set_spindle(&header, findings->sector_pitch, media->track_bytes, media->rpm);
+	result = medium_write_header(target, &header, NULL);
 
 	decoder = decoder_new(media, findings);
 	slot = allocate(sizeof(*slot));
 	for (track = 0; track < media->cylinders * media->heads && !result; track++) {
 		u32 cylinder = track / media->heads, head = track % media->heads;
 
-		result = fill_slot(slot, decoder, cylinder, head, slot_bytes - overhead);
+		result = fill_slot(slot, decoder, cylinder, head, room);
 		if (!result && slot->revolutions)
-			result = write_slot(fd, &header, cylinder, head, slot);
+			result = medium_write_slot(target, &header, cylinder, head, slot);
 	}
 	free(slot->data.data);
 	free(slot);
 	decoder_free(decoder);
-	if (result)
-		close(fd);
-	return result ?: fd;
-}
-
-/* A PRIAM disk as shipped: on each track a skip-defect record, here with no defects. */
-int media_factory_fresh(const struct rd_model *model, const struct rd_format *format)
-{
-	const u16 no_defects[RETRODISK_SKIP_DEFECTS] = {};
-	u8 bits[64] = {};
-	struct rd_cells cells = { .data = bits, .size = sizeof(bits) };
-	struct slot slot = { .revolutions = 1 };
-	struct retrodisk_medium header;
-	u32 track;
-	int fd;
-
-	fd = start_medium(&header, model->cylinders, model->heads,
-			  format ? format->pitch_bytes : FACTORY_PITCH, 128);
-	rd_skip_record_write(&cells, no_defects);
-	slot.data.signal = RD_SIGNAL_NRZ;
-	slot.data.clock_hz = model->bit_rate;
-	slot.data.data = bits;
-	slot.data.length = cells.count;
-	for (track = 0; fd >= 0 && track < model->cylinders * model->heads; track++) {
-		if (write_slot(fd, &header, track / model->heads, track % model->heads, &slot)) {
-			close(fd);
-			return -1;
-		}
-	}
-	return fd;
+	return result;
 }

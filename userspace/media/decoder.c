@@ -28,33 +28,12 @@ void recover_cells(struct rd_cells *cells, const struct rd_capture *capture,
 	rd_cells_recover(cells, capture, format->encoding, format->bit_rate);
 }
 
-/* The first ID of the format that reads the most of @capture. */
-bool media_first_id(const struct rd_capture *capture, struct rd_id *id)
+/* @format may be NULL, for captures that are only to be copied. */
+void decoder_use(struct decoder *decoder, const struct rd_format *format)
 {
-	struct rd_sighting sighting;
-	struct rd_cells cells = {};
-	struct rd_reader reader;
-	u32 i, best = 0;
-
-	for (i = 0; i < rd_format_count; i++) {
-		struct rd_id first = {};
-		u32 score = 0;
-
-		recover_cells(&cells, capture, &rd_formats[i]);
-		rd_reader_init(&reader, &rd_formats[i]);
-		rd_reader_start(&reader, &cells);
-		while (rd_reader_next(&reader, &sighting)) {
-			if (!score)
-				first = sighting.id;
-			score += 1 + sighting.data_good;
-		}
-		if (score > best) {
-			best = score;
-			*id = first;
-		}
-	}
-	free(cells.data);
-	return best;
+	if (format && format != decoder->format)
+		rd_reader_init(&decoder->reader, format);
+	decoder->format = format;
 }
 
 struct decoder *decoder_new(const struct media *media, const struct findings *findings)
@@ -63,8 +42,7 @@ struct decoder *decoder_new(const struct media *media, const struct findings *fi
 
 	decoder->media = media;
 	decoder->findings = findings;
-	if (findings->format)
-		rd_reader_init(&decoder->reader, findings->format);
+	decoder_use(decoder, findings->format);
 	return decoder;
 }
 
@@ -90,7 +68,7 @@ static bool merge(struct decoder *decoder, const struct rd_capture *capture)
 {
 	u32 before = good_sectors(&decoder->track);
 
-	make_room(&decoder->cells, capture, decoder->findings->format);
+	make_room(&decoder->cells, capture, decoder->format);
 	rd_track_merge(&decoder->track, &decoder->reader, capture, &decoder->cells);
 	return good_sectors(&decoder->track) > before;
 }
@@ -102,7 +80,7 @@ static bool merge(struct decoder *decoder, const struct rd_capture *capture)
  */
 static void merge_seam(struct decoder *decoder)
 {
-	const struct rd_format *format = decoder->findings->format;
+	const struct rd_format *format = decoder->format;
 	const struct rd_code *code = rd_code_of(format->encoding);
 	struct rd_capture *capture = &decoder->capture, *seam = &decoder->seam;
 	bool flux = capture->signal == RD_SIGNAL_FLUX;
@@ -139,10 +117,10 @@ int decoder_take(struct decoder *decoder, const struct media_record *record)
 
 	if (media_read(decoder->media, record, capture))
 		return -1;
-	if (!decoder->findings->format || !capture->length)
+	if (!decoder->format || !capture->length)
 		return 0;
 	merge(decoder, capture);
-	if (capture->signal != RD_SIGNAL_NRZ &&
+	if (capture->signal != RD_SIGNAL_NRZ && !record->open_ended &&
 	    good_sectors(&decoder->track) < decoder->findings->geometry.sectors &&
 	    media_revolutions(capture))
 		merge_seam(decoder);
@@ -152,10 +130,13 @@ int decoder_take(struct decoder *decoder, const struct media_record *record)
 /* Leaves the best of all its records in decoder->track. */
 int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head)
 {
+	const struct rd_head_quirk *quirk = &decoder->findings->geometry.quirks[head];
+	const struct media_record *records;
 	u32 i, count;
-	const struct media_record *records = media_find(decoder->media, cylinder, head, &count);
 
+	records = media_find(decoder->media, cylinder - quirk->cylinder_offset, head, &count);
 	rd_track_init(&decoder->track, cylinder, head);
+	decoder->track.id_head = head + quirk->head_offset;
 	for (i = 0; i < count; i++)
 		if (decoder_take(decoder, &records[i]))
 			return -1;

@@ -18,6 +18,7 @@ struct findings {
 struct decoder {
 	const struct media *media;
 	const struct findings *findings;
+	const struct rd_format *format;
 	struct rd_capture capture;
 	struct rd_capture seam;
 	struct rd_cells cells;
@@ -29,6 +30,7 @@ int media_survey(const struct media *media, struct findings *findings);
 
 struct decoder *decoder_new(const struct media *media, const struct findings *findings);
 void decoder_free(struct decoder *decoder);
+void decoder_use(struct decoder *decoder, const struct rd_format *format);
 int decoder_take(struct decoder *decoder, const struct media_record *record);
 int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head);
 
@@ -36,8 +38,20 @@ int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head);
 void recover_cells(struct rd_cells *cells, const struct rd_capture *capture,
 		   const struct rd_format *format);
 
-/* convert.c: both return a temporary file in the simulator's format. */
-int media_to_native(const struct media *media, const struct findings *findings);
-int media_factory_fresh(const struct rd_model *model, const struct rd_format *format);
+/* The rest each write a whole file. */
+
+/* convert.c; @model may be NULL */
+int media_to_native(const struct target *target, const struct media *media,
+		    const struct findings *findings, const struct rd_model *model);
+
+/* factory.c; @format, which may be NULL, sets the sector switches */
+int media_factory_fresh(const struct target *target, const struct rd_model *model,
+			const struct rd_format *format, const struct retrodisk_defect *defects,
+			u32 defect_count);
+
+/* export.c */
+int media_to_emu(const struct target *target, const struct media *media);
+int media_to_tr(const struct target *target, const struct media *media);
+int media_to_nrz(const struct target *target, const struct media *media);
 
 #endif

@@ -9,8 +9,7 @@
 
 #define SNIFFED_BYTES		64
 #define MAX_RECORDS		BIT(20)
-/* Less than any sector, so that joining the ends cannot pair an ID with other data. */
-#define SPEED_TOLERANCE_NS	(MEDIA_REVOLUTION_NS * 15 / 1000)
+#define SPEED_TOLERANCE_NS	(MEDIA_REVOLUTION_NS * 4 / 100)
 
 /* Those with a signature first. */
 static const struct media_type *const types[] = {
@@ -160,15 +159,16 @@ void media_close(struct media *media)
 
 bool media_fits(const struct media *media, const struct rd_model *model)
 {
-	return media->heads <= (model->heads ?: RD_MAX_HEADS) &&
-	       media->cylinders <= (model->cylinders ?: RD_MAX_CYLINDERS);
+	return model->generic ||
+	       (media->heads <= model->heads && media->cylinders <= model->cylinders);
 }
 
 int media_check_fit(const struct media *media, const struct rd_model *model)
 {
 	enum rd_signal signal = media->signal == RD_SIGNAL_CELLS ? RD_SIGNAL_FLUX : media->signal;
 
-	if (signal != rd_model_signal(model))
+	if (signal != rd_model_signal(model) ||
+	    (signal == RD_SIGNAL_NRZ && !model->generic && media->track_bytes != model->track_bytes))
 		return fail("%s is from another kind of drive than a %s; name the right model",
 			    media->path, model->name);
 	if (!media_fits(media, model))
@@ -206,6 +206,7 @@ int media_read(const struct media *media, const struct media_record *record,
 	capture->signal = media->signal;
 	capture->clock_hz = media->clock_hz;
 	capture->length = 0;
+	capture->revolution_bits = media->track_bytes * 8;
 	capture->mark_count = media->signal == RD_SIGNAL_NRZ;
 	capture->marks[0] = (struct rd_mark) { .index = true };
 	return media->type->read(media, record, capture);

@@ -25,6 +25,7 @@ struct media_record {
 	u32 head;
 	u64 offset;
 	u32 bytes;
+	bool open_ended;	/* its end may not lead on to its start */
 };
 
 struct media {
@@ -34,12 +35,17 @@ struct media {
 	struct media_hints hints;	/* a type may fill in what it works out */
 	int fd;				/* unpacked */
 	u64 size;
+	bool packed;
 	bool damaged;			/* unpacking failed partway */
 
 	enum rd_signal signal;
 	u32 clock_hz;
 	u32 cylinders;
 	u32 heads;
+	u32 track_bytes;		/* NRZ only, as are the next two */
+	u32 rpm;
+	u32 sector_pitch;		/* 0 if the file does not say */
+	const struct rd_model *made_for;	/* or NULL */
 	struct media_record *records;	/* by cylinder, then head */
 	u32 record_count;
 	/* For a file of one track, which only its IDs place. */
@@ -74,15 +80,21 @@ int media_read(const struct media *media, const struct media_record *record,
 	       struct rd_capture *capture);
 u32 media_revolutions(const struct rd_capture *capture);
 
-/* For the types. */
+/* For the types and the converters. */
 bool media_named(const struct media *media, const char *extension);
 int media_add_record(struct media *media, const struct media_record *record);
 int media_add_even_records(struct media *media, u32 track_bytes);
 int media_read_bytes(const struct media *media, void *buffer, size_t bytes, u64 offset);
 void media_remark_cut(const struct media *media);
 
-/* decoder.c */
-bool media_first_id(const struct rd_capture *capture, struct rd_id *id);
+void media_lay_out(struct rd_capture *capture, const struct rd_format *format,
+		   const struct rd_track *track, u32 track_bytes);
+
+/* lone.c: for a capture with no index, and no word on where it is from. */
+const struct rd_format *media_first_id(const struct rd_capture *capture, struct rd_id *id);
+bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format *format);
+bool media_cut_to_revolutions(struct rd_capture *capture, const struct rd_format *format);
+void media_repeat_start(struct rd_capture *capture);
 
 /* unpack.c */
 struct archive;

@@ -1,25 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The two files of David Gesswein's MFM reader: .tr holds flux intervals, and
- * .emu holds cells. Both are a header and then tracks, all little-endian.
- */
+/* Reads .tr and .emu files. */
 #include <stdlib.h>
 
 #include "media.h"
+#include "mfm_util.h"
 
-#define SIGNATURE		"\356MFM\r\n\032"
 #define VERSION_AT		8
-#define TYPE_TR			1
-#define TYPE_EMU		2
-#define NEWEST_MAJOR		2
 #define FIXED_HEADER_BYTES	36
-
-#define TRACK_HEADER_BYTES	12
-#define CHECK_BYTES		4
-#define EMU_TRACK_MARK		0x12345678
-#define END_OF_TRACKS		0xffffffff
-#define TR_WORD_FOLLOWS		254
-#define TR_TRIPLE_FOLLOWS	255
 
 struct header {
 	u32 first_track;
@@ -95,6 +82,7 @@ static int open_file(struct media *media)
 		if (record.offset > media->size)
 			break;
 		record.bytes = min_t(u64, bytes, media->size - record.offset);
+		record.open_ended = record.bytes < bytes;
 		if (media_add_record(media, &record))
 			return -1;
 	}

@@ -39,12 +39,16 @@ static int open_native(struct media *media)
 		return fail("%s is cut short in its header; copy it again", media->path);
 	if (media_read_bytes(media, &header, sizeof(header), 0))
 		return -1;
-	flaw = rd_medium_flaw(&header);
+	flaw = rd_medium_problem(&header);
 	if (flaw)
 		return fail("cannot use %s: %s", media->path, flaw);
 	media->signal = header.sector_pitch ? RD_SIGNAL_NRZ : RD_SIGNAL_FLUX;
 	media->cylinders = le32toh(header.cylinders);
 	media->heads = le32toh(header.heads);
+	media->track_bytes = header.sector_pitch ? le32toh(header.track_bytes) : 0;
+	media->rpm = le32toh(header.rpm);
+	media->sector_pitch = le32toh(header.sector_pitch);
+	media->made_for = rd_model_find(header.model);
 	for (slot = 0; slot < media->cylinders * media->heads; slot++)
 		if (add_slot(media, &header, slot / media->heads, slot % media->heads))
 			return -1;
@@ -66,7 +70,11 @@ static int read_native(const struct media *media, const struct media_record *rec
 		capture->signal = RD_SIGNAL_CELLS;
 	capture->clock_hz = le32toh(track.clock_hz);
 	capture->length = le32toh(track.length);
-	capture_reserve(capture, bytes);
+	capture_reserve(capture, max(bytes, media->track_bytes));
+	if (bytes < media->track_bytes) {
+		memset(capture->data + bytes, 0, media->track_bytes - bytes);
+		capture->length = media->track_bytes * 8;
+	}
 	return media_read_bytes(media, capture->data, bytes,
 				record->offset + record->bytes - bytes);
 }

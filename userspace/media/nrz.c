@@ -43,6 +43,18 @@ static u32 heads_by_ids(const struct media *media, u32 track_bytes)
 	return heads <= RD_MAX_HEADS ? heads : 0;
 }
 
+/* For a whole disk with no IDs. */
+static u32 heads_by_size(const struct media *media)
+{
+	const struct rd_model *model;
+
+	for (model = rd_models; model < rd_models + rd_model_count; model++)
+		if (model->interface == RD_INTERFACE_PRIAM &&
+		    media->size == (u64)model->cylinders * model->heads * model->track_bytes)
+			return model->heads;
+	return 0;
+}
+
 static int open_nrz(struct media *media)
 {
 	const struct rd_model *model = media->hints.model ?: any_diskos();
@@ -54,12 +66,14 @@ static int open_nrz(struct media *media)
 			       model->name);
 	media->signal = RD_SIGNAL_NRZ;
 	media->clock_hz = model->bit_rate;
+	media->track_bytes = model->track_bytes;
+	media->rpm = model->rpm;
 
 	heads = heads_by_ids(media, model->track_bytes);
 	if (heads && model->heads && heads != model->heads)
 		return fail("the IDs in %s show %u heads, and a %s has %u; name the right model",
 			    media->path, heads, model->name, model->heads);
-	media->heads = model->heads ?: heads;
+	media->heads = model->heads ?: heads ?: heads_by_size(media);
 	if (!media->heads)
 		return fail("%s holds no geometry, and no IDs that tell it; name the drive's model",
 			    media->path);

@@ -6,16 +6,19 @@
 
 #define BLOCK_BYTES	512
 
-static u32 track_data_bytes(const struct rd_format *format)
+static u32 track_data_bytes(const struct rd_model *model, const struct rd_format *format)
 {
-	return format->sectors * format->sector_size;
+	struct rd_geometry geometry = {};
+
+	rd_format_usual_geometry(format, model->track_bytes, &geometry);
+	return rd_track_data_bytes(&geometry);
 }
 
 /* A copy of the block device has its last block padded. */
 static bool fills(const struct media *media, const struct rd_model *model,
 		  const struct rd_format *format, u64 *capacity)
 {
-	*capacity = (u64)model->cylinders * model->heads * track_data_bytes(format);
+	*capacity = (u64)model->cylinders * model->heads * track_data_bytes(model, format);
 	return rd_format_suits(format, rd_model_signal(model)) &&
 	       (media->size == *capacity ||
 		media->size == DIV_ROUND_UP(*capacity, BLOCK_BYTES) * BLOCK_BYTES);
@@ -29,11 +32,12 @@ static bool identify_by_size(struct media *media)
 
 	for (m = 0; m < rd_model_count; m++) {
 		for (f = 0; f < rd_format_count; f++) {
-			if ((hints->model && hints->model != &rd_models[m]) ||
-			    (hints->format && hints->format != &rd_formats[f]) ||
-			    !fills(media, &rd_models[m], &rd_formats[f], &capacity))
+			const struct rd_model *model = hints->model ?: &rd_models[m];
+
+			if ((hints->format && hints->format != &rd_formats[f]) ||
+			    !fills(media, model, &rd_formats[f], &capacity))
 				continue;
-			hints->model = &rd_models[m];
+			hints->model = model;
 			hints->format = &rd_formats[f];
 			media->size = capacity;
 			return true;
@@ -57,7 +61,7 @@ static int open_raw(struct media *media)
 				       "does not start as a %s file does, so it is damaged or of another kind",
 				       captures[i]);
 	if (!identify_by_size(media) &&
-	    (!hints->model || !hints->model->cylinders || !hints->format))
+	    (!hints->model || !hints->model->heads || !hints->format))
 		return fail_on(media->path,
 			       "this is no .nrz, .tr, .emu or sigrok .sr file, nor the size of a known disk; if it is a raw image, give its model and format");
 	if (!rd_format_suits(hints->format, rd_model_signal(hints->model)))
@@ -73,11 +77,15 @@ static int open_raw(struct media *media)
 	media->clock_hz = hints->format->bit_rate *
 			  (rd_code_of(hints->format->encoding)->cells_per_byte / 8);
 	media->heads = hints->model->heads;
-	return media_add_even_records(media, track_data_bytes(hints->format));
+	media->track_bytes = hints->model->track_bytes;
+	media->rpm = hints->model->rpm;
+	if (media->signal == RD_SIGNAL_NRZ)
+		media->sector_pitch = hints->format->pitch_bytes;
+	return media_add_even_records(media, track_data_bytes(hints->model, hints->format));
 }
 
-static void lay_out(struct rd_capture *capture, const struct rd_format *format,
-		    const struct rd_track *track, u32 track_bytes)
+void media_lay_out(struct rd_capture *capture, const struct rd_format *format,
+		   const struct rd_track *track, u32 track_bytes)
 {
 	struct rd_writer writer;
 	struct rd_cells cells;
@@ -105,7 +113,7 @@ static int read_raw(const struct media *media, const struct media_record *record
 		rd_track_place(track, format->first_sector + i, format->sector_size);
 	result = media_read_bytes(media, track->data, record->bytes, record->offset);
 	if (!result)
-		lay_out(capture, format, track, track_bytes);
+		media_lay_out(capture, format, track, track_bytes);
 	free(track);
 	return result;
 }

@@ -158,10 +158,20 @@ static int read_samples(struct media *media, struct session *session)
 	return result;
 }
 
+/* If the capture is a revolution, the time after its last pulse belongs to its first. */
+static void close_first_interval(const struct session *session, struct rd_capture *capture)
+{
+	u64 ticks = capture->data[0] + session->bytes / session->unit_bytes - session->last_edge;
+
+	if (ticks <= RD_FLUX_SILENCE_TICKS)
+		capture->data[0] = ticks;
+}
+
 static int open_sigrok(struct media *media)
 {
 	struct media_record record = {};
 	struct session session = { .level = true };
+	const struct rd_format *format;
 	struct rd_id id;
 
 	media->signal = RD_SIGNAL_FLUX;
@@ -175,7 +185,10 @@ static int open_sigrok(struct media *media)
 			    media->path);
 
 	media->lone_track->clock_hz = media->clock_hz;
-	if (media_first_id(media->lone_track, &id)) {
+	close_first_interval(&session, media->lone_track);
+	format = media_first_id(media->lone_track, &id);
+	record.open_ended = !format || !media_is_one_revolution(media->lone_track, format);
+	if (format) {
 		record.cylinder = id.items[RD_ID_CYLINDER];
 		record.head = id.items[RD_ID_HEAD];
 	}

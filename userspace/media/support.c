@@ -117,6 +117,13 @@ int scratch_failure(void)
 		    scratch_folder());
 }
 
+int target_write(const struct target *target, const void *buffer, size_t bytes, u64 offset)
+{
+	if (!write_at(target->fd, buffer, bytes, offset))
+		return 0;
+	return target->name ? fail("cannot write %s: %m", target->name) : scratch_failure();
+}
+
 /* The file has no name, and so goes with its last user. */
 int scratch_file(void)
 {

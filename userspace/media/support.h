@@ -23,6 +23,13 @@ u64 capture_ticks(const struct rd_capture *capture);
 int read_at(int fd, void *buffer, size_t bytes, u64 offset);
 int write_at(int fd, const void *buffer, size_t bytes, u64 offset);
 
+/* A file being written. Without a name, it is a temporary one. */
+struct target {
+	int fd;
+	const char *name;
+};
+
+int target_write(const struct target *target, const void *buffer, size_t bytes, u64 offset);
 int scratch_file(void);
 int scratch_failure(void);
 

@@ -5,7 +5,6 @@
 #include "decoder.h"
 
 #define SAMPLED_CYLINDERS	16
-#define SEAM_BYTES		16384
 
 struct surveyor {
 	struct rd_survey *survey;
@@ -13,20 +12,6 @@ struct surveyor {
 	struct rd_cells cells;
 	const struct media_record *first;	/* that has IDs */
 };
-
-/* Repeats its start, so that a sector across the ends is counted. */
-static void close_loop(struct rd_capture *capture)
-{
-	u32 bytes = rd_capture_bytes(capture);
-	bool flux = capture->signal == RD_SIGNAL_FLUX;
-	u32 extra = min_t(u32, bytes, flux ? SEAM_BYTES : SEAM_BYTES / 4);
-
-	if (capture->signal == RD_SIGNAL_NRZ || !bytes || !media_revolutions(capture))
-		return;
-	capture_reserve(capture, bytes + extra);
-	memcpy(capture->data + bytes, capture->data, extra);
-	capture->length += flux ? extra : extra * 8;
-}
 
 /* Of the cylinders that the file has, takes every @stride-th. */
 static int sample(struct surveyor *surveyor, const struct media *media, u32 stride)
@@ -36,17 +21,22 @@ static int sample(struct surveyor *surveyor, const struct media *media, u32 stri
 	for (r = 0; r < media->record_count; r++) {
 		const struct media_record *record = &media->records[r];
 		struct rd_bearing bearing = {};
+		u32 rate = 0;
 
 		passed += r && record->cylinder != record[-1].cylinder;
 		if (passed % stride)
 			continue;
 		if (media_read(media, record, &surveyor->capture))
 			return -1;
-		close_loop(&surveyor->capture);
+		if (media->signal != RD_SIGNAL_NRZ && !record->open_ended &&
+		    media_revolutions(&surveyor->capture))
+			media_repeat_start(&surveyor->capture);
 		for (f = 0; f < rd_format_count; f++) {
 			if (!rd_format_suits(&rd_formats[f], media->signal))
 				continue;
-			recover_cells(&surveyor->cells, &surveyor->capture, &rd_formats[f]);
+			if (rate != rd_formats[f].bit_rate)
+				recover_cells(&surveyor->cells, &surveyor->capture, &rd_formats[f]);
+			rate = rd_formats[f].bit_rate;
 			rd_survey_add(surveyor->survey, &rd_formats[f], &surveyor->cells,
 				      record->cylinder, record->head, &bearing);
 		}
@@ -106,8 +96,10 @@ static int conclude(struct surveyor *surveyor, const struct media *media,
 	findings->format = format;
 	findings->data_passes = rd_survey_tally(surveyor->survey, format)->good_sectors;
 	findings->first_cylinder = surveyor->first ? surveyor->first->cylinder : 0;
-	rd_survey_geometry(surveyor->survey, format, &findings->geometry);
-	return media->signal == RD_SIGNAL_NRZ ? measure_pitch(surveyor, media, findings) : 0;
+	rd_survey_geometry(surveyor->survey, format, media->track_bytes, &findings->geometry);
+	if (media->signal != RD_SIGNAL_NRZ || findings->sector_pitch)
+		return 0;
+	return measure_pitch(surveyor, media, findings);
 }
 
 /* A file of no known format is no error: it leaves findings->format NULL. */
@@ -120,6 +112,7 @@ int media_survey(const struct media *media, struct findings *findings)
 
 	*findings = (struct findings) {
 		.geometry = { .cylinders = media->cylinders, .heads = media->heads },
+		.sector_pitch = media->sector_pitch,
 	};
 	result = sample(&surveyor, media, stride);
 	if (!result && !surveyor.first && stride > 1)

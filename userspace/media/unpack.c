@@ -4,6 +4,7 @@
 #include <archive_entry.h>
 #include <stdlib.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include "media.h"
 
@@ -30,11 +31,10 @@ struct archive *media_open_zip(const struct media *media)
 	return start_reading(media, archive);
 }
 
-static struct archive *open_stream(const struct media *media)
+static struct archive *open_xz(const struct media *media)
 {
 	struct archive *archive = must_have(archive_read_new());
 
-	archive_read_support_filter_gzip(archive);
 	archive_read_support_filter_xz(archive);
 	archive_read_support_format_raw(archive);
 	archive_read_support_format_empty(archive);
@@ -58,22 +58,39 @@ const char *media_next_member(struct archive *archive)
 	}
 }
 
-/* Replaces the media's file by the next member of @archive, or by what can be had of it. */
-static int spool(struct media *media, struct archive *archive)
+/* Gives the next bytes, or -1 and a reason. */
+typedef ssize_t (*unpacker)(void *stream, void *block, const char **reason);
+
+static ssize_t from_archive(void *stream, void *block, const char **reason)
 {
-	const char *name = media_next_member(archive);
+	ssize_t got = archive_read_data(stream, block, BLOCK_BYTES);
+
+	*reason = archive_error_string(stream);
+	return got;
+}
+
+/* Through zlib, because libarchive does not verify a gzip file's check. */
+static ssize_t from_gzip(void *stream, void *block, const char **reason)
+{
+	int status, got = gzread(stream, block, BLOCK_BYTES);
+
+	gzerror(stream, &status);
+	*reason = status == Z_BUF_ERROR ? "unexpected end" : "bad data or a wrong check";
+	return got > 0 || status == Z_OK ? got : -1;
+}
+
+/* Replaces the media's file by what @unpack gives, as far as it gets. */
+static int spool(struct media *media, unpacker unpack, void *stream)
+{
 	int fd = scratch_file(), result = 0;
+	const char *reason = NULL;
 	u8 block[BLOCK_BYTES];
 	ssize_t got = 0;
 	u64 size = 0;
 
 	if (fd < 0)
 		return -1;
-	if (name && archive_format(archive) != ARCHIVE_FORMAT_RAW) {
-		free(media->member);
-		media->member = must_have(strdup(name));
-	}
-	while (name && !result && (got = archive_read_data(archive, block, sizeof(block))) > 0) {
+	while (!result && (got = unpack(stream, block, &reason)) > 0) {
 		if (size > (u64)MAX_UNPACKED_GIB << 30)
 			result = fail("%s unpacks to over %d GiB, which no capture does",
 				      media->path, MAX_UNPACKED_GIB);
@@ -84,11 +101,41 @@ static int spool(struct media *media, struct archive *archive)
 	if (!result && got < 0) {
 		media->damaged = true;
 		remark("%s is cut short or damaged: unpacking stopped after %llu bytes (%s)",
-		       media->path, size, archive_error_string(archive) ?: "no reason given");
+		       media->path, size, reason ?: "no reason given");
 	}
 	close(media->fd);
 	media->fd = fd;
 	media->size = size;
+	media->packed = true;
+	return result;
+}
+
+static int spool_member(struct media *media, struct archive *archive)
+{
+	const char *name = archive ? media_next_member(archive) : NULL;
+	int result = -1;
+
+	if (name && archive_format(archive) != ARCHIVE_FORMAT_RAW) {
+		free(media->member);
+		media->member = must_have(strdup(name));
+	}
+	if (name)
+		result = spool(media, from_archive, archive);
+	else if (archive)
+		remark("%s is empty or damaged; copy it again", media->path);
+	archive_read_free(archive);
+	return result;
+}
+
+static int spool_gzip(struct media *media)
+{
+	gzFile stream;
+	int result;
+
+	lseek(media->fd, 0, SEEK_SET);
+	stream = must_have(gzdopen(dup(media->fd), "rb"));
+	result = spool(media, from_gzip, stream);
+	gzclose(stream);
 	return result;
 }
 
@@ -119,7 +166,6 @@ int media_unpack(struct media *media)
 	unsigned int layer;
 
 	for (layer = 0; layer <= MAX_LAYERS; layer++) {
-		struct archive *archive;
 		u8 magic[6];
 		int result;
 
@@ -129,16 +175,14 @@ int media_unpack(struct media *media)
 			result = is_wrapper(media);
 			if (result <= 0)
 				return result;
-			archive = media_open_zip(media);
-		} else if (!memcmp(magic, "\3757zXZ", 6) || !memcmp(magic, "\37\213\10", 3)) {
-			archive = open_stream(media);
+			result = spool_member(media, media_open_zip(media));
+		} else if (!memcmp(magic, "\3757zXZ", 6)) {
+			result = spool_member(media, open_xz(media));
+		} else if (!memcmp(magic, "\37\213\10", 3)) {
+			result = spool_gzip(media);
 		} else {
 			return 0;
 		}
-		if (!archive)
-			return -1;
-		result = spool(media, archive);
-		archive_read_free(archive);
 		if (result)
 			return result;
 	}

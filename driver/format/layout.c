@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Where on a track each sector lies. A slot is a place, counted from index. */
+#include <retrodisk/format.h>
+
+#define MARK_BYTES		4
+/* A listed address is good to a byte, and its flaw up to two bytes long. */
+#define FLAW_BYTES_BEFORE	1
+#define FLAW_BYTES_AFTER	3
+/* Without a servo clock, an address shifts with the spindle's 0.5% tolerance. */
+#define SPEED_TOLERANCE_SHARE	200
+/* What a data separator needs of an ID's preamble after a write has ended. */
+#define LEAST_PREAMBLE_BYTES	6
+
+/* Sets all but the cylinders and heads. A @track_bytes of 0 is the usual drive's. */
+void rd_format_usual_geometry(const struct rd_format *format, u32 track_bytes,
+			      struct rd_geometry *geometry)
+{
+	*geometry = (struct rd_geometry) {
+		.cylinders = geometry->cylinders,
+		.heads = geometry->heads,
+		.sectors = format->sectors,
+		.first_sector = format->first_sector,
+		.sector_size = format->sector_size,
+		.interleave = 1,
+	};
+	if (track_bytes && format->encoding == RD_ENCODING_NRZ)
+		geometry->sectors = (track_bytes - format->lead_bytes) / format->pitch_bytes;
+}
+
+static u32 framed_bytes(const struct rd_field *field, u32 data_bytes)
+{
+	return field->preamble_bytes + (field->mark_cells ? MARK_BYTES : 0) +
+	       field->mark_gap_bytes + rd_field_bytes(field, data_bytes) + field->postamble_bytes;
+}
+
+/* All of a slot but its closing gap. */
+u32 rd_format_sector_bytes(const struct rd_format *format, u32 sector_size)
+{
+	return framed_bytes(&format->id, 0) + framed_bytes(&format->data, sector_size);
+}
+
+/* Were the sectors any closer, updating one would harm the next one's ID. */
+u32 rd_format_least_pitch(const struct rd_format *format, u32 sector_size)
+{
+	return rd_format_sector_bytes(format, sector_size) - format->id.preamble_bytes +
+	       LEAST_PREAMBLE_BYTES;
+}
+
+/* The sector number in each slot. */
+void rd_geometry_order(const struct rd_geometry *geometry, u8 *numbers)
+{
+	bool taken[RD_MAX_SECTORS] = {};
+	u32 i, slot = 0;
+
+	for (i = 0; i < geometry->sectors; i++) {
+		while (taken[slot])
+			slot = (slot + 1) % geometry->sectors;
+		taken[slot] = true;
+		numbers[slot] = geometry->first_sector + i;
+		slot = (slot + geometry->interleave) % geometry->sectors;
+	}
+}
+
+u32 rd_geometry_slot(const struct rd_geometry *geometry, u32 number)
+{
+	u8 numbers[RD_MAX_SECTORS];
+	u32 slot = 0;
+
+	rd_geometry_order(geometry, numbers);
+	while (slot + 1 < geometry->sectors && numbers[slot] != number)
+		slot++;
+	return slot;
+}
+
+/* For a track as we format it. A flaw near a boundary touches both slots. */
+bool rd_defect_touches(const struct retrodisk_defect *defect, const struct rd_format *format,
+		       u32 slot)
+{
+	int start = format->lead_bytes + slot * format->pitch_bytes;
+	int end = start + rd_format_sector_bytes(format, format->sector_size);
+	int from = defect->byte, to = defect->byte + defect->length;
+
+	if (defect->source == RETRODISK_DEFECT_SUSPECT)
+		return false;
+	if (!defect->length) {
+		int slack = format->encoding == RD_ENCODING_NRZ ? 0 : from / SPEED_TOLERANCE_SHARE;
+
+		from -= FLAW_BYTES_BEFORE + slack;
+		to += FLAW_BYTES_AFTER + slack;
+	}
+	return from < end && to > start;
+}

@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The card's list of triggered writes. It is carried out whole when it starts,
+ * and the card is then busy until the time at which it would have ended.
+ */
+#include "sim.h"
+
+#define PATTERN_WORDS	(RD_CARD_PATTERN_BYTES / 8)
+
+/* A shift register and its comparator. Word 0 has the newest cells. */
+struct matcher {
+	u64 wanted[PATTERN_WORDS];
+	u64 mask[PATTERN_WORDS];
+	u64 seen[PATTERN_WORDS];
+	u32 zeros_after;	/* the pattern's last cells, which have no transition to wait for */
+};
+
+/* The list in progress. */
+struct run {
+	struct sim_card *card;
+	struct sim_drive *drive;
+	u32 cell_ns;
+	u64 now;
+	u64 can_read_at;
+	u64 gives_up_at;
+};
+
+/* By 1 to 63. */
+static void shift_in(u64 *words, unsigned int count, bool last)
+{
+	unsigned int i;
+
+	for (i = PATTERN_WORDS - 1; i; i--)
+		words[i] = words[i] << count | words[i - 1] >> (64 - count);
+	words[0] = words[0] << count | last;
+}
+
+static void set_pattern(struct matcher *matcher, const u8 *pattern, u32 cells, bool trim)
+{
+	u32 i;
+
+	memset(matcher, 0, sizeof(*matcher));
+	for (; trim && cells && !(pattern[(cells - 1) / 8] & (0x80 >> ((cells - 1) % 8))); cells--)
+		matcher->zeros_after++;
+	for (i = 0; i < cells; i++) {
+		shift_in(matcher->wanted, 1, pattern[i / 8] & (0x80 >> (i % 8)));
+		shift_in(matcher->mask, 1, true);
+	}
+}
+
+static bool matches(const struct matcher *matcher)
+{
+	unsigned int i;
+
+	for (i = 0; i < PATTERN_WORDS; i++)
+		if ((matcher->seen[i] & matcher->mask[i]) != matcher->wanted[i])
+			return false;
+	return true;
+}
+
+/* The card has no PLL: it rounds each interval to cells. */
+static u64 match_flux(struct run *run, struct matcher *matcher)
+{
+	const struct sim_surface *surface = &run->drive->surface;
+	u64 last = max(run->now, run->can_read_at), base;
+	u32 i, angle;
+
+	div_u64_rem(last, surface->loop_ns, &angle);
+	i = sim_first_transition(surface, angle);
+	for (base = last - angle; base < run->gives_up_at; base += surface->loop_ns, i = 0) {
+		for (; i < surface->transition_count; i++) {
+			u64 at = base + sim_transition(run->drive, i);
+			u32 cells = DIV_ROUND_CLOSEST((u32)(at - last), run->cell_ns);
+
+			last = at;
+			shift_in(matcher->seen, clamp(cells, 1U, 63U), true);
+			if (matches(matcher))
+				return at + (matcher->zeros_after + 1) * run->cell_ns;
+		}
+	}
+	return SIM_NEVER;
+}
+
+/* The sector list's first field, a bit at a time. Returns the clock at its end. */
+static u64 read_first_field(struct run *run, struct matcher *matcher, u64 clock)
+{
+	const struct sim_card *card = run->card;
+	u64 valid = clock + sim_register16(card, RD_REG_GATE_LOCK);
+	u64 end = clock + sim_register16(card, RD_REG_GATE_SECTOR + RD_GATE_HUNT(0));
+	bool found = false;
+
+	memset(matcher->seen, 0, sizeof(matcher->seen));
+	sim_raise_read_gate(run->drive, clock);
+	for (; clock < end; clock++) {
+		bool bit = sim_read_bits(run->drive, clock, 1) && clock >= valid;
+
+		if (bit && !found)
+			end = clock + sim_register16(card, RD_REG_GATE_SECTOR + RD_GATE_LENGTH(0));
+		found |= bit;
+		shift_in(matcher->seen, 1, bit);
+	}
+	return clock;
+}
+
+static u64 clock_at(const struct run *run, u64 time)
+{
+	return DIV_ROUND_UP_ULL(time, run->cell_ns);
+}
+
+/* The clock of the first sector mark, as the card delays it, at or after @clock. */
+static u64 next_sector(const struct run *run, u64 clock, u32 *number)
+{
+	u32 angle, delay = sim_register16(run->card, RD_REG_MARK_DELAY);
+	bool index, counts = run->card->registers[RD_REG_CABLE] == RD_CABLE_SMD;
+	u64 mark = sim_next_mark(run->drive, clock - delay, &index);
+
+	if (index && !counts)
+		mark = sim_next_mark(run->drive, mark + 1, &index);
+	div_u64_rem(mark, sim_track_bits(run->drive), &angle);
+	*number = angle / (run->drive->sector_pitch * 8);
+	return mark + delay;
+}
+
+static u64 match_nrz(struct run *run, struct matcher *matcher)
+{
+	u32 number, lead = sim_register16(run->card, RD_REG_GATE_SECTOR + RD_GATE_LEAD);
+	u64 clock = clock_at(run, run->now);
+
+	/* The mark that came as the last write ended still counts. */
+	if (run->can_read_at)
+		clock -= lead;
+	while (clock < clock_at(run, run->gives_up_at)) {
+		clock = next_sector(run, clock, &number) + lead;
+		clock = read_first_field(run, matcher, max(clock, clock_at(run, run->can_read_at)));
+		if (matches(matcher))
+			return clock * run->cell_ns;
+	}
+	return SIM_NEVER;
+}
+
+static u64 find_mark(struct run *run, u32 wanted)
+{
+	u64 clock;
+	u32 number;
+
+	for (clock = clock_at(run, run->now); clock < clock_at(run, run->gives_up_at); clock++) {
+		clock = next_sector(run, clock, &number);
+		if (number == wanted)
+			return clock * run->cell_ns;
+	}
+	return SIM_NEVER;
+}
+
+static u64 next_index(const struct run *run, u64 time)
+{
+	u32 angle;
+
+	div_u64_rem(time, run->drive->revolution_ns, &angle);
+	return time - angle + run->drive->revolution_ns;
+}
+
+static u64 find_trigger(struct run *run, const struct rd_write_record *record, const u8 *pattern)
+{
+	bool nrz = sim_gives_nrz(run->drive);
+	struct matcher matcher;
+
+	switch (record->trigger & ~RD_RECORD_ENDS_AT_INDEX) {
+	case RD_RECORD_ON_INDEX:
+		return next_index(run, run->now);
+	case RD_RECORD_ON_MARK:
+		return nrz ? find_mark(run, record->argument) : SIM_NEVER;
+	case RD_RECORD_ON_PATTERN:
+		set_pattern(&matcher, pattern, record->argument * 8, !nrz);
+		return nrz ? match_nrz(run, &matcher) : match_flux(run, &matcher);
+	}
+	return SIM_NEVER;
+}
+
+/* Returns the bytes that the record takes, or 0 if the list ends with it. */
+static u32 run_record(struct run *run, const u8 *bytes, u32 left)
+{
+	struct sim_signal signal = {
+		.cell_ns = run->cell_ns,
+		.precompensated = run->card->registers[RD_REG_PRECOMP_TICKS],
+	};
+	u32 pattern_bytes = 0, cell_bytes, recovery = sim_register16(run->card, RD_REG_RECOVERY);
+	struct rd_write_record record;
+	u64 trigger;
+
+	if (left < sizeof(record))
+		return 0;
+	memcpy(&record, bytes, sizeof(record));
+	if ((record.trigger & ~RD_RECORD_ENDS_AT_INDEX) == RD_RECORD_ON_PATTERN)
+		pattern_bytes = record.argument;
+	cell_bytes = le32_to_cpu(record.cell_bytes);
+	if (pattern_bytes > RD_CARD_PATTERN_BYTES || cell_bytes > left ||
+	    sizeof(record) + pattern_bytes + cell_bytes > left)
+		return 0;
+
+	run->gives_up_at = next_index(run, next_index(run, run->now));
+	trigger = find_trigger(run, &record, bytes + sizeof(record));
+	if (trigger == SIM_NEVER) {
+		run->now = run->gives_up_at;
+		return 0;
+	}
+	signal.start = trigger + le16_to_cpu(record.delay) * run->cell_ns;
+	signal.cells = bytes + sizeof(record) + pattern_bytes;
+	signal.count = min(cell_bytes * 8, DIV_ROUND_UP(run->drive->revolution_ns, run->cell_ns));
+	if (record.trigger & RD_RECORD_ENDS_AT_INDEX)
+		signal.count = min_t(u64, signal.count,
+				     clock_at(run, next_index(run, signal.start) - signal.start));
+
+	run->now = signal.start + (u64)signal.count * run->cell_ns;
+	run->can_read_at = run->now + recovery * run->cell_ns;
+	return sim_record(run->drive, &signal) ? sizeof(record) + pattern_bytes + cell_bytes : 0;
+}
+
+void sim_write_start(struct sim_card *card, struct sim_drive *drive)
+{
+	struct run run = { card, drive, .now = card->now };
+	u32 i, at = 0, taken = 1;
+
+	if (!drive || card->now < drive->up_at)
+		return;
+	run.cell_ns = sim_gives_nrz(drive) ? drive->bit_ns :
+			sim_register16(card, RD_REG_CELL_TICKS) * SIM_TICK_NS;
+	if (!run.cell_ns)
+		return;
+
+	drive->noisy = false;
+	sim_record_begin(drive);
+	for (i = 0; i < card->registers[RD_REG_WRITE_COUNT] && taken; i++, at += taken)
+		taken = run_record(&run, card->capture.buffer + at, card->loaded - at);
+	sim_record_end(drive);
+	card->write_ends = run.now;
+	card->status |= RD_STATUS_WRITING;
+}

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Low-level formatting, a cylinder a call. The last cylinders go first: they
+ * take the defect list before the factory's own copies of it are overwritten.
+ */
+#include <linux/slab.h>
+
+#include "internal.h"
+
+#define FORMAT_TRIES		3
+/* Gap for a slow spindle; the index ends the write anyway. */
+#define OVERRUN_BYTES		384
+
+/* The worst for peak shift, the highest frequency, the lowest, and what stays. */
+static const u8 patterns[][3] = {
+	{ 0x6d, 0xb6, 0xdb }, { 0xff, 0xff, 0xff }, { 0xaa, 0xaa, 0xaa }, {},
+};
+
+static int lay_down(struct rd_volume *volume, struct rd_track *track, const u8 *pattern)
+{
+	const struct rd_format *format = volume->format;
+	struct rd_track *model = &volume->spare_track;
+	struct rd_cells *cells = &volume->cells;
+	static const struct rd_gate_schedule gate_low;
+	const struct rd_place place = { track->cylinder, track->head, &gate_low };
+	/* With sector marks, the first one is the trigger, and the record before it stays. */
+	u32 i, kept = volume->drive->sector_pitch ? format->lead_bytes : 0;
+	struct rd_write write = {
+		.trigger = kept ? RD_TRIGGER_MARK : RD_TRIGGER_INDEX,
+		.ends_at_index = true,
+	};
+
+	rd_track_init(model, track->cylinder, track->head);
+	for (i = 0; i < volume->geometry.sectors; i++)
+		rd_track_place(model, volume->formatter->numbers[i], format->sector_size);
+	for (i = 0; i < model->data_bytes; i++)
+		model->data[i] = pattern[i % 3];
+	rd_writer_track(&volume->scribe->writer, cells, model,
+			volume->drive->model.track_bytes + OVERRUN_BYTES);
+
+	write.cells = cells->data + kept;
+	write.cell_bytes = cells->count / 8 - kept;
+	rd_track_init(track, track->cylinder, track->head);
+	return rd_drive_write(volume->drive, &place, &write, 1);
+}
+
+/* Marks the sectors that did not read back, by their place in the block order. */
+static u32 find_bad(const struct rd_volume *volume, const struct rd_track *track,
+		    unsigned long *bad)
+{
+	const struct rd_track *model = &volume->spare_track;
+	u32 i, count = 0;
+
+	for (i = 0; i < model->count; i++) {
+		const struct retrodisk_sector *meant = &model->sectors[i];
+		const struct retrodisk_sector *got = rd_track_find(track, meant->number, meant->size);
+
+		if (got && got->status == RETRODISK_OK &&
+		    !memcmp(track->data + got->offset, model->data + meant->offset, meant->size))
+			continue;
+		count++;
+		if (bad)
+			__set_bit(meant->number - volume->geometry.first_sector, bad);
+	}
+	return count;
+}
+
+/* A second read forgives noise. To certify, it is only for a track that failed as a whole. */
+static int try_pattern(struct rd_volume *volume, struct rd_track *track, const u8 *pattern,
+		       bool strict, unsigned long *bad)
+{
+	u32 forgiven_above = strict ? volume->geometry.sectors / 2 : 0;
+	unsigned int try;
+	int err = -EAGAIN;
+
+	for (try = 0; try < FORMAT_TRIES && err == -EAGAIN; try++) {
+		err = lay_down(volume, track, pattern) ?: rd_volume_read_once(volume, track);
+		if (!err && find_bad(volume, track, NULL) > forgiven_above)
+			err = rd_volume_read_once(volume, track);
+	}
+	if (!err)
+		find_bad(volume, track, bad);
+	return err == -EAGAIN ? -EIO : err;
+}
+
+/* A bit for each source of defects that the track has. */
+static u32 sources_on(const struct rd_table *table, u32 cylinder, u32 head)
+{
+	u32 i, sources = 0;
+
+	for (i = 0; i < table->defect_count; i++)
+		if (table->defects[i].cylinder == cylinder && table->defects[i].head == head)
+			sources |= BIT(table->defects[i].source);
+	return sources;
+}
+
+static int map_out(struct rd_volume *volume, u32 first, const unsigned long *bad)
+{
+	struct rd_table *table = volume->table;
+	u32 sector;
+
+	for (sector = first; sector < first + volume->geometry.sectors; sector++) {
+		int spare;
+
+		if (test_bit(sector - first, bad))
+			rd_table_add_grown(table, sector);
+		if (!rd_table_lists(table, sector)) {
+			if (!test_bit(sector - first, bad))
+				continue;
+			return rd_drive_report(volume->drive, -ENOSPC,
+					       "the disk has over %u defects, more than the table holds",
+					       RETRODISK_MAX_DEFECTS);
+		}
+		if (sector >= rd_table_user_sectors(table))
+			continue;
+		spare = rd_volume_take_spare(volume, table);
+		if (spare < 0)
+			return spare;
+		rd_table_remap(table, sector, spare);
+	}
+	return 0;
+}
+
+static int format_track(struct rd_volume *volume, u32 index)
+{
+	struct rd_formatter *formatter = volume->formatter;
+	struct rd_track *track = rd_volume_track(volume, index);
+	u32 sources = sources_on(formatter->table, track->cylinder, track->head);
+	bool certify = formatter->certify || (sources & BIT(RETRODISK_DEFECT_SUSPECT));
+	DECLARE_BITMAP(bad, RD_MAX_SECTORS) = {};
+	unsigned int i;
+
+	for (i = certify ? 0 : ARRAY_SIZE(patterns) - 1; i < ARRAY_SIZE(patterns); i++) {
+		int err = try_pattern(volume, track, patterns[i], certify, bad);
+
+		if (err)
+			return err;
+	}
+	formatter->progress.bad_sectors += bitmap_weight(bad, RD_MAX_SECTORS);
+	if (!volume->table || (!sources && bitmap_empty(bad, RD_MAX_SECTORS)))
+		return 0;
+	return map_out(volume, index * volume->geometry.sectors, bad);
+}
+
+/* With no IDs to show a lost step, only single steps can be trusted. */
+static int creep_to(struct rd_drive *drive, u32 cylinder)
+{
+	int err = 0;
+
+	if (!drive->position_known || drive->cylinder > cylinder) {
+		rd_drive_distrust_position(drive);
+		err = rd_drive_seek(drive, 0, NULL);
+	}
+	while (!err && drive->cylinder < cylinder)
+		err = rd_drive_seek(drive, drive->cylinder + 1, NULL);
+	return err;
+}
+
+/* Had the heads stopped short, the last cylinder would have overwritten this one. */
+static int check_travel(struct rd_volume *volume)
+{
+	u32 cylinder = volume->geometry.cylinders - RD_LEAST_TAIL_CYLINDERS;
+	struct rd_track *track = rd_volume_track(volume, cylinder * volume->geometry.heads);
+	struct rd_drive *drive = volume->drive;
+	int err;
+
+	rd_track_init(track, cylinder, 0);
+	err = creep_to(drive, cylinder) ?: rd_volume_read_once(volume, track);
+	if (err != -EAGAIN)
+		return err;
+	return rd_drive_report(drive, -EINVAL, "the drive has fewer than %u cylinders",
+			       volume->geometry.cylinders);
+}
+
+static int format_cylinder(struct rd_volume *volume, u32 cylinder)
+{
+	u32 head, heads = volume->geometry.heads;
+	int err = 0;
+
+	for (head = 0; head < heads && !err; head++)
+		err = creep_to(volume->drive, cylinder) ?:
+		      format_track(volume, cylinder * heads + head);
+	if (err || cylinder != volume->geometry.cylinders - 1)
+		return err == -EAGAIN ? -EIO : err;
+	err = check_travel(volume);
+	return !err && volume->table ? rd_volume_save_table(volume) : err;
+}
+
+void rd_volume_format_end(struct rd_volume *volume)
+{
+	if (volume->formatter && volume->formatter->table != volume->table)
+		kvfree(volume->formatter->table);
+	kfree(volume->formatter);
+	volume->formatter = NULL;
+}
+
+/* After a failure the volume has no blocks, and a format must begin again. */
+int rd_volume_format_next(struct rd_volume *volume, struct retrodisk_progress *progress)
+{
+	struct rd_formatter *formatter = volume->formatter;
+	u32 cylinders = volume->geometry.cylinders;
+	int err;
+
+	if (!formatter || formatter->failed)
+		return -EINVAL;
+	err = format_cylinder(volume, (formatter->first_of_tail +
+				       formatter->progress.cylinders_done) % cylinders);
+	if (!err && ++formatter->progress.cylinders_done == cylinders && volume->table) {
+		volume->table->complete = true;
+		err = rd_volume_save_table(volume);
+	}
+	*progress = formatter->progress;
+	formatter->failed = err;
+	if (!err && progress->cylinders_done == cylinders)
+		rd_volume_format_end(volume);
+	return err;
+}

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A track as it is on the disk, before any defect mapping. */
+#include "internal.h"
+
+/* Outside the disk's own format, there is no telling what ought to be there. */
+#define BLIND_READS	3
+
+static int read_as_usual(struct rd_volume *volume, struct rd_track *track)
+{
+	struct rd_effort effort = {};
+	u32 i;
+
+	for (i = 0; i < volume->geometry.sectors; i++)
+		rd_volume_settle(volume, track, volume->geometry.first_sector + i, &effort);
+	/* A track that was never captured is not one with no sectors. */
+	if (track->reads || volume->geometry.quirks[track->head].cylinder_offset)
+		return 0;
+	return -EIO;
+}
+
+static int read_skip_record(struct rd_volume *volume, struct rd_track *track)
+{
+	const struct rd_format *format = volume->reader.format;
+	struct rd_gate_schedule gate;
+	int err;
+
+	rd_format_gate(format, 0, &gate);
+	memset(&gate.sector, 0, sizeof(gate.sector));
+	err = rd_volume_capture(volume, track->cylinder, track->head, 0, &gate);
+	if (!err)
+		rd_track_merge(track, &volume->reader, &volume->capture, &volume->cells);
+	return err;
+}
+
+static bool satisfied(const struct rd_track *track, bool record_only)
+{
+	u32 i;
+
+	if (record_only)
+		return track->skip_record.status == RETRODISK_OK;
+	for (i = 0; i < track->count; i++)
+		if (track->sectors[i].status != RETRODISK_OK)
+			return false;
+	return track->count;
+}
+
+static int read_blind(struct rd_volume *volume, struct rd_track *track,
+		      const struct rd_format *format, bool record_only)
+{
+	unsigned int reads;
+	int err = 0;
+
+	rd_reader_init(&volume->reader, format);
+	for (reads = 0; reads < BLIND_READS && !err && !satisfied(track, record_only); reads++) {
+		err = record_only ? read_skip_record(volume, track) :
+				    rd_volume_read_once(volume, track);
+		if (err == -EAGAIN || err == -ERANGE)
+			err = 0;
+	}
+	if (volume->format)
+		rd_reader_init(&volume->reader, volume->format);
+	return err;
+}
+
+/* Valid until the lock is dropped. */
+const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
+					 const struct retrodisk_track *request)
+{
+	const struct rd_format *format = volume->format;
+	bool record_only = request->flags & RETRODISK_TRACK_RECORD_ONLY;
+	const struct rd_geometry *geometry = &volume->geometry;
+	struct rd_drive *drive = volume->drive;
+	struct rd_track *track = &volume->spare_track;
+	int err;
+
+	if (request->format[0])
+		format = rd_format_find(request->format);
+	if (!format || !rd_format_suits(format, rd_model_signal(&drive->model)) ||
+	    (record_only && !format->skip_record))
+		return ERR_PTR(-EMEDIUMTYPE);
+	if (request->cylinder >= drive->model.cylinders ||
+	    request->head >= rd_drive_max_heads(drive))
+		return ERR_PTR(-EINVAL);
+
+	if (format == volume->format && !record_only && request->head < geometry->heads) {
+		track = rd_volume_track(volume, request->cylinder * geometry->heads + request->head);
+		err = read_as_usual(volume, track);
+	} else {
+		rd_track_init(track, request->cylinder, request->head);
+		err = read_blind(volume, track, format, record_only);
+	}
+	return err ? ERR_PTR(err) : track;
+}

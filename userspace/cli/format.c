@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+/* "format". The driver does the work; this gathers the defects and shows the progress. */
+#include <fcntl.h>
+#include <linux/fs.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "cli.h"
+
+struct job {
+	const struct options *options;
+	struct source source;
+	struct rd_model model;
+	const struct rd_format *format;
+	struct defect_list defects;
+	struct retrodisk_format request;
+	struct retrodisk_progress progress;
+};
+
+static int choose_format(struct job *job)
+{
+	job->format = job->options->hints.format ?: job->source.findings.format;
+	if (!job->format)
+		return fail("name the format with --format; 'retrodisk formats' lists them");
+	if (!rd_format_suits(job->format, rd_model_signal(&job->model)))
+		return fail("a %s cannot hold the format %s", job->model.name, job->format->name);
+	if (job->options->plain && (job->options->spares || job->options->defect_list))
+		return fail("--no-defect-map leaves no place for spares or a list of defects");
+	return 0;
+}
+
+static int confirm(const struct job *job)
+{
+	char answer[16] = "";
+
+	if (job->options->yes)
+		return 0;
+	if (!isatty(STDIN_FILENO))
+		return fail("formatting erases all of %s; add --yes to go ahead",
+			    job->source.device.path);
+	fprintf(stderr, "Formatting erases all of %s. Type yes to go ahead: ",
+		job->source.device.path);
+	if (fgets(answer, sizeof(answer), stdin) && !strcasecmp(answer, "yes\n"))
+		return 0;
+	return fail("nothing was changed");
+}
+
+/* On a real drive, and on a simulated one with data, that is for the user to do. */
+static int set_switches_if_blank(const struct job *job)
+{
+	char unit[PATH_MAX];
+
+	if (!job->source.has_marks || job->source.findings.format ||
+	    !device_simulated(&job->source.device, unit))
+		return 0;
+	return configure_number(unit, "sector_pitch", job->format->pitch_bytes);
+}
+
+/* With more suspect tracks than the table should hold, every track is tested instead. */
+static int fit_table(struct job *job)
+{
+	struct defect_list *list = &job->defects;
+	u32 i, kept = 0;
+
+	if (list->count <= RETRODISK_MAX_DEFECTS / 2)
+		return 0;
+	for (i = 0; i < list->count; i++)
+		if (list->defects[i].source != RETRODISK_DEFECT_SUSPECT)
+			list->defects[kept++] = list->defects[i];
+	if (kept < list->count)
+		job->request.flags |= RETRODISK_FORMAT_CERTIFY;
+	list->count = kept;
+	if (kept > RETRODISK_MAX_DEFECTS)
+		return fail("the disk has %u defects, and the table holds %u", kept,
+			    RETRODISK_MAX_DEFECTS);
+	return 0;
+}
+
+static int begin(struct job *job, u32 extra_flags)
+{
+	struct retrodisk_format request;
+
+	if (fit_table(job))
+		return -1;
+	request = job->request;
+	request.flags |= extra_flags;
+	request.defect_count = job->defects.count;
+	request.defects = (uintptr_t)job->defects.defects;
+	if (ioctl(job->source.device_fd, RETRODISK_FORMAT_BEGIN, &request))
+		return device_failure(&job->source.device, "format");
+	return 0;
+}
+
+/* Skip-defect records outlast a format, but a Micropolis map and our table do not. */
+static void save_from_oblivion(const struct job *job)
+{
+	if (!job->options->plain || !job->defects.count ||
+	    (job->source.has_marks && !job->source.table))
+		return;
+	remark("this format erases the disk's list of defects; keep this copy for --defects:");
+	defect_list_print(&job->defects, NULL, stderr);
+}
+
+static int prepare(struct job *job)
+{
+	const struct options *options = job->options;
+	struct defect_list typed = {};
+	int result;
+	u32 i;
+
+	device_model(&job->source.device, &job->model);
+	if (choose_format(job))
+		return -1;
+	memcpy(job->request.format, job->format->name, sizeof(job->request.format));
+	job->request.interleave = options->interleave ?: 1;
+	job->request.spares = options->spares;
+	job->request.flags = (options->plain ? RETRODISK_FORMAT_PLAIN : 0) |
+			     (options->certify ? RETRODISK_FORMAT_CERTIFY : 0);
+
+	/* Every refusal that can comes before the long read of the factory's list. */
+	result = options->defect_list ? defect_list_parse(&typed, options->defect_list, &job->model) :
+					0;
+	if (!result)
+		result = confirm(job) ?: set_switches_if_blank(job) ?:
+			 begin(job, RETRODISK_FORMAT_DRY_RUN) ?:
+			 defect_list_gather(&job->defects, &job->source);
+	for (i = 0; i < typed.count; i++)
+		defect_list_add(&job->defects, &typed.defects[i]);
+	free(typed.defects);
+	return result;
+}
+
+static int carry_out(struct job *job)
+{
+	struct retrodisk_progress *progress = &job->progress;
+	int result, fd = job->source.device_fd;
+
+	save_from_oblivion(job);
+	if (begin(job, 0))
+		return -1;
+	/* The old partitions go now, so that an interruption leaves none. */
+	ioctl(fd, BLKRRPART);
+	do {
+		result = ioctl(fd, RETRODISK_FORMAT_NEXT, progress);
+		if (!result)
+			show_progress("Formatting", progress->cylinders_done, progress->cylinders);
+	} while (!result && progress->cylinders_done < progress->cylinders);
+	if (result)
+		return device_failure(&job->source.device, "finish formatting");
+	end_progress();
+	return 0;
+}
+
+static void summarize(const struct job *job)
+{
+	const struct device *device = &job->source.device;
+	json_object *record = json_object_new_object();
+
+	add_text(record, "format", job->format->name);
+	add_number(record, "bytes", device_number(device, "size") * 512ULL);
+	add_number(record, "listed_defects", job->defects.count);
+	add_number(record, "failed_sectors", job->progress.bad_sectors);
+	add_attribute(record, device->folder, "geometry/spares");
+	add_attribute(record, device->folder, "geometry/spares_used");
+	print_record(record, job->options->json);
+}
+
+int run_format(const struct options *options)
+{
+	struct job job = { .options = options };
+	int result;
+
+	if (device_find(&job.source.device, options->operand) ||
+	    source_open(&job.source, options, O_RDWR | O_EXCL))
+		return EXIT_FAILED;
+	result = prepare(&job) ?: carry_out(&job);
+	source_close(&job.source);
+	if (!result)
+		summarize(&job);
+	free(job.defects.defects);
+
+	if (result)
+		return EXIT_FAILED;
+	if (!options->plain || !job.progress.bad_sectors)
+		return EXIT_GOOD;
+	remark("%u sectors hold no data, and without a defect map they are holes",
+	       job.progress.bad_sectors);
+	return EXIT_UNREADABLE;
+}

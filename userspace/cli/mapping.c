@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Tracks as the block device has them: alternates followed, and spares put in place. */
+#include <omp.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#include "cli.h"
+
+struct table_search {
+	struct rd_table_image image;
+	struct rd_table copy;
+};
+
+/* Takes the track's copy if it is the newest so far. */
+static int consider(struct source *source, struct table_search *search,
+		    const struct decoder *decoder)
+{
+	int err = rd_table_unpack(&search->copy, &search->image, &decoder->track, decoder->format);
+
+	if (err == -EPROTO)
+		return fail("a later retrodisk wrote this disk's defect table; update retrodisk");
+	if (err || search->copy.geometry.cylinders != source->cylinders ||
+	    (source->table && source->table->generation >= search->copy.generation))
+		return 0;
+	if (!source->table)
+		source->table = allocate(sizeof(*source->table));
+	*source->table = search->copy;
+	return 0;
+}
+
+/* A file's last cylinder may be in another format, if formatting it was cut short. */
+static const struct rd_format *format_of_end(const struct source *source)
+{
+	const struct rd_format *format = source->findings.format;
+	struct rd_capture capture = {};
+	struct rd_id id;
+	u32 count;
+	const struct media_record *record;
+
+	if (source->device_fd >= 0)
+		return device_number(&source->device, "geometry/spares") ? format : NULL;
+	record = media_find(&source->media, source->cylinders - 1, 0, &count);
+	if (record && format && rd_format_has_ids(format) &&
+	    !media_read(&source->media, record, &capture))
+		format = media_first_id(&capture, &id) ?: format;
+	free(capture.data);
+	return format;
+}
+
+/* Leaves source->table NULL if the disk has none. */
+int source_load_table(struct source *source)
+{
+	const struct rd_format *format = format_of_end(source);
+	u32 back, heads = source->findings.geometry.heads, tracks = source->cylinders * heads;
+	struct table_search *search;
+	struct decoder *decoder;
+	int result = 0;
+
+	if (!format)
+		return 0;
+	search = allocate(sizeof(*search));
+	decoder = decoder_new(&source->media, &source->findings);
+	decoder_use(decoder, format);
+	for (back = 1; back <= min_t(u32, tracks, RD_TABLE_COPIES) && !result; back++)
+		result = source_read(source, decoder, (tracks - back) / heads,
+				     (tracks - back) % heads, 0) ?:
+			 consider(source, search, decoder);
+	decoder_free(decoder);
+	free(search);
+
+	if (source->table) {
+		source->findings.format = source->table->format;
+		source->findings.geometry = source->table->geometry;
+	}
+	return result;
+}
+
+/* Gives sector @number of @track what @from holds, which may be NULL. */
+static void substitute(struct rd_track *track, u32 number, u32 size, const struct rd_track *other,
+		       const struct retrodisk_sector *from, u16 flag)
+{
+	struct retrodisk_sector *sector = rd_track_place(track, number, size);
+
+	if (!sector)
+		return;
+	if (from && (from->flags & RETRODISK_SECTOR_REDIRECTED))
+		from = NULL;
+	sector->status = from ? from->status : RETRODISK_MISSING;
+	sector->flags = flag | (from ? from->flags & ~RETRODISK_SECTOR_ALTERNATE : 0);
+	if (from)
+		memcpy(track->data + sector->offset, other->data + from->offset, size);
+}
+
+static int follow_alternate(const struct source *source, struct decoder *helper,
+			    struct rd_track *track)
+{
+	const struct rd_geometry *geometry = &source->findings.geometry;
+	u32 i, cylinder, head, size = geometry->sector_size;
+
+	rd_track_init(&helper->track, 0, 0);
+	if (!rd_track_alternate(track, geometry, &cylinder, &head))
+		remark("cylinder %u head %u was moved, but names no good alternate",
+		       track->cylinder, track->head);
+	else if (source_read(source, helper, cylinder, head, 0))
+		return -1;
+	for (i = geometry->first_sector; i < geometry->first_sector + geometry->sectors; i++)
+		substitute(track, i, size, &helper->track, rd_track_find(&helper->track, i, size),
+			   RETRODISK_SECTOR_REDIRECTED);
+	return 0;
+}
+
+static int bring_in_spares(const struct source *source, struct decoder *helper,
+			   struct rd_track *track)
+{
+	const struct rd_geometry *geometry = &source->findings.geometry;
+	u32 i, sectors = geometry->sectors, size = geometry->sector_size;
+	u32 first = (track->cylinder * geometry->heads + track->head) * sectors;
+
+	for (i = 0; i < sectors; i++) {
+		u32 home = rd_table_locate(source->table, first + i), index = home / sectors;
+
+		if (home == first + i)
+			continue;
+		if (source_read(source, helper, index / geometry->heads, index % geometry->heads, 0))
+			return -1;
+		substitute(track, geometry->first_sector + i, size, &helper->track,
+			   rd_track_find(&helper->track, geometry->first_sector + home % sectors,
+					 size),
+			   SECTOR_REASSIGNED);
+	}
+	return 0;
+}
+
+static int read_mapped(const struct source *source, struct decoder *decoder,
+		       struct decoder *helper, u32 cylinder, u32 head)
+{
+	if (source_read(source, decoder, cylinder, head, 0))
+		return -1;
+	if (rd_track_is_redirected(&decoder->track))
+		return follow_alternate(source, helper, &decoder->track);
+	return source->table ? bring_in_spares(source, helper, &decoder->track) : 0;
+}
+
+static bool wanted(u32 only, u32 value)
+{
+	return only == ANY || only == value;
+}
+
+static int thread_count(const struct source *source, const struct options *options)
+{
+	return source->device_fd >= 0 ? 1 : (int)options->jobs ?: omp_get_num_procs();
+}
+
+/* Files are decoded in parallel, but @handle sees one track at a time, in order. */
+int source_for_each(const struct source *source, const struct options *options,
+		    track_handler handle, void *context)
+{
+	const u32 heads = source->findings.geometry.heads;
+	atomic_int result = 0;
+
+#pragma omp parallel num_threads(thread_count(source, options))
+	{
+		struct decoder *decoder = decoder_new(&source->media, &source->findings);
+		struct decoder *helper = decoder_new(&source->media, &source->findings);
+		u32 index;
+
+#pragma omp for ordered schedule(dynamic)
+		for (index = source->first_track; index < source->end_track; index++) {
+			u32 cylinder = index / heads, head = index % heads;
+			int failed;
+
+			if (result || !wanted(options->only_cylinder, cylinder) ||
+			    !wanted(options->only_head, head))
+				continue;
+			failed = read_mapped(source, decoder, helper, cylinder, head);
+#pragma omp ordered
+			/* cppcheck-suppress knownConditionTrueFalse ; other threads set it */
+			if (failed || (!result && handle(&decoder->track, context)))
+				result = -1;
+		}
+		decoder_free(helper);
+		decoder_free(decoder);
+	}
+	return result;
+}

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Makes sense of a capture with no index, and no word on where it is from. */
+#include <stdlib.h>
+
+#include "decoder.h"
+
+/* Any sector is shorter, in intervals. */
+#define REPEATED_BYTES		16384
+/* Into the preamble, but well clear of the sync. */
+#define CUT_AHEAD_BYTES		6
+
+/* The sectors of a capture in one format. */
+struct roll {
+	u32 score;
+	struct rd_sighting first;
+	u32 first_again_at;	/* the last time that the first ID came, or 0 */
+	u32 cells;
+	bool seen[RD_SECTOR_NUMBERS];
+};
+
+static void call_roll(struct roll *roll, const struct rd_capture *capture,
+		      const struct rd_format *format)
+{
+	struct rd_sighting sighting;
+	struct rd_cells cells = {};
+	struct rd_reader reader;
+
+	memset(roll, 0, sizeof(*roll));
+	recover_cells(&cells, capture, format);
+	rd_reader_init(&reader, format);
+	rd_reader_start(&reader, &cells);
+	while (rd_reader_next(&reader, &sighting)) {
+		if (!roll->score)
+			roll->first = sighting;
+		else if (!memcmp(&sighting.id, &roll->first.id, sizeof(sighting.id)))
+			roll->first_again_at = sighting.id_at;
+		roll->score += 1 + sighting.data_good;
+		roll->seen[(u8)sighting.id.items[RD_ID_SECTOR]] = true;
+	}
+	roll->cells = cells.count;
+	free(cells.data);
+}
+
+/* The format that reads the most of @capture, and its first ID; or NULL. */
+const struct rd_format *media_first_id(const struct rd_capture *capture, struct rd_id *id)
+{
+	const struct rd_format *format, *best = NULL;
+	u32 best_score = 0;
+	struct roll roll;
+
+	for (format = rd_formats; format < rd_formats + rd_format_count; format++) {
+		if (!rd_format_suits(format, capture->signal) || !rd_format_has_ids(format))
+			continue;
+		call_roll(&roll, capture, format);
+		if (roll.score > best_score) {
+			best = format;
+			best_score = roll.score;
+			*id = roll.first.id;
+		}
+	}
+	return best;
+}
+
+/* So that a sector across the ends is there in one piece. */
+void media_repeat_start(struct rd_capture *capture)
+{
+	bool flux = capture->signal == RD_SIGNAL_FLUX;
+	u32 bytes = rd_capture_bytes(capture);
+	u32 extra = min_t(u32, bytes, flux ? REPEATED_BYTES : REPEATED_BYTES / 4);
+
+	capture_reserve(capture, bytes + extra);
+	memcpy(capture->data + bytes, capture->data, extra);
+	capture->length += flux ? extra : extra * 8;
+}
+
+/*
+ * Its duration cannot tell, since a slow spindle makes up for a missing sector.
+ * But a capture that is short by a sector lacks that sector's ID.
+ */
+bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format *format)
+{
+	u32 number, count = 0, length = capture->length;
+	struct roll roll;
+
+	if (media_revolutions(capture) != 1)
+		return false;
+	media_repeat_start(capture);
+	call_roll(&roll, capture, format);
+	capture->length = length;
+
+	for (number = !roll.seen[0]; number < RD_SECTOR_NUMBERS && roll.seen[number]; number++)
+		count++;
+	return count * roll.first.size >= format->sectors * format->sector_size &&
+	       !memchr(roll.seen + number, true, RD_MAX_SECTORS - min(number, RD_MAX_SECTORS));
+}
+
+/* The flux byte at which @cell of @cells passes. */
+static u32 flux_at(const struct rd_capture *capture, u32 cell, u32 cells)
+{
+	u64 wanted = capture_ticks(capture) * cell / cells, ticks = 0;
+	u32 i;
+
+	for (i = 0; i < capture->length && ticks < wanted; i++)
+		ticks += rd_flux_ticks(capture->data[i]);
+	return i;
+}
+
+/* If an ID comes twice, cuts the flux from just before it to just before its last return. */
+bool media_cut_to_revolutions(struct rd_capture *capture, const struct rd_format *format)
+{
+	u32 from, to, ahead = CUT_AHEAD_BYTES * rd_code_of(format->encoding)->cells_per_byte;
+	struct roll roll;
+
+	call_roll(&roll, capture, format);
+	if (!roll.first_again_at)
+		return false;
+	ahead = min(ahead, roll.first.id_at);
+	from = flux_at(capture, roll.first.id_at - ahead, roll.cells);
+	to = flux_at(capture, roll.first_again_at - ahead, roll.cells);
+	memmove(capture->data, capture->data + from, to - from);
+	capture->length = to - from;
+	return true;
+}
