@@ -37,21 +37,26 @@ def crc16(data):
     return data + binascii.crc_hqx(data, 0xffff).to_bytes(2, "big")
 
 
-def _ecc_of_byte(value):
-    value <<= 24
-    for _ in range(8):
-        value = (value << 1 ^ (0x140a0445 if value >> 31 else 0)) & 0xffffffff
-    return value
+def _ecc(polynomial, seed):
+    def of_byte(value):
+        value <<= 24
+        for _ in range(8):
+            value = (value << 1 ^ (polynomial if value >> 31 else 0)) & 0xffffffff
+        return value
+
+    def appended(data):
+        value = seed
+        for byte in data:
+            value = (value << 8 & 0xffffffff) ^ table[value >> 24 ^ byte]
+        return data + value.to_bytes(4, "big")
+
+    table = [of_byte(byte) for byte in range(256)]
+    return appended
 
 
-ECC_TABLE = [_ecc_of_byte(byte) for byte in range(256)]
-
-
-def ecc32(data):
-    value = 0xffffffff
-    for byte in data:
-        value = (value << 8 & 0xffffffff) ^ ECC_TABLE[value >> 24 ^ byte]
-    return data + value.to_bytes(4, "big")
+ecc32 = _ecc(0x140a0445, 0xffffffff)
+xebec_ecc = _ecc(0x00a00805, 0)
+bzip2_crc = _ecc(0x04c11db7, 0xffffffff)
 
 
 def mfm(data, previous=0):
@@ -79,15 +84,30 @@ def seagate_id(cylinder, head, sector, size, bad):
 
 
 def mfm_track(cylinder, head, sectors=range(1, 18), size=512, make_id=wd_id, check=ecc32,
-              lost_ids=(), lost_marks=(), spoiled=(), flagged=()):
+              lost_ids=(), lost_marks=(), spoiled=(), flagged=(), id_head=None, gap=15):
     track = mfm(b"\x4e" * 16)
     for sector in sectors:
-        header = crc16(make_id(cylinder, head, sector, size, sector in flagged))
+        header = crc16(make_id(cylinder, head if id_head is None else id_head, sector, size,
+                               sector in flagged))
         data = bytearray(check(b"\xa1\xf8" + content(cylinder, head, sector, size)))
         data[40] ^= sector in spoiled
         track += mfm_field(header, 0, sector in lost_ids)
-        track += mfm_field(bytes(data), 15, sector in lost_marks)
+        track += mfm_field(bytes(data), gap, sector in lost_marks)
     return track + mfm(b"\x4e" * ((MFM_CELLS - len(track)) // 16))
+
+
+def xebec_track(cylinder, head, flags=0, alternate=None, head_bits=0, first=None):
+    """With an alternate, its data fields hold that place. `first` is sector 0's data."""
+    track = mfm(bytes(20))
+    for sector in range(32):
+        header = bytes([0, 0, 0xc2, cylinder >> 8, cylinder & 255, head | head_bits, sector,
+                        0x80 | (sector == 31) << 4 | flags | bool(alternate), 0])
+        data = first if first and not sector else content(cylinder, head, sector, 256)
+        data = struct.pack(">HB", *alternate) if alternate else data
+        track += mfm(bytes(8)) + ("0010010" * 10)[:64]
+        track += mfm(bytes(10) + b"\1" + xebec_ecc(header) + bytes(17) + b"\1"
+                     + xebec_ecc(b"\0\xc9" + data).ljust(268, b"\0"))
+    return track + mfm(bytes((MFM_CELLS - len(track)) // 16))
 
 
 def noise_track(seed):
@@ -113,6 +133,13 @@ def priam_track(cylinder, head, size=512, pitch=None, id_shifts=(0,), data_shift
         put(at + 20 * 8 + data_shifts[sector % len(data_shifts)],
             bits(crc16(b"\xfd" + content(cylinder, head, sector, size))))
     return track.decode()
+
+
+def hard_sector_track(cylinder, head, size=512):
+    fields = (bytes(27) + crc16(b"\xfd" + content(cylinder, head, sector, size)) + bytes(2)
+              for sector in range((20160 - 36) // (size + 32)))
+    return bits((bytes(23) + b"\xfb" + bytes(6) + b"\xff\xff" + bytes(4)
+                 + b"".join(fields)).ljust(20160, b"\0"))
 
 
 def disk(cylinders, heads, make=mfm_track, **details):
@@ -164,7 +191,7 @@ def tr(tracks, retries=()):
     return b"".join(parts) + struct.pack("<iiII", -1, -1, 0, 0)
 
 
-def sigrok(track, megahertz=100, unit=1, chunks=1, order=iter):
+def sigrok(track, megahertz=100, unit=1, chunks=1, order=iter, slowness=1):
     """The other channels are high."""
     low, high = b"\xfe" + b"\xff" * (unit - 1), b"\xff" * unit
     per_cell = megahertz // 10
@@ -175,7 +202,7 @@ def sigrok(track, megahertz=100, unit=1, chunks=1, order=iter):
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("version", "2")
         archive.writestr("metadata", "[device 1]\ncapturefile=logic-1\n"
-                         f"samplerate={megahertz} MHz\nunitsize={unit}\n")
+                         f"samplerate={megahertz / slowness} MHz\nunitsize={unit}\n")
         for chunk in order(range(chunks)):
             archive.writestr(f"logic-1-{chunk + 1}", samples[chunk * step:][:step])
     return out.getvalue()

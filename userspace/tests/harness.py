@@ -7,6 +7,7 @@ import lzma
 import mmap
 import os
 import pathlib
+import random
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,10 @@ import unittest
 
 TESTS = pathlib.Path(__file__).resolve().parent
 CAPTURES = TESTS.parents[2] / "shared" / "captures"
+# As the captures' README gives them.
+PRIAM_DEFECTS = [(100, 1, 5000), (300, 2, 1400), (300, 2, 15000), (560, 0, 20000)]
+XEBEC_DEFECTS = [(17, 0, 2900), (33, 3, 5200), (34, 3, 5201), (512, 2, 700), (700, 0, 9000),
+                 (1001, 3, 7777)]
 
 
 class Case(unittest.TestCase):
@@ -38,7 +43,7 @@ class Case(unittest.TestCase):
 
     def run_tool(self, *arguments, status=0):
         done = subprocess.run(["retrodisk", *map(str, arguments)], capture_output=True,
-                              text=True, timeout=600)
+                              text=True, timeout=1200, stdin=subprocess.DEVNULL)
         self.assertIn(done.returncode, (0, 1, 2) if status is None else (status,), done.stderr)
         return done
 
@@ -58,6 +63,13 @@ class Case(unittest.TestCase):
     def assert_table(self, rows, name):
         table = self.capture(name).read_text().splitlines()[1:]
         self.assertEqual(["\t".join(row[:4] + row[5:6]) for row in rows if row[4] == "ok"], table)
+
+    def defects(self, *arguments):
+        return [(row["cyl"], row["head"], row["byte"], row["source"])
+                for row in self.report("defects", *arguments)]
+
+    def defect_list(self, defects):
+        return self.file("list.txt", "".join("%d %d %d\n" % row for row in defects).encode())
 
     def decoded(self, path, *arguments, status=0):
         self.run_tool("decode", path, "-o", self.folder / "out.img", *arguments, status=status)
@@ -81,6 +93,45 @@ class GuestCase(Case):
         device = done.stdout.strip()
         self.addCleanup(self.detach, device)
         return device
+
+    def small(self, model, name, *arguments, format_with=()):
+        """A writable disk of 30 cylinders and 2 heads, in self.medium."""
+        self.medium = self.folder / f"{len(list(self.folder.iterdir()))}.medium"
+        device = self.attach(model, self.medium, "--rw", "--cylinders", 30, "--heads", 2,
+                             *arguments)
+        self.run_tool("format", device, "--format", name, "--yes", *format_with)
+        return device
+
+    def reattach(self, device, *arguments):
+        self.detach(device)
+        return self.attach("auto", self.medium, *arguments)
+
+    def sim(self, device, **settings):
+        self.run_tool("sim", "set", device, *(f"{name}={value}" for name, value in settings.items()))
+
+    def counters(self, device):
+        return self.info(device)["counters"]
+
+    def write(self, device, first, data):
+        """Past the page cache. False on an I/O error."""
+        fd = os.open(device, os.O_WRONLY | os.O_DIRECT)
+        try:
+            with mmap.mmap(-1, len(data)) as buffer:
+                buffer[:] = data
+                return os.pwrite(fd, buffer, first * 512) == len(data)
+        except OSError as error:
+            self.assertEqual(error.errno, errno.EIO)
+            return False
+        finally:
+            os.close(fd)
+
+    def fill(self, device):
+        data = bytearray(random.Random(0).randbytes(self.info(device)["bytes"]))
+        self.assertTrue(self.write(device, 0, data))
+        return data
+
+    def assert_holds(self, device, data):
+        self.assertEqual(self.failing_blocks(device, bytes(data)), [])
 
     def detach(self, device):
         if os.path.exists(device):
@@ -120,9 +171,9 @@ class GuestCase(Case):
                 + self.failing_blocks(device, expected[half * 512:], first + half))
 
     @contextlib.contextmanager
-    def mounted(self, device):
+    def mounted(self, device, mode="ro"):
         with tempfile.TemporaryDirectory() as folder:
-            subprocess.run(["mount", "-o", "ro", device, folder], check=True)
+            subprocess.run(["mount", "-o", mode, device, folder], check=True)
             try:
                 yield pathlib.Path(folder)
             finally:
@@ -137,7 +188,7 @@ class Lines(unittest.TestResult):
         print("skip", test.id(), "-", reason, flush=True)
 
     def addFailure(self, test, error):
-        print("not ok", test.id())
+        print("not ok", " ".join(test.id().split()))
         frames = [frame for frame in traceback.extract_tb(error[2]) if str(TESTS) in frame.filename]
         text = traceback.format_list(frames) + traceback.format_exception_only(error[1])
         for line in "".join(text).splitlines():

@@ -16,13 +16,13 @@ from harness import GuestCase
 
 CONFIG = pathlib.Path("/sys/kernel/config")
 HDIO_GETGEO = 0x0301
-READ_TRACK = 0xc030b901
+READ_TRACK = 0xc048b901
 
 
 class SmallDisk(GuestCase):
     image = disks.image(4, 2, range(1, 18))
 
-    def small(self, *arguments):
+    def read_only(self, *arguments):
         return self.attach("auto", self.file("a.medium", disks.native(disks.disk(4, 2))),
                            *arguments)
 
@@ -41,7 +41,9 @@ class Device(SmallDisk):
         folder = pathlib.Path("/sys/block", os.path.basename(device))
         self.assertEqual({path.name: int(path.read_text()) for path in folder.glob("geometry/*")},
                          {"cylinders": 1024, "heads": 3, "sectors": 32, "first_sector": 0,
-                          "sector_size": 256, "interleave": 8, "sector_pitch": 0})
+                          "sector_size": 256, "interleave": 8, "sector_pitch": 0,
+                          "drive_cylinders": 1024, "drive_heads": 4, "user_cylinders": 1024,
+                          "track_bytes": 10416, "rpm": 3600, "spares": 0, "spares_used": 0})
         self.assertEqual((folder / "format").read_text(), "seagate-256\n")
         self.assertEqual(self.blocks(device, 300 * 48 + 1),
                          disks.content(300, 0, 2, 256) + disks.content(300, 0, 3, 256))
@@ -61,7 +63,7 @@ class Device(SmallDisk):
             self.assertEqual(self.failing_blocks(device, self.image + bytes(512)), [136])
 
     def test_it_is_read_only(self):
-        device = self.small()
+        device = self.read_only()
         fd = os.open(device, os.O_RDWR)
         self.addCleanup(os.close, fd)
         self.assert_errno(errno.EPERM, os.write, fd, bytes(512))
@@ -82,7 +84,7 @@ class Device(SmallDisk):
         self.assertEqual(self.info(device)["counters"]["retries"], 0)
 
     def test_the_cache_reads_ahead_and_reads_once(self):
-        device = self.small()
+        device = self.read_only()
         self.blocks(device, 68)
         before = self.info(device)["counters"]
         self.blocks(device, 69)
@@ -94,16 +96,16 @@ class Device(SmallDisk):
         self.assertEqual(self.info(device)["counters"]["captures"], after["captures"])
 
     def test_sectors_of_a_device_equal_those_of_its_file(self):
-        self.assertEqual(self.sectors(self.small()), self.sectors(self.folder / "a.medium"))
+        self.assertEqual(self.sectors(self.read_only()), self.sectors(self.folder / "a.medium"))
 
     def test_the_ioctl_checks_its_argument(self):
-        with open(self.small(), "rb") as disk:
+        with open(self.read_only(), "rb") as disk:
             for code, fields in ((errno.EINVAL, (4, 0, 0, 0, 0, 0)),
-                                 (errno.EINVAL, (0, 2, 0, 0, 0, 0)),
-                                 (errno.EINVAL, (0, 0, 1, 0, 0, 0)),
+                                 (errno.EINVAL, (0, 16, 0, 0, 0, 0)),
+                                 (errno.EINVAL, (0, 0, 2, 0, 0, 0)),
                                  (errno.EFAULT, (0, 0, 0, 0, 99, 99999)),
                                  (errno.EOVERFLOW, (0, 0, 0, 0, 16, 99999))):
-                argument = bytearray(struct.pack("6I24x", *fields))
+                argument = bytearray(struct.pack("6I48x", *fields))
                 self.assert_errno(code, fcntl.ioctl, disk, READ_TRACK, argument)
         self.assertEqual(struct.unpack_from("6I", argument)[4:], (17, 17 * 512))
 
@@ -111,7 +113,7 @@ class Device(SmallDisk):
         tracing = pathlib.Path("/sys/kernel/tracing")
         (tracing / "events/retrodisk/enable").write_text("1")
         self.addCleanup((tracing / "events/retrodisk/enable").write_text, "0")
-        self.blocks(self.small(), 3 * 34)
+        self.blocks(self.read_only(), 3 * 34)
         self.attach("diskos-3350")
         trace = (tracing / "trace").read_text()
         self.assertIn("retrodisk_seek: sim0/0 cylinder=3 err=0", trace)
@@ -120,7 +122,7 @@ class Device(SmallDisk):
 
     def test_list_and_detach(self):
         self.assertEqual(self.report("list"), [])
-        devices = [self.small(), self.small()]
+        devices = [self.read_only(), self.read_only()]
         self.assertEqual([row["device"] for row in self.report("list")], devices)
         with open(devices[0], "rb"):
             self.refused("in use", "detach", devices[0])
@@ -131,19 +133,19 @@ class Device(SmallDisk):
         self.assertEqual(list(CONFIG.glob("retrodisk*/*")), [])
 
     def test_a_slow_link_costs_drive_time(self):
-        fast, slow = (self.info(self.small("--sim-set", f"link_speed={speed}"))
+        fast, slow = (self.info(self.read_only("--sim-set", f"link_speed={speed}"))
                       ["simulator"]["elapsed_ns"] for speed in (0, 500000))
         self.assertGreater(slow - fast, 6 * 60000 / 500000 * 1e9)
 
     def test_the_real_clock(self):
         began = time.monotonic_ns()
-        device = self.small("--sim-set", "clock=real", "--sim-set", "spin_up_ms=500", "--heads", 2)
+        device = self.read_only("--sim-set", "clock=real", "--sim-set", "spin_up_ms=500", "--heads", 2)
         self.assertEqual(self.failing_blocks(device, self.image), [])
         elapsed = self.info(device)["simulator"]["elapsed_ns"]
         self.assertTrue(5e8 < elapsed <= time.monotonic_ns() - began)
 
     def test_a_pulled_link_gives_errors(self):
-        device = self.small()
+        device = self.read_only()
         (self.simulated(device).parent / "live").write_text("0")
         self.assertIsNone(self.blocks(device, 100))
 
@@ -212,7 +214,7 @@ class BadInput(SmallDisk):
         self.not_attached("no drive answers", "diskos-3350", "--model", "micropolis-1323")
         self.not_attached("more than a micropolis-1323", "micropolis-1323", "--media", wd)
         self.not_attached("another kind of drive", "diskos-3350", "--media", wd)
-        self.not_attached("only 4 heads", "micropolis-1323", "--heads", 5)
+        self.not_attached("fewer heads", "micropolis-1323", "--heads", 5)
         self.not_attached("cannot hold", "diskos-3350", "--format", "wd1003")
         self.not_attached("is wd1003, not", "auto", "--media", wd, "--format", "seagate-256")
         self.not_attached("no attribute 'colour'", "diskos-3350", "--sim-set", "colour=red")

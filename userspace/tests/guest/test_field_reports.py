@@ -124,6 +124,22 @@ class FieldReports(GuestCase):
             path = self.file("a.sr", disks.sigrok(track[turn:] + track[:turn]))
             self.assert_reads("auto", path, disks.image(1, 1, SECTORS))
 
+    def test_s10_a_capture_that_is_a_sector_short(self):
+        # It ends behind ID 10 and begins before the data of 11, on a spindle that is slow.
+        track = disks.mfm_track(0, 0)
+        end, start = (16 + 572 * 9 + 25) * 16, (16 + 572 * 10 + 25) * 16
+        path = self.file("a.sr", disks.sigrok(track[start:] + track[:end], slowness=1.02))
+        self.assert_reads("auto", path, disks.image(1, 1, SECTORS), [9, 10])
+
+        path = self.file("b.sr", disks.sigrok(track[start:] + track * 3 + track[:end],
+                                              slowness=1.014))
+        self.assert_reads("auto", path, disks.image(1, 1, SECTORS))
+
+    def test_a_dead_last_head_is_remarked_on(self):
+        tracks = {**disks.disk(2, 2), (0, 1): disks.noise_track(1), (1, 1): disks.noise_track(2)}
+        self.attach("auto", self.file("a.emu", disks.emu(tracks)))
+        self.assertIn("only 1 of the 2 heads", self.remarks)
+
     def test_s12_a_lost_data_mark_and_a_lost_id(self):
         tracks = {**disks.disk(2, 1), (1, 0): disks.mfm_track(1, 0, lost_marks=[3], lost_ids=[4])}
         path = self.file("a.emu", disks.emu(tracks))

@@ -2,7 +2,7 @@
 """Offline decoding of disks that other people's controllers and tools wrote."""
 import hashlib
 
-from harness import Case
+from harness import PRIAM_DEFECTS, XEBEC_DEFECTS, Case
 
 
 class Captures(Case):
@@ -39,7 +39,16 @@ class Captures(Case):
                          [10543, 31572, 31596])
         self.assertEqual({(row["cyl"], row["head"], byte)
                           for row in rows for byte in row["track_defects"]},
-                         {(100, 1, 5000), (300, 2, 1400), (300, 2, 15000), (560, 0, 20000)})
+                         set(PRIAM_DEFECTS))
+
+    def test_xebec_disk_and_its_factory_map(self):
+        capture = self.capture("st506-disks/xebec-1323.emu.xz")
+        self.assert_same(self.decoded(capture), self.unpacked("st506-disks/xebec-1323.img.xz"))
+        self.assertEqual([row[:3] for row in self.defects(capture)], XEBEC_DEFECTS)
+
+    def test_skip_defect_records(self):
+        self.assertEqual(self.defects(self.capture("priam/diskos-3350-soft512.nrz.xz")),
+                         [(*place, "factory") for place in PRIAM_DEFECTS])
 
     def test_noisy_flux_gives_no_wrong_sector(self):
         truth = self.capture("st506-noisy/truth.img").read_bytes()

@@ -54,6 +54,19 @@ class WholeFiles(Case):
                 self.assert_same(self.decoded(self.file("a.emu", disks.emu(tracks))),
                                  disks.image(2, 1, sectors, size))
 
+    def test_hard_sectors_go_by_position(self):
+        for size, sectors in (128, 125), (256, 69), (512, 36), (1024, 19):
+            path = self.file("a.nrz", disks.nrz(disks.disk(2, 3, disks.hard_sector_track,
+                                                           size=size)))
+            self.assert_same(self.decoded(path, "--model", "diskos-3350"),
+                             disks.image(2, 3, range(sectors), size))
+
+    def test_a_lone_track_that_lost_an_end_sector_says_so(self):
+        for lost in 1, 17:
+            path = self.file("a.sr", disks.sigrok(disks.mfm_track(0, 0, lost_ids=[lost])))
+            self.assertEqual([row[2] for row in self.sectors(path, status=1) if row[4] != "ok"],
+                             [str(lost)])
+
     def test_seagate_and_wd1010_differ_past_cylinder_255(self):
         for name, make_id in ("seagate-256", disks.seagate_id), ("wd1010", disks.wd_id):
             tracks = disks.disk([0, 256, 767], 1, sectors=range(32), size=256, make_id=make_id,
@@ -89,6 +102,8 @@ class WholeFiles(Case):
         path = self.file("a.emu", disks.emu(disks.disk(1, 1, sectors=[*range(1, 18), 255])))
         self.assertEqual(self.sectors(path)[-1][2::4], ["255", "extra"])
         self.assert_same(self.decoded(path), WD_IMAGE[:17 * 512])
+        self.assertIn("1 good sectors are outside",
+                      self.run_tool("decode", path, "-o", "/dev/null").stderr)
 
     def test_a_track_in_the_wrong_place_is_not_served(self):
         path = self.file("a.emu", disks.emu({**WD, (1, 0): WD[0, 0]}))
@@ -120,6 +135,12 @@ class BrokenFiles(Case):
 
         data = gzip.compress(disks.image(8, 3, range(35)))
         self.refused("not whole", "sectors", self.file("a.img.gz", data[:-9000]),
+                     "--model", "diskos-3350", "--format", "priam-soft-512")
+
+    def test_a_gzip_file_with_a_wrong_check(self):
+        data = bytearray(gzip.compress(PRIAM_IMAGE))
+        data[5000] ^= 1
+        self.refused("not whole", "sectors", self.file("a.img.gz", data),
                      "--model", "diskos-3350", "--format", "priam-soft-512")
 
     def test_foreign_files(self):

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 from harness import Case
 
-COMMANDS = "attach", "detach", "list", "info", "models", "formats", "sectors", "decode"
+COMMANDS = ("attach", "detach", "list", "info", "models", "formats", "sectors", "decode",
+            "format", "defects", "check", "convert", "sim create", "sim defect", "sim set",
+            "sim show")
 
 
 class Usage(Case):
@@ -9,7 +11,8 @@ class Usage(Case):
         overview = self.run_tool("--help").stdout
         for command in COMMANDS:
             self.assertIn(f"\n  {command} ", overview)
-            self.assertIn(f"Usage: retrodisk {command}", self.run_tool(command, "--help").stdout)
+            self.assertIn(f"Usage: retrodisk {command}",
+                          self.run_tool(*command.split(), "--help").stdout)
 
     def test_mistakes_are_named(self):
         self.refused("Usage")
@@ -27,7 +30,8 @@ class Usage(Case):
     def test_models_have_the_capacities_of_their_manuals(self):
         megabytes = {model["name"]: round(model["cylinders"] * model["heads"]
                                           * model["track_bytes"] / 1e6, 1)
-                     for model in self.report("models") if model["cylinders"]}
+                     for model in self.report("models") if model["cylinders"]
+                     and model["interface"] != "smd"}
         self.assertEqual(megabytes, {
             "diskos-3350": 33.9, "diskos-6650": 67.8, "diskos-15450": 158.2,
             "micropolis-1323": 42.7, "micropolis-1323a": 53.3, "micropolis-1324": 64.0,
