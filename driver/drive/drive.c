@@ -166,6 +166,7 @@ static int recalibrate(struct rd_drive *drive)
 	drive->recalibrations++;
 	drive->cylinder = 0;
 	drive->position_known = !err;
+	drive->maybe_at_stop = false;
 	return err;
 }
 
@@ -203,7 +204,7 @@ int rd_drive_position(struct rd_drive *drive, u32 cylinder)
 {
 	int err = ensure_ready(drive);
 
-	if (!err && !drive->position_known)
+	if (!err && (!drive->position_known || (drive->maybe_at_stop && cylinder < drive->cylinder)))
 		err = recalibrate(drive);
 	if (err || cylinder == drive->cylinder)
 		return err;
@@ -253,6 +254,16 @@ void rd_drive_arrived(struct rd_drive *drive)
 	}
 	if (drive->missed_cylinder == drive->cylinder)
 		drive->misses = 0;
+	drive->maybe_at_stop = false;
+}
+
+/*
+ * If the user gave too many cylinders, the heads have stopped short, and a
+ * counted seek outward would run them into the other stop.
+ */
+void rd_drive_saw_nothing(struct rd_drive *drive)
+{
+	drive->maybe_at_stop = drive->model.generic && drive->model.interface == RD_INTERFACE_ST506;
 }
 
 int rd_drive_get_status(struct rd_drive *drive, u32 *status)

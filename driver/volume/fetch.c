@@ -39,6 +39,8 @@ bool rd_volume_check_bearing(struct rd_volume *volume, const struct rd_bearing *
 {
 	if (bearing->here)
 		rd_drive_arrived(volume->drive);
+	else
+		rd_drive_saw_nothing(volume->drive);
 	if (!rd_bearing_astray(bearing))
 		return true;
 	volume->counters.seek_errors++;

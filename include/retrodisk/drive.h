@@ -32,6 +32,7 @@ struct rd_drive {
 	u32 sector_pitch;	/* bytes between sector marks; 0 without marks */
 	u32 cylinder;
 	bool position_known;
+	bool maybe_at_stop;	/* no ID has shown that the cylinder exists */
 	u32 missed_cylinder;
 	u32 misses;		/* of that cylinder, in a row */
 	bool slow_steps;
@@ -68,6 +69,7 @@ int rd_drive_write(struct rd_drive *drive, const struct rd_place *place,
 int rd_drive_time_revolution(struct rd_drive *drive, u32 *ns);
 void rd_drive_missed(struct rd_drive *drive);
 void rd_drive_arrived(struct rd_drive *drive);
+void rd_drive_saw_nothing(struct rd_drive *drive);
 int rd_drive_get_status(struct rd_drive *drive, u32 *status);
 const char *rd_drive_status_name(unsigned int bit);
 
