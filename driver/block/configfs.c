@@ -213,25 +213,25 @@ static ssize_t drive_format_store(struct config_item *item, const char *page, si
 	return change(slot, &slot->options.format, &format, sizeof(format), count);
 }
 
-#define NUMBER_STORE(name, member, least, most)						\
+#define NUMBER_STORE(name, value, least, most)						\
 static ssize_t drive_##name##_store(struct config_item *item, const char *page,		\
 				    size_t count)					\
 {											\
 	struct drive_item *slot = to_drive_item(item);					\
 											\
-	return change_number(slot, &slot->member, least, most, page, count);		\
+	return change_number(slot, &(value), least, most, page, count);		\
 }
 
-NUMBER_STORE(cylinders, settings.cylinders, 0, RD_MAX_CYLINDERS)
-NUMBER_STORE(heads, settings.heads, 0, RD_MAX_HEADS)
-NUMBER_STORE(track_bytes, settings.track_bytes, RD_MIN_TRACK_BYTES, RD_MAX_TRACK_BYTES)
-NUMBER_STORE(rpm, settings.rpm, RD_MIN_RPM, RD_MAX_RPM)
-NUMBER_STORE(step_us, settings.step_us, RD_MIN_STEP_US, RD_MAX_STEP_US)
-NUMBER_STORE(precomp_cylinder, settings.precompensation_cylinder, 0, RD_NEVER)
-NUMBER_STORE(rwc_cylinder, settings.low_current_cylinder, 0, RD_NEVER)
-NUMBER_STORE(park_cylinder, settings.park_cylinder, 0, RD_NEVER)
-NUMBER_STORE(probe_cylinder, options.probe_cylinder, 0, RD_MAX_CYLINDERS - 1)
-NUMBER_STORE(writable, options.writable, 0, 1)
+NUMBER_STORE(cylinders, slot->settings.cylinders, 0, RD_MAX_CYLINDERS)
+NUMBER_STORE(heads, slot->settings.heads, 0, RD_MAX_HEADS)
+NUMBER_STORE(track_bytes, slot->settings.track_bytes, RD_MIN_TRACK_BYTES, RD_MAX_TRACK_BYTES)
+NUMBER_STORE(rpm, slot->settings.rpm, RD_MIN_RPM, RD_MAX_RPM)
+NUMBER_STORE(step_us, slot->settings.step_us, RD_MIN_STEP_US, RD_MAX_STEP_US)
+NUMBER_STORE(precomp_cylinder, slot->settings.precompensation_cylinder, 0, RD_NEVER)
+NUMBER_STORE(rwc_cylinder, slot->settings.low_current_cylinder, 0, RD_NEVER)
+NUMBER_STORE(park_cylinder, slot->settings.park_cylinder, 0, RD_NEVER)
+NUMBER_STORE(probe_cylinder, slot->options.probe_cylinder, 0, RD_MAX_CYLINDERS - 1)
+NUMBER_STORE(writable, slot->options.writable, 0, 1)
 
 CONFIGFS_ATTR(drive_, model);
 CONFIGFS_ATTR(drive_, format);

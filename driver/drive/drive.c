@@ -179,8 +179,8 @@ static int ensure_ready(struct rd_drive *drive)
 
 	if (drive->stopped)
 		return -ENODEV;
-	err = rd_drive_await(drive, "the drive to finish moving", drive->model.timing->seek_limit_ms,
-			     &status);
+	err = rd_drive_await(drive, "the drive to finish moving",
+			     drive->model.timing->seek_limit_ms, &status);
 	if (!err && (status & (RD_DRIVE_FAULT | RD_DRIVE_SEEK_FAULT))) {
 		drive->faults++;
 		rd_drive_distrust_position(drive);
@@ -204,7 +204,9 @@ int rd_drive_position(struct rd_drive *drive, u32 cylinder)
 {
 	int err = ensure_ready(drive);
 
-	if (!err && (!drive->position_known || (drive->maybe_at_stop && cylinder < drive->cylinder)))
+	if (drive->maybe_at_stop && cylinder < drive->cylinder)
+		rd_drive_distrust_position(drive);
+	if (!err && !drive->position_known)
 		err = recalibrate(drive);
 	if (err || cylinder == drive->cylinder)
 		return err;
@@ -250,7 +252,8 @@ void rd_drive_arrived(struct rd_drive *drive)
 	if (drive->model.interface == RD_INTERFACE_ST506 && !drive->slow_steps &&
 	    rd_drive_keeps_missing(drive, drive->cylinder)) {
 		drive->slow_steps = true;
-		rd_drive_report(drive, 0, "the drive loses fast steps, and gets slow ones from now on");
+		rd_drive_report(drive, 0,
+				"the drive loses fast steps, and gets slow ones from now on");
 	}
 	if (drive->missed_cylinder == drive->cylinder)
 		drive->misses = 0;

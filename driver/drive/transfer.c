@@ -61,7 +61,8 @@ int rd_drive_read(struct rd_drive *drive, const struct rd_place *place, u32 over
 	int err = rd_drive_take_cable(drive) ?: rd_drive_position(drive, place->cylinder);
 
 	if (!err)
-		err = capture_bytes(drive, place->head, place->gate, bytes + overlap_bytes, capture);
+		err = capture_bytes(drive, place->head, place->gate, bytes + overlap_bytes,
+				    capture);
 	return rd_drive_leave_cable(drive, err);
 }
 
@@ -107,7 +108,8 @@ static int write_here(struct rd_drive *drive, const struct rd_place *place,
 	/* The next access clears a fault. */
 	err = rd_drive_ops(drive)->get_status(drive, &status);
 	if (!err && (status & (RD_DRIVE_FAULT | RD_DRIVE_READY)) != RD_DRIVE_READY)
-		err = rd_drive_report(drive, -EAGAIN, "the drive faulted as it wrote cylinder %u head %u",
+		err = rd_drive_report(drive, -EAGAIN,
+				      "the drive faulted as it wrote cylinder %u head %u",
 				      place->cylinder, place->head);
 	return err;
 }

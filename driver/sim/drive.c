@@ -142,7 +142,8 @@ const char *sim_read_flaw(const struct sim_drive *drive, u64 now)
 /* The sector length that a DISKOS drive is set to. */
 u32 sim_switches(const struct sim_drive *drive)
 {
-	return drive->knobs.sector_pitch ?: le32_to_cpu(drive->header.sector_pitch) ?: FACTORY_PITCH;
+	return drive->knobs.sector_pitch ?: le32_to_cpu(drive->header.sector_pitch) ?:
+	       FACTORY_PITCH;
 }
 
 u64 sim_spin_up_ns(const struct sim_drive *drive)

@@ -71,7 +71,9 @@ int sim_medium_save_header(struct sim_drive *drive)
 	if (!is_writable(drive))
 		return 0;
 	err = write_whole(drive->medium, drive->flaws, flaw_bytes, &flaws_at);
-	return err ?: write_whole(drive->medium, &drive->header, sizeof(drive->header), &header_at);
+	if (err)
+		return err;
+	return write_whole(drive->medium, &drive->header, sizeof(drive->header), &header_at);
 }
 
 static bool has_slot(const struct sim_drive *drive)

@@ -71,8 +71,11 @@ static void add_splice(struct sim_surface *surface, u32 at)
 	surface->splice_count++;
 }
 
-/* A write wipes out the splices under it, and leaves one at each end. */
-static void move_splices(struct sim_surface *surface, u32 start, u32 count)
+/*
+ * A write wipes out the splices under it, and leaves one at each end. The end
+ * of one that was cut short is left out, since no host could keep clear of it.
+ */
+static void move_splices(struct sim_surface *surface, u32 start, u32 count, bool cut_short)
 {
 	u32 i, kept = 0;
 
@@ -82,7 +85,8 @@ static void move_splices(struct sim_surface *surface, u32 start, u32 count)
 			surface->splices[kept++] = surface->splices[i];
 	surface->splice_count = kept;
 	add_splice(surface, start);
-	add_splice(surface, (start + count) % surface->length);
+	if (!cut_short)
+		add_splice(surface, (start + count) % surface->length);
 }
 
 /* Appends the times of those cells from @start on that lie in [from, to). */
@@ -137,7 +141,7 @@ static int magnetize(struct sim_drive *drive, u32 angle, const struct sim_signal
 	start %= surface->length;
 	put_cells(surface, start, signal->cells, min(signal->count, surface->length));
 	if (surface->coding == RETRODISK_CODING_NRZ)
-		move_splices(surface, start, signal->count);
+		move_splices(surface, start, signal->count, drive->knobs.unpowered);
 	return 0;
 }
 

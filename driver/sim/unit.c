@@ -22,7 +22,7 @@ struct knob {
 
 static u32 *knob_of(struct config_item *item, const struct knob *knob)
 {
-	return (void *)&to_unit(item)->drive->knobs + knob->offset;
+	return (u32 *)((u8 *)&to_unit(item)->drive->knobs + knob->offset);
 }
 
 static ssize_t show_knob(struct config_item *item, const struct knob *knob, char *page)

@@ -111,7 +111,8 @@ static void remark_on_heads(struct rd_volume *volume)
 			rd_drive_remark(drive, "head %u reads cylinder n%+d, which is made up for",
 					head, quirk->cylinder_offset);
 		if (quirk->head_offset)
-			rd_drive_remark(drive, "head %u has the IDs of head %d, and is placed as %u",
+			rd_drive_remark(drive,
+					"head %u has the IDs of head %d, and is placed as %u",
 					head, head + quirk->head_offset, head);
 	}
 }
@@ -173,7 +174,8 @@ static int accept_table(struct rd_volume *volume, const struct rd_format *told)
 	if (told && told != volume->format)
 		return wrong_format(volume->drive, volume->format, told);
 	if (!volume->table->complete)
-		rd_drive_remark(volume->drive, "formatting was not finished; format the disk again");
+		rd_drive_remark(volume->drive,
+				"formatting was not finished; format the disk again");
 	return check_sector_switches(volume);
 }
 

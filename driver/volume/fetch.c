@@ -122,7 +122,8 @@ struct rd_track *rd_volume_alternate(struct rd_volume *volume, const struct rd_t
 
 	if (rd_track_alternate(track, &volume->geometry, &cylinder, &head))
 		return rd_volume_track(volume, cylinder * volume->geometry.heads + head);
-	rd_drive_report(volume->drive, 0, "cylinder %u head %u was moved, but names no good alternate",
+	rd_drive_report(volume->drive, 0,
+			"cylinder %u head %u was moved, but names no good alternate",
 			track->cylinder, track->head);
 	return NULL;
 }

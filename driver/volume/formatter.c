@@ -53,8 +53,9 @@ static u32 find_bad(const struct rd_volume *volume, const struct rd_track *track
 
 	for (i = 0; i < model->count; i++) {
 		const struct retrodisk_sector *meant = &model->sectors[i];
-		const struct retrodisk_sector *got = rd_track_find(track, meant->number, meant->size);
+		const struct retrodisk_sector *got;
 
+		got = rd_track_find(track, meant->number, meant->size);
 		if (got && got->status == RETRODISK_OK &&
 		    !memcmp(track->data + got->offset, model->data + meant->offset, meant->size))
 			continue;

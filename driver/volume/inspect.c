@@ -83,7 +83,8 @@ const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
 		return ERR_PTR(-EINVAL);
 
 	if (format == volume->format && !record_only && request->head < geometry->heads) {
-		track = rd_volume_track(volume, request->cylinder * geometry->heads + request->head);
+		track = rd_volume_track(volume,
+					request->cylinder * geometry->heads + request->head);
 		err = read_as_usual(volume, track);
 	} else {
 		rd_track_init(track, request->cylinder, request->head);

@@ -131,8 +131,8 @@ static void an_empty_unit_is_named(struct kunit *test)
 	rig->drive.unit = 2;
 	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), -ENXIO);
 	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->drive.message,
-					   model->interface == RD_INTERFACE_SMD ? "drive select 2" :
-										  "drive select 3"));
+					   model->interface == RD_INTERFACE_SMD ?
+					   "drive select 2" : "drive select 3"));
 }
 
 static void other_st506_drives_are_stepped_and_tested(struct kunit *test)

@@ -103,13 +103,13 @@ static int power_on(const struct folders *folders, const struct simulation *simu
 static int set_live(const char *drive, bool live)
 {
 	int result = write_attribute(drive, "live", live ? "1" : "0"), cause = errno;
-	char message[ATTRIBUTE_BYTES], *line;
+	char message[ATTRIBUTE_BYTES], *line, *rest;
 
 	read_attribute(drive, "message", message);
 	if (result)
 		return fail("cannot %s: %s", live ? "attach" : "detach",
 			    *message ? message : strerror(cause));
-	for (line = strtok(message, "\n"); line; line = strtok(NULL, "\n"))
+	for (line = strtok_r(message, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
 		remark("%s", line);
 	return 0;
 }

@@ -48,7 +48,8 @@ static int check_speed(struct checkup *checkup)
 	rpm = 60e9 / ns;
 	snprintf(limit, sizeof(limit), "%u +/- %u", model->rpm, model->rpm_tolerance);
 	add_row(checkup, "speed", rpm, "rpm", limit,
-		rpm >= model->rpm - model->rpm_tolerance && rpm <= model->rpm + model->rpm_tolerance);
+		rpm >= model->rpm - model->rpm_tolerance &&
+		rpm <= model->rpm + model->rpm_tolerance);
 	return 0;
 }
 
@@ -103,7 +104,7 @@ static int check_seek_time(struct checkup *checkup, const char *test, u32 cylind
 		}
 	}
 	ms = timed ? total_us / 1000.0 / timed : 0;
-	snprintf(limit, sizeof(limit), "%u + %u%%", usual_ms, SEEK_ALLOWANCE_PERCENT);
+	snprintf(limit, sizeof(limit), "%u + %d%%", usual_ms, SEEK_ALLOWANCE_PERCENT);
 	add_row(checkup, test, ms, "ms", usual_ms ? limit : NULL,
 		timed && ms <= usual_ms * (100 + SEEK_ALLOWANCE_PERCENT) / 100.0);
 	return 0;
@@ -157,7 +158,8 @@ int run_check(const struct options *options)
 	device_model(&checkup.source.device, &checkup.model);
 	checkup.rows = json_object_new_array();
 
-	result = check_speed(&checkup) ?: check_seek_pattern(&checkup) ?: check_seek_times(&checkup);
+	result = check_speed(&checkup) ?: check_seek_pattern(&checkup) ?:
+		 check_seek_times(&checkup);
 	if (!result && device_number(&checkup.source.device, "size"))
 		check_heads(&checkup, options->writable);
 	else if (!result)

@@ -137,7 +137,7 @@ static void scan_line(struct line *line, const char *text)
 			unsigned long number = strtoul(start, (char **)&at, 10);
 
 			line->labels[line->count] = label;
-			line->numbers[line->count++] = min(number, (unsigned long)UINT_MAX);
+			line->numbers[line->count++] = min_t(unsigned long, number, UINT_MAX);
 			label = UNKNOWN;
 		} else if (isalpha(*at)) {
 			while (isalpha(*at))

@@ -156,8 +156,8 @@ void defect_list_print(const struct defect_list *list, const struct rd_table *ta
 		const struct retrodisk_defect *defect = &list->defects[i];
 		json_object *sectors = sectors_touched(defect, table);
 
-		fprintf(stream, "%u\t%u\t%u\t%u\t%s\t", defect->cylinder, defect->head, defect->byte,
-			defect->length, defect_source_names[defect->source]);
+		fprintf(stream, "%u\t%u\t%u\t%u\t%s\t", defect->cylinder, defect->head,
+			defect->byte, defect->length, defect_source_names[defect->source]);
 		print_list(stream, sectors);
 		json_object_put(sectors);
 	}
@@ -187,7 +187,7 @@ static int compare_defects(const void *first, const void *second)
 {
 	const struct retrodisk_defect *a = first, *b = second;
 
-	return a->cylinder - b->cylinder ?: a->head - b->head ?: a->byte - b->byte;
+	return (a->cylinder - b->cylinder) ?: (a->head - b->head) ?: a->byte - b->byte;
 }
 
 int run_defects(const struct options *options)

@@ -79,7 +79,9 @@ int device_open(const struct device *device, int flags)
 	fd = open(device->path, flags);
 	if (fd < 0 && errno == EBUSY)
 		return fail("%s is in use; unmount or close it first", device->path);
-	return fd < 0 ? fail("cannot open %s: %m", device->path) : fd;
+	if (fd < 0)
+		return fail("cannot open %s: %m", device->path);
+	return fd;
 }
 
 /* After an ioctl has failed. The driver's message says more than errno. */

@@ -107,7 +107,7 @@ static int prepare(struct job *job)
 {
 	const struct options *options = job->options;
 	struct defect_list typed = {};
-	int result;
+	int result = 0;
 	u32 i;
 
 	device_model(&job->source.device, &job->model);
@@ -120,8 +120,8 @@ static int prepare(struct job *job)
 			     (options->certify ? RETRODISK_FORMAT_CERTIFY : 0);
 
 	/* Every refusal that can comes before the long read of the factory's list. */
-	result = options->defect_list ? defect_list_parse(&typed, options->defect_list, &job->model) :
-					0;
+	if (options->defect_list)
+		result = defect_list_parse(&typed, options->defect_list, &job->model);
 	if (!result)
 		result = confirm(job) ?: set_switches_if_blank(job) ?:
 			 begin(job, RETRODISK_FORMAT_DRY_RUN) ?:

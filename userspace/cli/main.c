@@ -7,10 +7,12 @@ static const struct command commands[] = {
 	  attach_options, run_attach },
 	{ "detach", "DEVICE", "Remove a block device, and park its drive", NULL, run_detach },
 	{ "list", "", "List the attached drives", json_options, run_list },
-	{ "info", "DEVICE", "Show a drive's geometry, status and counters", json_options, run_info },
+	{ "info", "DEVICE", "Show a drive's geometry, status and counters",
+	  json_options, run_info },
 	{ "models", "", "List the known drives", json_options, run_models },
 	{ "formats", "", "List the known track formats", json_options, run_formats },
-	{ "format", "DEVICE", "Erase a disk, and lay new sectors down", format_options, run_format },
+	{ "format", "DEVICE", "Erase a disk, and lay new sectors down",
+	  format_options, run_format },
 	{ "defects", "FILE|DEVICE", "List a disk's factory and grown defects",
 	  defects_options, run_defects },
 	{ "check", "DEVICE", "Measure a drive against its manual", check_options, run_check },
@@ -37,8 +39,8 @@ static void print_usage(FILE *stream, const char *prefix)
 	      "Use disk drives of the early 1980s, and captures of them.\n\n", stream);
 	for (i = 0; i < ARRAY_SIZE(commands); i++)
 		if (!strncmp(commands[i].name, prefix, strlen(prefix)))
-			fprintf(stream, "  %-10s %-20s %s\n", commands[i].name, commands[i].operands,
-				commands[i].summary);
+			fprintf(stream, "  %-10s %-20s %s\n", commands[i].name,
+				commands[i].operands, commands[i].summary);
 	fputs("\n'retrodisk COMMAND --help' lists a command's options.\n"
 	      "Exit status: 0 all good, 1 unreadable sectors, 2 could not do the job.\n", stream);
 }

@@ -31,7 +31,7 @@ static int consider(struct source *source, struct table_search *search,
 /* A file's last cylinder may be in another format, if formatting it was cut short. */
 static const struct rd_format *format_of_end(const struct source *source)
 {
-	const struct rd_format *format = source->findings.format;
+	const struct rd_format *format = source->findings.format, *own = NULL;
 	struct rd_capture capture = {};
 	struct rd_id id;
 	u32 count;
@@ -42,9 +42,9 @@ static const struct rd_format *format_of_end(const struct source *source)
 	record = media_find(&source->media, source->cylinders - 1, 0, &count);
 	if (record && format && rd_format_has_ids(format) &&
 	    !media_read(&source->media, record, &capture))
-		format = media_first_id(&capture, &id) ?: format;
+		own = media_first_id(&capture, &id);
 	free(capture.data);
-	return format;
+	return own ?: format;
 }
 
 /* Leaves source->table NULL if the disk has none. */
@@ -121,7 +121,8 @@ static int bring_in_spares(const struct source *source, struct decoder *helper,
 
 		if (home == first + i)
 			continue;
-		if (source_read(source, helper, index / geometry->heads, index % geometry->heads, 0))
+		if (source_read(source, helper, index / geometry->heads,
+				index % geometry->heads, 0))
 			return -1;
 		substitute(track, geometry->first_sector + i, size, &helper->track,
 			   rd_track_find(&helper->track, geometry->first_sector + home % sectors,

@@ -156,7 +156,8 @@ static u32 slot_bytes_for(const struct media *media)
 	for (i = 0; i < media->record_count; i++) {
 		const struct media_record *record = &media->records[i];
 
-		if (i && (record->cylinder != record[-1].cylinder || record->head != record[-1].head))
+		if (i && (record->cylinder != record[-1].cylinder ||
+			  record->head != record[-1].head))
 			track = 0;
 		track += SLOT_FOR_WRITING +
 			 (media->lone_track ? media->lone_track->length : record->bytes);

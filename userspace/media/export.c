@@ -211,7 +211,7 @@ static int export(const struct target *target, const struct media *media, u8 typ
 	int result;
 	u32 track;
 
-	if (!type != (media->signal == RD_SIGNAL_NRZ))
+	if (media->signal == RD_SIGNAL_NRZ ? type : !type)
 		return fail_on(media->path,
 			       "this is from %s drive, which that kind of file cannot hold; go by way of a raw image",
 			       type ? "a PRIAM" : "an ST-506");

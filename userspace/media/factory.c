@@ -30,7 +30,7 @@ static int write_skip_record(struct factory *factory, u32 cylinder, u32 head)
 		if (defect->cylinder != cylinder || defect->head != head)
 			continue;
 		if (count == RETRODISK_SKIP_DEFECTS)
-			return fail("cylinder %u head %u has more defects than the %u that a record holds",
+			return fail("cylinder %u head %u: its record holds only %u defects",
 				    cylinder, head, count);
 		bytes[count++] = defect->byte;
 	}

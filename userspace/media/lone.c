@@ -91,7 +91,7 @@ bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format 
 	for (number = !roll.seen[0]; number < RD_SECTOR_NUMBERS && roll.seen[number]; number++)
 		count++;
 	return count * roll.first.size >= format->sectors * format->sector_size &&
-	       !memchr(roll.seen + number, true, RD_MAX_SECTORS - min(number, RD_MAX_SECTORS));
+	       !memchr(roll.seen + number, 1, RD_MAX_SECTORS - min(number, RD_MAX_SECTORS));
 }
 
 /* The flux byte at which @cell of @cells passes. */

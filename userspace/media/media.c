@@ -168,7 +168,8 @@ int media_check_fit(const struct media *media, const struct rd_model *model)
 	enum rd_signal signal = media->signal == RD_SIGNAL_CELLS ? RD_SIGNAL_FLUX : media->signal;
 
 	if (signal != rd_model_signal(model) ||
-	    (signal == RD_SIGNAL_NRZ && !model->generic && media->track_bytes != model->track_bytes))
+	    (signal == RD_SIGNAL_NRZ && !model->generic &&
+	     media->track_bytes != model->track_bytes))
 		return fail("%s is from another kind of drive than a %s; name the right model",
 			    media->path, model->name);
 	if (!media_fits(media, model))

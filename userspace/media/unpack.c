@@ -129,7 +129,7 @@ static int spool_member(struct media *media, struct archive *archive)
 
 static int spool_gzip(struct media *media)
 {
-	gzFile stream;
+	void *stream;
 	int result;
 
 	lseek(media->fd, 0, SEEK_SET);

@@ -107,7 +107,7 @@ class GuestCase(Case):
         return self.attach("auto", self.medium, *arguments)
 
     def sim(self, device, **settings):
-        self.run_tool("sim", "set", device, *(f"{name}={value}" for name, value in settings.items()))
+        self.run_tool("sim", "set", device, *(f"{key}={value}" for key, value in settings.items()))
 
     def counters(self, device):
         return self.info(device)["counters"]

@@ -49,8 +49,8 @@ class Mapping(GuestCase):
     def test_a_typed_defect_maps_the_sector_in_its_slot(self):
         device = self.small("st506", "wd1003", format_with=[
             "--interleave", 3, "--defects", self.defect_list([(4, 1, 16 + 3 * 572 + 300)])])
-        self.assertEqual([(row["source"], row["sectors"]) for row in self.report("defects", device)],
-                         [("label", [2])])
+        rows = self.report("defects", device)
+        self.assertEqual([(row["source"], row["sectors"]) for row in rows], [("label", [2])])
         self.assertEqual([row[:3] for row in self.sectors(device) if row[6] == "reassigned"],
                          [["4", "1", "2"]])
 

@@ -139,7 +139,8 @@ class Device(SmallDisk):
 
     def test_the_real_clock(self):
         began = time.monotonic_ns()
-        device = self.read_only("--sim-set", "clock=real", "--sim-set", "spin_up_ms=500", "--heads", 2)
+        device = self.read_only("--sim-set", "clock=real", "--sim-set", "spin_up_ms=500",
+                                "--heads", 2)
         self.assertEqual(self.failing_blocks(device, self.image), [])
         elapsed = self.info(device)["simulator"]["elapsed_ns"]
         self.assertTrue(5e8 < elapsed <= time.monotonic_ns() - began)

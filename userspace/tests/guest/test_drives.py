@@ -181,7 +181,8 @@ class Checking(GuestCase):
     def test_the_heads_are_tried_and_the_data_stays(self):
         device = self.small("priam", "priam-soft-512")
         data = self.fill(device)
-        self.assertEqual(self.results(device, "--write")["heads that read and write"]["measured"], 2)
+        results = self.results(device, "--write")
+        self.assertEqual(results["heads that read and write"]["measured"], 2)
         self.sim(device, write_protect=1)
         self.assertEqual(self.results(device, "--write", status=1)
                          ["heads that read and write"]["measured"], 1)

@@ -150,7 +150,8 @@ class Formatting(GuestCase):
         self.run_tool("sim", "create", self.medium, "--model", "micropolis-1323",
                       "--defects", self.defect_list([(500, 2, 4000)]))
         device = self.attach("auto", self.medium, "--rw")
-        with subprocess.Popen(["retrodisk", "format", device, "--format", "wd1003", "--yes"]) as run:
+        command = ["retrodisk", "format", device, "--format", "wd1003", "--yes"]
+        with subprocess.Popen(command) as run:
             while self.counters(device)["writes"] < 200:
                 self.assertIsNone(run.poll())
             run.send_signal(signal.SIGINT)

@@ -21,7 +21,7 @@ class PowerCuts(GuestCase):
         live = pathlib.Path("/sys/kernel/config/retrodisk", info["card"], "0/live")
         folder = pathlib.Path("/sys/block", pathlib.Path(device).name)
         # The blocks in use are few, so that all can be read after each cut.
-        data, torn = data[:6 * track * 512], set()
+        data = data[:6 * track * 512]
 
         for _ in range(CUTS_A_DISK):
             where = generator.randrange(6)
@@ -38,7 +38,6 @@ class PowerCuts(GuestCase):
                 acknowledged = self.write(device, first, new)
                 if acknowledged:
                     data[first * 512:(first + count) * 512] = new
-                    torn -= set(range(first, first + count))
             self.assertFalse(acknowledged)
             self.outcomes["in the table"] += self.reassignments(folder) > before
 
@@ -46,26 +45,25 @@ class PowerCuts(GuestCase):
             live.write_text("0")
             live.write_text("1")
             self.assertEqual((folder / "geometry/spares").read_text(), "256\n")
-            self.settle_unacknowledged(device, data, torn, first, new)
-            self.assertEqual(set(self.failing_blocks(device, bytes(data))), torn)
-        self.outcomes["spares used"] += self.info(device)["spares_used"]
+            self.settle_unacknowledged(device, data, first, new)
+            self.assert_holds(device, data)
         self.detach(device)
 
     def reassignments(self, folder):
         """It counts up between the write of a spare and that of the table."""
         return int((folder / "counters/reassignments").read_text())
 
-    def settle_unacknowledged(self, device, data, torn, first, new):
-        """Each sector of it may be old or new, or unreadable; never anything else."""
+    def settle_unacknowledged(self, device, data, first, new):
+        """Each sector of it may be old or new, or unreadable till rewritten; nothing else."""
         for block in range(first, first + len(new) // 512):
             got, at = self.blocks(device, block), block * 512
-            torn.discard(block)
+            meant = new[at - first * 512:][:512]
             if got is None:
-                torn.add(block)
                 self.outcomes["torn"] += 1
-                continue
-            self.assertIn(got, (bytes(data[at:at + 512]), new[at - first * 512:][:512]))
-            data[at:at + 512] = got
+                self.assertTrue(self.write(device, block, meant))
+            else:
+                self.assertIn(got, (bytes(data[at:at + 512]), meant))
+            data[at:at + 512] = got or meant
 
     def test_1000_cuts(self):
         self.outcomes = collections.Counter()

@@ -73,7 +73,8 @@ class Writing(GuestCase):
             before = self.info(device)
             subprocess.run(f"dd if=/dev/urandom of={device} {flags} iflag=count_bytes,fullblock "
                            f"count={before['bytes']} status=none".split(), check=True)
-            turns = self.info(device)["simulator"]["revolutions"] - before["simulator"]["revolutions"]
+            after = self.info(device)
+            turns = after["simulator"]["revolutions"] - before["simulator"]["revolutions"]
             self.assertTrue(2 <= turns / (before["user_cylinders"] * before["heads"]) <= 3.5, turns)
             self.detach(device)
 
@@ -181,5 +182,6 @@ class Faults(GuestCase):
 
         self.assertIsNone(self.blocks(device, 10 * 34 + 5))
         after = self.counters(device)
-        self.assertEqual([after[key] - before[key] for key in ("retries", "recalibrations")], [6, 1])
+        self.assertEqual([after[key] - before[key] for key in ("retries", "recalibrations")],
+                         [6, 1])
         self.assertEqual(self.failing_blocks(device, bytes(data)), [10 * 34 + 5])

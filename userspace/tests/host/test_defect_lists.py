@@ -57,7 +57,7 @@ class TypedLists(Case):
                             ("561 0 1\n", ":1: cylinder 561 is beyond"),
                             ("1 0 99999999999999999999\n", ":1: byte .* is beyond"),
                             ("cyl head byte\n", "lists no defect"),
-                            ("1 1 1\n1 1 2\n1 1 3\n1 1 4\n", "than the 3 that a record holds")):
+                            ("1 1 1\n1 1 2\n1 1 3\n1 1 4\n", "record holds only 3 defects")):
             with self.subTest(text):
                 self.refused(words, *self.create(text.encode()))
                 self.assertFalse((self.folder / "m").exists())
