@@ -55,6 +55,7 @@ struct parser {
 	struct defect_list *list;
 	unsigned int line_number;
 	unsigned int found;
+	bool headed;
 	enum column columns[MAX_COLUMNS];
 	unsigned int column_count;
 };
@@ -245,13 +246,20 @@ static int parse_line(struct parser *parser, char *text)
 	scan_line(&line, text);
 
 	if (is_heading(&line)) {
+		parser->headed = true;
 		parser->column_count = 0;
 		for (i = 0; i < line.heading_count && line.heading[i] != SOURCE; i++)
 			parser->columns[parser->column_count++] = line.heading[i];
 		return 0;
 	}
-	if (!line.count || (!parser->found && is_title(&line, text)))
+	if (!line.count)
 		return 0;
+	if (!parser->found && !parser->headed && is_title(&line, text)) {
+		/* It could be a first defect gone wrong. */
+		if (line.count > 1)
+			remark("%s:%u: taken as a title", parser->path, parser->line_number);
+		return 0;
+	}
 	if (line.junk)
 		return fail_at(parser, "'%.*s' is no number" EXPECTED, line.junk_length, line.junk);
 	return take_defect(parser, &line);

@@ -37,6 +37,10 @@ class TypedLists(Case):
             with self.subTest(text):
                 self.assert_means(text.encode())
 
+    def test_a_title_with_numbers_is_not_dropped_in_silence(self):
+        result = self.run_tool(*self.create(("about 9 0 5\n" + PLAIN).encode()))
+        self.assertIn(":1: taken as a title", result.stderr)
+
     def test_encodings(self):
         for encoding in "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252":
             with self.subTest(encoding):
@@ -52,6 +56,7 @@ class TypedLists(Case):
                             ("1O 2 300\n", ":1: 'O' is no number"),
                             ("8 0 2900 unsure\n", ":1: 'unsure' is no number"),
                             ("\r\n8 0 2.900\n", ":2: '.900' is no number"),
+                            ("cyl head byte\nabout 8 0 5\n" + PLAIN, ":2: 'about' is no number"),
                             ("8 0 -5\n", ":1: '-5' is no number"),
                             ("0 8 2900\n", ":1: head 8 is beyond"),
                             ("561 0 1\n", ":1: cylinder 561 is beyond"),
