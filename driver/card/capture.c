@@ -112,7 +112,7 @@ int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 
 	capture->mark_count = 0;
 
 	err = rd_card_load_gate(card, channel) ?:
-	      rd_card_put(card, RD_REG_CAPTURE_US, 4, duration_us) ?:
+	      rd_card_put(card, RD_REG_DURATION_US, 4, duration_us) ?:
 	      rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_CAPTURE) ?:
 	      drain(card, rd_card_now(card) + (u64)duration_us * NSEC_PER_USEC,
 		    capture, &bytes, &mark_count);

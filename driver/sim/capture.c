@@ -6,7 +6,7 @@
 
 void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 {
-	u32 us = get_unaligned_le32(card->registers + RD_REG_CAPTURE_US);
+	u32 us = get_unaligned_le32(card->registers + RD_REG_DURATION_US);
 	struct sim_capture *capture = &card->capture;
 	u8 *buffer = capture->buffer;
 	const char *flaw;

@@ -11,9 +11,13 @@
 #define RD_CARD_VERSION		1
 #define RD_CARD_UNITS		4
 #define RD_CARD_BUFFER_BYTES	SZ_128K
+/* The card's fill level lags, so it stops a little early. */
+#define RD_CARD_CAPACITY	(RD_CARD_BUFFER_BYTES - 16)
 #define RD_CARD_MARKS		256
 /* OUT and IN pass through shift registers. */
-#define RD_CARD_LINE_LATENCY_NS	2000
+#define RD_CARD_LINE_LATENCY_NS	6000
+/* With no transfer for this long, the card gives up a list of writes. */
+#define RD_CARD_SILENCE_US	50000
 
 /* Values are little-endian. The address advances, except at a port. */
 enum rd_register {
@@ -27,10 +31,11 @@ enum rd_register {
 	RD_REG_STEP_COUNT	= 0x14,	/* 2 */
 	RD_REG_STEP_WIDTH_US	= 0x16,	/* 2 */
 	RD_REG_STEP_PERIOD_US	= 0x18,	/* 2 */
-	RD_REG_CAPTURE_US	= 0x1c,	/* 4 */
+	RD_REG_DURATION_US	= 0x1c,	/* 4 */
 	RD_REG_STATUS		= 0x20,	/* 2 */
 	RD_REG_MARK_COUNT	= 0x22,	/* 2 */
 	RD_REG_FILL		= 0x24,	/* 4 */
+	RD_REG_CHECK		= 0x28,	/* 4 */
 	RD_REG_GATE_LOCK	= 0x30,	/* 2 */
 	RD_REG_GATE_INDEX	= 0x32,	/* a gate list */
 	RD_REG_GATE_SECTOR	= 0x40,	/* a gate list */
@@ -57,6 +62,8 @@ enum rd_cable {
 	RD_CABLE_PRIAM,
 	RD_CABLE_ST506,
 	RD_CABLE_SMD,
+	RD_CABLE_SHUGART,
+	RD_CABLE_LOOPBACK,
 };
 
 enum rd_command {
@@ -87,6 +94,8 @@ struct rd_write_record {
 #define RD_STATUS_CAPTURING	BIT(1)
 #define RD_STATUS_OVERRUN	BIT(2)
 #define RD_STATUS_WRITING	BIT(3)
+#define RD_STATUS_ABANDONED	BIT(4)
+#define RD_STATUS_JUMPER	BIT(5)
 
 #define RD_MARK_INDEX		BIT(31)
 #define RD_MARK_POSITION	GENMASK(30, 0)
@@ -126,5 +135,8 @@ struct rd_write_record {
 #define RD_IN_SMD_PROTECTED	BIT(5)
 #define RD_IN_SMD_SEEK_END	BIT(6)
 #define RD_IN_PRIAM_BUS		GENMASK(15, 8)
+
+/* The bits of OUT that the loopback plug brings back to IN. */
+#define RD_LOOPBACK_LINES	GENMASK(26, 0)
 
 #endif
