@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-2.0
+# The bitstream and the bench. The top Makefile runs this from the top folder.
+
+VERILOG := $(wildcard hardware/gateware/*.v)
+PINS := hardware/gateware/upduino.pcf
+GATEWARE := build/gateware
+BENCH := build/bench
+
+.PHONY: bitstream bench
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+bitstream: $(GATEWARE)/retrodisk.bin
+	@sed -n 's/^Info:\s*\(ICESTORM_\(LC\|RAM\|SPRAM\):\)/\1/p' $(GATEWARE)/nextpnr.log
+	@sed -n 's/^Info: Max frequency/Max frequency/p' $(GATEWARE)/nextpnr.log | tail -n 3
+
+$(GATEWARE)/retrodisk.json: $(VERILOG)
+	mkdir -p $(@D)
+	yosys -q -w tri-state -p 'read_verilog -sv $(sort $^)' \
+		-p 'synth_ice40 -abc9 -device u -spram -top retrodisk -json $@'
+
+# It fails unless every clock reaches 50 MHz.
+$(GATEWARE)/retrodisk.asc: $(GATEWARE)/retrodisk.json $(PINS)
+	nextpnr-ice40 -q --up5k --package sg48 --freq 50 --seed 1 --json $< --pcf $(PINS) \
+		--asc $@ --log $(@D)/nextpnr.log
+
+$(GATEWARE)/retrodisk.bin: $(GATEWARE)/retrodisk.asc
+	icepack $< $@
+
+bench: $(BENCH)/server $(BENCH)/conformance
+
+SIM := $(filter-out %/configfs.c %/unit.c,$(wildcard driver/sim/*.c))
+SHARED := $(patsubst %.c,$(BENCH)/%.o,$(SIM) $(addprefix hardware/bench/,board.c cable.c host.c))
+SUITE := $(patsubst %.c,$(BENCH)/%.o,$(wildcard hardware/conformance/*.c))
+VERILATED := $(addprefix $(BENCH)/verilated/,gateware.o Vcard__ALL.a verilated.o \
+	verilated_threads.o)
+# sim_shim.h stands in for these.
+KERNEL_HEADERS := $(patsubst %,$(BENCH)/linux/%.h,bitfield bits crc32 file fs log2 mutex \
+	prandom printk sched sizes slab timekeeping)
+
+FLAGS := -std=gnu11 -O2 -g -D_GNU_SOURCE -Iinclude -Iuserspace/include -I$(BENCH) \
+	-include hardware/bench/sim_shim.h -Wall -Wextra -Wmissing-prototypes \
+	-Wno-unused-parameter -Wno-sign-compare -Wno-missing-field-initializers
+
+$(KERNEL_HEADERS):
+	mkdir -p $(@D)
+	touch $@
+
+# The simulator's messages have the kernel's own conversions.
+$(BENCH)/driver/%.o: FLAGS += -Wno-format
+
+$(BENCH)/%.o: %.c | $(KERNEL_HEADERS)
+	mkdir -p $(@D)
+	$(CC) $(FLAGS) -MMD -MP -c -o $@ $<
+
+$(VERILATED) &: $(VERILOG) hardware/bench/gateware.cpp hardware/bench/gateware.h
+	mkdir -p $(BENCH)
+	verilator --cc --exe -O3 --x-assign fast --top-module card --Mdir $(BENCH)/verilated \
+		$(VERILOG) "$(CURDIR)/hardware/bench/gateware.cpp"
+	$(MAKE) -C $(BENCH)/verilated -f Vcard.mk OPT_FAST=-O2 OPT_GLOBAL=-O0 \
+		$(notdir $(VERILATED)) >/dev/null
+	touch $(VERILATED)
+
+$(BENCH)/server: $(BENCH)/hardware/bench/server.o $(SHARED) $(VERILATED)
+	$(CXX) -o $@ $^ -lz -pthread
+
+$(BENCH)/conformance: $(SUITE) $(SHARED) $(VERILATED)
+	$(CXX) -o $@ $^ -lz -pthread
+
+-include $(SHARED:.o=.d) $(SUITE:.o=.d) $(BENCH)/hardware/bench/server.d

@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0
+/* An adapter and its cable: one of the simulator's drives, edge by edge. */
+#include <fcntl.h>
+
+#include "bench.h"
+
+#define SLOW_LINES	GENMASK(23, 0)
+#define FIRST_ENABLE	24
+#define PULSE_NS	50
+#define MARK_NS		2000
+#define SPIN_UP_MS	1
+
+int bench_insert(struct sim_drive *drive, struct file *medium, const char *model, const char *path)
+{
+	*medium = (struct file) { open(path, O_RDWR), FMODE_WRITE, S_IFREG };
+	if (medium->fd < 0)
+		return -errno;
+	drive->model = sim_model_find(model);
+	drive->knobs = (struct sim_knobs) { .spin_up_ms = SPIN_UP_MS };
+	return drive->model ? sim_medium_insert(drive, medium) : -EINVAL;
+}
+
+void cable_unplug(struct cable *cable)
+{
+	sim_drive_uninstall(&cable->drive);
+	sim_medium_remove(&cable->drive);
+}
+
+int cable_plug(struct cable *cable, u64 now, const char *model, const char *path)
+{
+	int err;
+
+	cable_unplug(cable);
+	err = bench_insert(&cable->drive, &cable->medium, model, path) ?:
+	      sim_drive_install(&cable->drive, "bench", 0);
+	if (!err)
+		sim_drive_follow_power(&cable->drive, now, 0);
+	cable->lines = 0;
+	cable->next_event = 0;
+	return err;
+}
+
+static bool is_enabled(const struct cable *cable)
+{
+	return cable->drive.plugged &&
+	       (cable->outputs & BIT(FIRST_ENABLE + cable->drive.model->pins->cable - 1));
+}
+
+u32 cable_inputs(struct cable *cable, u64 now)
+{
+	struct sim_drive *drive = &cable->drive;
+
+	if (is_enabled(cable) && drive->selected)
+		return drive->model->pins->read_lines(drive, now);
+	return cable->outputs & BIT(FIRST_ENABLE) ? RD_IN_PRIAM_BUS : 0;
+}
+
+static u64 next_transition(struct sim_drive *drive, u64 from)
+{
+	const struct sim_surface *surface = sim_surface_under_head(drive);
+	u32 offset = from % surface->loop_ns, i = sim_first_transition(surface, offset);
+
+	if (!surface->transition_count)
+		return SIM_NEVER;
+	if (i == surface->transition_count)
+		return from - offset + surface->loop_ns + sim_transition(drive, 0);
+	return from - offset + sim_transition(drive, i);
+}
+
+/* A drive that may not be read yet gives nothing. */
+static void give_flux(struct cable *cable, u64 now, struct pins *pins)
+{
+	struct sim_drive *drive = &cable->drive;
+
+	if (!cable->next_event) {
+		cable->next_event = next_transition(drive, now);
+		cable->next_index = roundup(now, drive->revolution_ns);
+	}
+	if (now >= cable->next_event) {
+		if (!cable->writing && !sim_read_flaw(drive, now))
+			cable->event_ends = now + PULSE_NS;
+		cable->next_event = next_transition(drive, now + 1);
+	}
+	if (now >= cable->next_index + MARK_NS)
+		cable->next_index += drive->revolution_ns;
+	pins->read_data = now < cable->event_ends;
+	pins->index = now >= cable->next_index;
+}
+
+static void give_marks(struct cable *cable, u64 now, struct pins *pins)
+{
+	const struct sim_drive *drive = &cable->drive;
+
+	if (!cable->next_event || now >= cable->next_event + MARK_NS)
+		cable->next_event = drive->bit_ns * sim_next_mark(drive, now / drive->bit_ns + 1,
+								  &cable->next_is_index);
+	pins->index = now >= cable->next_event && cable->next_is_index;
+	pins->sector = now >= cable->next_event && !cable->next_is_index;
+}
+
+static void append(struct cable *cable, bool cell)
+{
+	u32 at = cable->signal.count;
+
+	if (at == BENCH_MOST_WRITTEN)
+		return;
+	if (!(at % 8))
+		cable->cells[at / 8] = 0;
+	cable->cells[at / 8] |= cell << (7 - at % 8);
+	cable->signal.count++;
+}
+
+/* Bits change, and are taken, as the clock falls. With the gate low there is noise. */
+static void give_nrz(struct cable *cable, u64 now, struct pins *pins)
+{
+	struct sim_drive *drive = &cable->drive;
+	u64 bit = now / drive->bit_ns;
+	bool high = now - bit * drive->bit_ns < drive->bit_ns / 2;
+
+	if (high && !pins->bit_clock) {
+		if (pins->read_gate && !cable->reading)
+			sim_raise_read_gate(drive, bit);
+		cable->reading = pins->read_gate;
+	} else if (!high && pins->bit_clock) {
+		pins->read_data = cable->reading ? sim_read_bits(drive, bit, 1) :
+						   prandom_u32_state(&drive->random) & 1;
+		if (cable->writing && !cable->signal.count)
+			cable->signal.start = bit * drive->bit_ns;
+		if (cable->writing)
+			append(cable, pins->write_data);
+	}
+	pins->bit_clock = high;
+	give_marks(cable, now, pins);
+}
+
+void cable_give(struct cable *cable, u64 now, struct pins *pins)
+{
+	struct sim_drive *drive = &cable->drive;
+
+	if (!drive->selected || now < drive->up_at) {
+		pins->read_data = 0;
+		pins->index = 0;
+		pins->sector = 0;
+		cable->next_event = 0;
+	} else if (sim_gives_nrz(drive)) {
+		give_nrz(cable, now, pins);
+	} else {
+		give_flux(cable, now, pins);
+	}
+}
+
+/* Flux is kept to the step, so that reading back shows the precompensation. */
+static void record(struct cable *cable)
+{
+	struct sim_drive *drive = &cable->drive;
+	struct sim_signal *signal = &cable->signal;
+
+	signal->cell_ns = sim_gives_nrz(drive) ? drive->bit_ns : BENCH_STEP_NS;
+	signal->count = min(signal->count, drive->revolution_ns / signal->cell_ns);
+	sim_record_begin(drive);
+	if (!sim_gives_nrz(drive))
+		drive->surface.coding = RETRODISK_CODING_FLUX;
+	sim_record(drive, signal);
+	sim_record_end(drive);
+	cable->next_event = 0;
+}
+
+void cable_take(struct cable *cable, u64 now, const struct pins *pins)
+{
+	struct sim_drive *drive = &cable->drive;
+	bool enabled = is_enabled(cable), gate;
+	u32 lines = enabled ? (cable->outputs & SLOW_LINES) | (pins->step ? SIM_LINE_STEP : 0) : 0;
+
+	if (!drive->plugged)
+		return;
+	gate = enabled && drive->selected && !pins->write_gate_n;
+	if (gate && !cable->writing)
+		cable->signal = (struct sim_signal) { .start = now, .cells = cable->cells };
+	if (gate && (pins->read_gate || lines != cable->lines))
+		sim_violation(drive, "a line changed under WRITE GATE");
+	if (gate && !sim_gives_nrz(drive))
+		append(cable, pins->write_data && !cable->was_pulse);
+	if (!gate && cable->writing)
+		record(cable);
+	cable->writing = gate;
+	cable->was_pulse = pins->write_data;
+
+	if (lines != cable->lines) {
+		cable->lines = lines;
+		cable->next_event = 0;
+		sim_drive_set_lines(drive, now, lines);
+	}
+}

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+// The strobed bus of the GPIO and parallel-port links.
+module host_epp (
+	input clk,
+	input [7:0] data_in,
+	output [7:0] data_out,
+	output data_driven,
+	input address_n,
+	input strobe_n,
+	input write_n,
+	output reg busy = 0,
+	output reg booting = 0,
+
+	output reg select = 0,
+	output reg write = 0,
+	output reg read = 0,
+	output reg [7:0] written = 0,
+	input [7:0] to_read
+);
+	reg [3:0] address_samples = 0, strobe_samples = 0;
+	reg address_low = 0, strobe_low = 0, was_low = 0, writing = 0, reading = 0;
+	reg [7:0] echo = 0;
+	// WAIT stays up until the next byte is ready.
+	reg [5:0] settling = 0;
+
+	wire begins = !was_low && address_low != strobe_low;
+
+	always @(posedge clk) begin
+		// A strobe must hold still for three samples, since a long cable rings.
+		address_samples <= {address_samples[2:0], !address_n};
+		strobe_samples <= {strobe_samples[2:0], !strobe_n};
+		address_low <= address_low ? |address_samples[3:1] : &address_samples[3:1];
+		strobe_low <= strobe_low ? |strobe_samples[3:1] : &strobe_samples[3:1];
+		was_low <= address_low || strobe_low;
+		booting <= address_low && strobe_low;
+
+		writing <= !write_n;
+		written <= data_in;
+		select <= begins && writing && address_low;
+		write <= begins && writing && strobe_low;
+		reading <= strobe_low && (reading || begins && !writing);
+		read <= reading && !strobe_low;
+		if (select)
+			echo <= ~written;
+
+		settling <= {settling[4:0], was_low};
+		busy <= was_low || |settling;
+	end
+	assign data_out = address_n ? to_read : echo;
+	assign data_driven = write_n && address_n != strobe_n;
+endmodule

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0
+// The top of the gateware: the card, and the pins that can float.
+module retrodisk (
+	input clk,
+	inout [7:0] host_data,
+	input host_address_n,
+	input host_strobe_n,
+	input host_write_n,
+	output host_wait,
+	input spi_sck,
+	input spi_cs_n,
+	input spi_mosi,
+	output spi_miso,
+	output chain_clock,
+	output chain_out,
+	input chain_in,
+	output chain_latch_n,
+	output chain_enable_n,
+	output step,
+	output read_gate,
+	output write_gate_n,
+	output write_data,
+	input read_data,
+	input bit_clock,
+	input index,
+	input sector,
+	input jumper_n,
+	output busy_n
+);
+	wire [7:0] host_data_out;
+	wire host_data_driven, miso, busy;
+
+	card card(.clk, .host_data_in(host_data), .host_data_out, .host_data_driven,
+		.host_address_n, .host_strobe_n, .host_write_n, .host_wait, .spi_sck, .spi_cs_n,
+		.spi_mosi, .spi_miso(miso), .chain_clock, .chain_out, .chain_in, .chain_latch_n,
+		.chain_enable_n, .step, .read_gate, .write_gate_n, .write_data, .read_data,
+		.bit_clock, .index, .sector, .jumper_n, .busy);
+
+	assign host_data = host_data_driven ? host_data_out : 8'bz;
+	assign spi_miso = spi_cs_n ? 1'bz : miso;
+	assign busy_n = !busy;
+endmodule
