@@ -9,7 +9,7 @@ core := $(addprefix driver/, trace.o \
 		survey.o table.o track.o writer.o) \
 	$(addprefix codec/, cells.o crc.o mfm.o nrz.o pll.o) \
 	$(addprefix drive/, drive.o models.o priam.o smd.o st506.o transfer.o) \
-	$(addprefix card/, capture.o card.o link.o write.o))
+	$(addprefix card/, capture.o card.o check.o identify.o link.o self_test.o write.o))
 
 sim := $(addprefix driver/sim/, capture.o card.o drive.o medium.o models.o priam.o \
 	record.o sample_flux.o sample_nrz.o separator.o smd.o st506.o surface.o write.o)
@@ -19,6 +19,12 @@ ifndef RETRODISK_KUNIT
 obj-m := retrodisk.o retrodisk-sim.o
 retrodisk-y := $(core) $(addprefix driver/block/, configfs.o disk.o ioctl.o request.o sysfs.o)
 retrodisk-sim-y := $(sim) driver/sim/configfs.o driver/sim/unit.o
+
+links := $(if $(CONFIG_GPIOLIB),gpio) $(if $(CONFIG_PARPORT),parport) $(if $(CONFIG_SPI_MASTER),spi)
+obj-m += $(links:%=retrodisk-%.o)
+retrodisk-gpio-y := driver/link/gpio.o
+retrodisk-parport-y := driver/link/parport.o
+retrodisk-spi-y := driver/link/spi.o
 
 else
 

@@ -16,6 +16,7 @@
 struct card_item {
 	struct config_group group;
 	struct rd_card card;
+	char report[2048];	/* of the last self-test; under card.lock */
 };
 
 struct drive_item {
@@ -303,6 +304,34 @@ static struct config_item *make_drive(struct config_group *group, const char *na
 	return &slot->item;
 }
 
+static ssize_t card_self_test_store(struct config_item *item, const char *page, size_t count)
+{
+	struct card_item *card = to_card_item(item);
+
+	if (!sysfs_streq(page, "1"))
+		return -EINVAL;
+	return rd_card_self_test(&card->card, card->report, sizeof(card->report)) ?: count;
+}
+
+static ssize_t card_self_test_show(struct config_item *item, char *page)
+{
+	struct card_item *card = to_card_item(item);
+	ssize_t length = mutex_lock_interruptible(&card->card.lock);
+
+	if (!length) {
+		length = sysfs_emit(page, "%s", card->report);
+		mutex_unlock(&card->card.lock);
+	}
+	return length;
+}
+
+CONFIGFS_ATTR(card_, self_test);
+
+static struct configfs_attribute *card_attrs[] = {
+	&card_attr_self_test,
+	NULL
+};
+
 static void release_card(struct config_item *item)
 {
 	struct card_item *card = to_card_item(item);
@@ -322,6 +351,7 @@ static struct configfs_group_operations card_group_ops = {
 static const struct config_item_type card_type = {
 	.ct_item_ops = &card_item_ops,
 	.ct_group_ops = &card_group_ops,
+	.ct_attrs = card_attrs,
 	.ct_owner = THIS_MODULE,
 };
 

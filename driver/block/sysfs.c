@@ -109,6 +109,7 @@ VOLUME_ATTR(writes, "%lu", volume->drive->writes);
 VOLUME_ATTR(rewrites, "%lu", volume->counters.rewrites);
 VOLUME_ATTR(reassignments, "%lu", volume->counters.reassignments);
 VOLUME_ATTR(faults, "%lu", volume->drive->faults);
+VOLUME_ATTR(link_errors, "%lu", READ_ONCE(volume->drive->card->link_errors));
 
 static struct attribute *counter_attrs[] = {
 	&dev_attr_captures.attr,
@@ -122,6 +123,7 @@ static struct attribute *counter_attrs[] = {
 	&dev_attr_rewrites.attr,
 	&dev_attr_reassignments.attr,
 	&dev_attr_faults.attr,
+	&dev_attr_link_errors.attr,
 	NULL
 };
 

@@ -4,7 +4,7 @@
 
 #include "bus.h"
 
-#define POLL_NS		(2 * NSEC_PER_MSEC)
+#define POLL_NS		NSEC_PER_MSEC
 #define LAST_POLL_NS	(20 * NSEC_PER_USEC)
 #define GRACE_NS	(100 * NSEC_PER_MSEC)
 
@@ -28,7 +28,7 @@ static int load_gate_list(struct rd_card *card, u8 reg, const struct rd_gate_lis
 		put_unaligned_le16(list->fields[i].length, raw + RD_GATE_LENGTH(i));
 		put_unaligned_le16(list->fields[i].pause, raw + RD_GATE_PAUSE(i));
 	}
-	return rd_link_write(card->link, reg, raw, sizeof(raw));
+	return rd_card_send(card, reg, raw, sizeof(raw));
 }
 
 int rd_card_load_gate(struct rd_card *card, const struct rd_channel *channel)
@@ -46,18 +46,18 @@ static int drain(struct rd_card *card, u64 end, struct rd_capture *capture,
 		 u32 *bytes, u32 *mark_count)
 {
 	for (;;) {
-		u64 now = rd_card_now(card);
+		u64 now, next, polled = rd_card_now(card);
 		struct progress progress;
 		u32 fill;
 		int err;
 
-		err = rd_link_read(card->link, RD_REG_STATUS, &progress, sizeof(progress));
+		err = rd_card_read_once(card, RD_REG_STATUS, &progress, sizeof(progress));
 		if (err)
 			return err;
 		fill = min(le32_to_cpu(progress.fill), capture->size);
 		if (fill > *bytes) {
-			err = rd_link_read(card->link, RD_REG_DATA_PORT, capture->data + *bytes,
-					   fill - *bytes);
+			err = rd_card_read_once(card, RD_REG_DATA_PORT, capture->data + *bytes,
+						fill - *bytes);
 			if (err)
 				return err;
 			*bytes = fill;
@@ -66,10 +66,13 @@ static int drain(struct rd_card *card, u64 end, struct rd_capture *capture,
 
 		if (!(le16_to_cpu(progress.status) & RD_STATUS_CAPTURING) || fill == capture->size)
 			return 0;
-		if (now > end + GRACE_NS)
+		if (polled > end + GRACE_NS)
 			return -ETIME;
+		/* Time spent in reading counts, so a slow link never stands idle. */
+		next = polled < end ? min(end, polled + POLL_NS) : polled + LAST_POLL_NS;
 		now = rd_card_now(card);
-		rd_card_wait(card, now < end ? min_t(u64, end - now, POLL_NS) : LAST_POLL_NS);
+		if (now < next)
+			rd_card_wait(card, next - now);
 	}
 }
 
@@ -80,7 +83,7 @@ static int read_marks(struct rd_card *card, u32 count, struct rd_capture *captur
 	count = min_t(u32, count, RD_MAX_MARKS);
 	while (capture->mark_count < count) {
 		u32 i, batch = min_t(u32, count - capture->mark_count, ARRAY_SIZE(raw));
-		int err = rd_link_read(card->link, RD_REG_MARK_PORT, raw, batch * sizeof(*raw));
+		int err = rd_card_read_once(card, RD_REG_MARK_PORT, raw, batch * sizeof(*raw));
 
 		if (err)
 			return err;
@@ -94,18 +97,13 @@ static int read_marks(struct rd_card *card, u32 count, struct rd_capture *captur
 	return 0;
 }
 
-/*
- * Starts at once, wherever the disk is. An overrun is no error: the card stops
- * there, so the capture is short but has no hole.
- */
-int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
-		    struct rd_capture *capture)
+static int capture_once(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
+			struct rd_capture *capture)
 {
 	bool flux = channel->signal == RD_SIGNAL_FLUX;
 	u32 bytes = 0, mark_count = 0;
 	int err, stop_err;
 
-	lockdep_assert_held(&card->lock);
 	capture->signal = channel->signal;
 	capture->clock_hz = flux ? card->tick_hz : channel->cell_hz;
 	capture->length = 0;
@@ -118,8 +116,24 @@ int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 
 		    capture, &bytes, &mark_count);
 	stop_err = rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP);
 	if (err || stop_err)
-		return err ?: stop_err;
+		return stop_err ?: err;
 
 	capture->length = flux ? bytes : bytes * 8;
 	return read_marks(card, mark_count, capture);
+}
+
+/*
+ * Starts at once, wherever the disk is. An overrun is no error: the card stops
+ * there, so the capture is short but has no hole.
+ */
+int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
+		    struct rd_capture *capture)
+{
+	int try, err = -EILSEQ;
+
+	lockdep_assert_held(&card->lock);
+	/* Any garbled read spoils it: with a wrong address, it may have taken from a port. */
+	for (try = 0; try < RD_LINK_TRIES && err == -EILSEQ; try++)
+		err = capture_once(card, channel, duration_us, capture);
+	return err == -EILSEQ ? -ECOMM : err;
 }

@@ -1,57 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A card's identity, its cable's lines and its step generator. */
-#include <linux/printk.h>
-
+/* A card's users, its cable's lines and its step generator. */
 #include "bus.h"
 
 #define POLL_NS		(100 * NSEC_PER_USEC)
 #define GRACE_NS	(100 * NSEC_PER_MSEC)
 
-static int identify(struct rd_card *card)
-{
-	u32 magic, version;
-	int err;
-
-	err = rd_card_get(card, RD_REG_MAGIC, 4, &magic) ?:
-	      rd_card_get(card, RD_REG_VERSION, 1, &version) ?:
-	      rd_card_get(card, RD_REG_TICK_HZ, 4, &card->tick_hz);
-	if (err)
-		return err;
-	if (magic != RD_CARD_MAGIC) {
-		pr_err("%s: no card answers (its identity reads %#010x)\n", card->name, magic);
-		return -ENXIO;
-	}
-	if (version != RD_CARD_VERSION) {
-		pr_err("%s: the card has register map %u, and this driver needs %u\n",
-		       card->name, version, RD_CARD_VERSION);
-		return -EPROTO;
-	}
-	return 0;
-}
-
-/* The lines are cleared first, so that enabling the outputs asserts none. */
-static int set_cable(struct rd_card *card, enum rd_cable cable)
-{
-	card->cable = cable;
-	return rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP) ?:
-	       rd_card_set_lines(card, U32_MAX, 0, 0) ?:
-	       rd_card_put(card, RD_REG_CABLE, 1, cable);
-}
-
 int rd_card_open(struct rd_card *card, const char *link_name)
 {
 	struct rd_link *link = rd_link_claim(link_name);
-	int err;
 
 	if (IS_ERR(link))
 		return PTR_ERR(link);
 	*card = (struct rd_card) { .link = link, .name = rd_link_name(link) };
 	mutex_init(&card->lock);
-
-	err = identify(card);
-	if (err)
-		rd_card_close(card);
-	return err;
+	return 0;
 }
 
 void rd_card_close(struct rd_card *card)
@@ -60,14 +22,18 @@ void rd_card_close(struct rd_card *card)
 	mutex_destroy(&card->lock);
 }
 
-/* The first drive decides the kind of cable; -EXDEV if it was another. */
+/*
+ * The first drive decides the kind of cable; -EXDEV if it was another. If the
+ * card itself is at fault, card->problem says how.
+ */
 int rd_card_claim(struct rd_card *card, enum rd_cable cable, unsigned int unit)
 {
 	int err = 0;
 
 	mutex_lock(&card->lock);
+	card->problem[0] = '\0';
 	if (!card->claimed_units)
-		err = set_cable(card, cable);
+		err = rd_card_connect(card, cable);
 	else if (card->cable != cable)
 		err = -EXDEV;
 	if (!err && __test_and_set_bit(unit, &card->claimed_units))
@@ -82,7 +48,7 @@ void rd_card_release(struct rd_card *card, unsigned int unit)
 	__clear_bit(unit, &card->claimed_units);
 	__clear_bit(unit, &card->spinning_units);
 	if (!card->claimed_units)
-		set_cable(card, RD_CABLE_OFF);
+		rd_card_disconnect(card);
 	mutex_unlock(&card->lock);
 }
 
@@ -129,6 +95,9 @@ int rd_card_finish(struct rd_card *card, u32 activity, u64 limit_ns)
 		u32 status;
 		int err = rd_card_get(card, RD_REG_STATUS, 2, &status);
 
+		/* It may still be writing. */
+		if (err == -ECOMM)
+			rd_card_restore(card);
 		if (err || !(status & activity))
 			return err;
 		if (late)

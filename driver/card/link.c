@@ -4,6 +4,7 @@
  * may be pulled; every access then fails with -ENOLINK.
  */
 #include <linux/delay.h>
+#include <linux/device.h>
 #include <linux/export.h>
 #include <linux/kref.h>
 #include <linux/rwsem.h>
@@ -19,6 +20,7 @@ struct rd_link {
 	struct rw_semaphore presence;	/* held to use or clear @ops */
 	const struct rd_link_ops *ops;
 	void *context;
+	bool open;
 	char name[];
 };
 
@@ -68,6 +70,13 @@ struct rd_link *rd_link_register(const char *name, const struct rd_link_ops *ops
 }
 EXPORT_SYMBOL_GPL(rd_link_register);
 
+static void close_link(struct rd_link *link)
+{
+	if (link->open && link->ops->close)
+		link->ops->close(link->context);
+	link->open = false;
+}
+
 /* None of the link's ops runs after this returns. */
 void rd_link_unregister(struct rd_link *link)
 {
@@ -76,11 +85,27 @@ void rd_link_unregister(struct rd_link *link)
 	mutex_unlock(&links_lock);
 
 	down_write(&link->presence);
+	close_link(link);
 	link->ops = NULL;
 	up_write(&link->presence);
 	kref_put(&link->kref, free_link);
 }
 EXPORT_SYMBOL_GPL(rd_link_unregister);
+
+static void unregister_action(void *link)
+{
+	rd_link_unregister(link);
+}
+
+/* Offers a card for as long as @dev is bound to its driver. */
+int devm_rd_link_register(struct device *dev, const char *name, const struct rd_link_ops *ops,
+			  void *context)
+{
+	struct rd_link *link = rd_link_register(name, ops, context);
+
+	return PTR_ERR_OR_ZERO(link) ?: devm_add_action_or_reset(dev, unregister_action, link);
+}
+EXPORT_SYMBOL_GPL(devm_rd_link_register);
 
 /* Lets at least @ns of the host's time pass. */
 void rd_link_sleep(u64 ns)
@@ -109,6 +134,7 @@ struct rd_link *rd_link_claim(const char *name)
 
 void rd_link_release(struct rd_link *link)
 {
+	rd_link_close(link);
 	mutex_lock(&links_lock);
 	link->claimed = false;
 	mutex_unlock(&links_lock);
@@ -120,26 +146,68 @@ const char *rd_link_name(const struct rd_link *link)
 	return link->name;
 }
 
-int rd_link_read(struct rd_link *link, u8 reg, void *buffer, size_t count)
+int rd_link_open(struct rd_link *link)
 {
 	int err = -ENOLINK;
 
 	down_read(&link->presence);
 	if (link->ops)
-		err = link->ops->read(link->context, reg, buffer, count);
+		err = link->ops->open ? link->ops->open(link->context) : 0;
+	link->open = !err;
 	up_read(&link->presence);
 	return err;
 }
 
-int rd_link_write(struct rd_link *link, u8 reg, const void *buffer, size_t count)
+void rd_link_close(struct rd_link *link)
+{
+	down_read(&link->presence);
+	close_link(link);
+	up_read(&link->presence);
+}
+
+size_t rd_link_max_bytes(struct rd_link *link)
+{
+	size_t bytes = RD_LINK_MAX_BYTES;
+
+	down_read(&link->presence);
+	if (link->open && link->ops->max_bytes)
+		bytes = link->ops->max_bytes(link->context);
+	up_read(&link->presence);
+	return bytes;
+}
+
+int rd_link_echo(struct rd_link *link, u8 address, u8 *answer)
 {
 	int err = -ENOLINK;
 
 	down_read(&link->presence);
-	if (link->ops)
-		err = link->ops->write(link->context, reg, buffer, count);
+	if (link->open && link->ops->echo)
+		err = link->ops->echo(link->context, address, answer);
+	else if (link->open)
+		err = -EOPNOTSUPP;
 	up_read(&link->presence);
 	return err;
+}
+
+/* A link's own error codes would be taken for a drive's, so there is only one. */
+int rd_link_read(struct rd_link *link, u8 reg, void *buffer, size_t count)
+{
+	bool done;
+
+	down_read(&link->presence);
+	done = link->open && !link->ops->read(link->context, reg, buffer, count);
+	up_read(&link->presence);
+	return done ? 0 : -ENOLINK;
+}
+
+int rd_link_write(struct rd_link *link, u8 reg, const void *buffer, size_t count)
+{
+	bool done;
+
+	down_read(&link->presence);
+	done = link->open && !link->ops->write(link->context, reg, buffer, count);
+	up_read(&link->presence);
+	return done ? 0 : -ENOLINK;
 }
 
 u64 rd_link_now(struct rd_link *link)

@@ -2,6 +2,9 @@
 /* Loads a list of writes into the card's buffer, and has the card run it. */
 #include "bus.h"
 
+/* WRITE GATE may stay up for a revolution of a spindle that is this much slow. */
+#define SLOW_SPINDLE_PERCENT	4
+
 static int load(struct rd_card *card, const struct rd_write *write)
 {
 	static const u8 triggers[] = {
@@ -16,15 +19,12 @@ static int load(struct rd_card *card, const struct rd_write *write)
 		.delay = cpu_to_le16(write->delay),
 		.cell_bytes = cpu_to_le32(write->cell_bytes),
 	};
-	int err;
 
 	if (write->pattern_bytes > RD_CARD_PATTERN_BYTES)
 		return -EINVAL;
-	err = rd_link_write(card->link, RD_REG_DATA_PORT, &record, sizeof(record));
-	if (!err && write->pattern_bytes)
-		err = rd_link_write(card->link, RD_REG_DATA_PORT, write->pattern,
-				    write->pattern_bytes);
-	return err ?: rd_link_write(card->link, RD_REG_DATA_PORT, write->cells, write->cell_bytes);
+	return rd_card_send(card, RD_REG_DATA_PORT, &record, sizeof(record)) ?:
+	       rd_card_send(card, RD_REG_DATA_PORT, write->pattern, write->pattern_bytes) ?:
+	       rd_card_send(card, RD_REG_DATA_PORT, write->cells, write->cell_bytes);
 }
 
 static int set_up(struct rd_card *card, const struct rd_channel *channel, u32 count)
@@ -42,6 +42,15 @@ static int set_up(struct rd_card *card, const struct rd_channel *channel, u32 co
 	       rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_LOAD);
 }
 
+/* -EROFS if the write jumper is out. */
+int rd_card_check_jumper(struct rd_card *card)
+{
+	u32 status;
+	int err = rd_card_get(card, RD_REG_STATUS, 2, &status);
+
+	return err || (status & RD_STATUS_JUMPER) ? err : -EROFS;
+}
+
 /* They run in order. The card gives up on a fault, or on a trigger that does not come. */
 int rd_card_write(struct rd_card *card, const struct rd_channel *channel,
 		  const struct rd_write *writes, u32 count, u32 revolution_us)
@@ -51,7 +60,9 @@ int rd_card_write(struct rd_card *card, const struct rd_channel *channel,
 	int err;
 
 	lockdep_assert_held(&card->lock);
-	err = set_up(card, channel, count);
+	err = rd_card_put(card, RD_REG_DURATION_US, 4,
+			  revolution_us * (100 + SLOW_SPINDLE_PERCENT) / 100) ?:
+	      set_up(card, channel, count);
 	for (i = 0; i < count && !err; i++)
 		err = load(card, &writes[i]);
 	if (!err)

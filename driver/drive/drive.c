@@ -84,14 +84,26 @@ int rd_select_head_by_lines(struct rd_drive *drive, u32 head)
 /* The cable is locked afterwards even if this fails. */
 int rd_drive_take_cable(struct rd_drive *drive)
 {
+	int err = 0;
+
 	mutex_lock(&drive->card->lock);
-	return rd_drive_ops(drive)->select(drive);
+	if (drive->card->in_doubt)
+		err = rd_card_restore(drive->card);
+	return err ?: rd_drive_ops(drive)->select(drive);
 }
 
 /* Returns @err, and explains it if it is one of the card layer's bare codes. */
 int rd_drive_leave_cable(struct rd_drive *drive, int err)
 {
+	/* Either may have come between a strobe's edges, or in the midst of a seek. */
+	if (err == -ECOMM || err == -ENOLINK) {
+		drive->card->lines &= rd_drive_ops(drive)->lasting_lines;
+		drive->card->in_doubt = true;
+		rd_drive_distrust_position(drive);
+	}
 	mutex_unlock(&drive->card->lock);
+	if (err == -ECOMM)
+		return rd_drive_report(drive, err, RD_GARBLED_TEXT);
 	if (err == -ENOLINK)
 		return rd_drive_report(drive, err, "the link to the card is gone");
 	if (err == -ETIME)
@@ -290,13 +302,20 @@ int rd_drive_start(struct rd_drive *drive)
 	const struct rd_interface_ops *ops = rd_drive_ops(drive);
 	int err;
 
-	err = rd_drive_fit(drive) ?: rd_card_claim(drive->card, ops->cable, drive->unit);
+	err = rd_drive_fit(drive);
+	if (err)
+		return err;
+	err = rd_card_claim(drive->card, ops->cable, drive->unit);
 	if (err == -EXDEV)
 		return rd_drive_report(drive, -EINVAL,
 				       "a %s cannot share a cable with the card's other drives",
 				       drive->model.name);
-	if (err)
+	if (err) {
+		mutex_lock(&drive->card->lock);
+		rd_drive_report(drive, err, "%s", drive->card->problem);
+		mutex_unlock(&drive->card->lock);
 		return err;
+	}
 
 	err = rd_drive_leave_cable(drive, rd_drive_take_cable(drive) ?: ops->start(drive));
 	if (err)

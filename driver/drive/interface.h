@@ -9,6 +9,7 @@
 /**
  * struct rd_interface_ops - called with the cable locked and the drive selected
  * @cable: the card's mode for this interface
+ * @lasting_lines: those of OUT that must stay when the drives are deselected
  * @restore_revives: a recalibration can bring READY back
  * @mark_delay_bytes: from the drive's sector marks to our sectors
  * @select: called first, with the cable only locked
@@ -25,6 +26,7 @@
  */
 struct rd_interface_ops {
 	enum rd_cable cable;
+	u32 lasting_lines;
 	bool restore_revives;
 	u8 mark_delay_bytes;
 	int (*select)(struct rd_drive *drive);

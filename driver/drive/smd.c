@@ -168,6 +168,7 @@ static int smd_reread_switches(struct rd_drive *drive)
 
 const struct rd_interface_ops rd_smd_ops = {
 	.cable = RD_CABLE_SMD,
+	.lasting_lines = RD_OUT_SMD_PICK | RD_OUT_SMD_HOLD | RD_OUT_SMD_CABLE_IN,
 	.restore_revives = true,
 	/* Here the index starts sector 0, which would lie on the skip-defect record. */
 	.mark_delay_bytes = 36,

@@ -73,7 +73,11 @@ static int prepare_head(struct rd_drive *drive, u32 head)
 	u32 status;
 	int err;
 
-	err = ops->select_head(drive, head) ?: ops->get_status(drive, &status);
+	err = rd_card_check_jumper(drive->card);
+	if (err == -EROFS)
+		return rd_drive_report(drive, err, "the card's write jumper is out");
+	if (!err)
+		err = ops->select_head(drive, head) ?: ops->get_status(drive, &status);
 	if (err)
 		return err;
 	if (status & RD_DRIVE_WRITE_PROTECT)

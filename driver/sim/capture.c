@@ -2,11 +2,8 @@
 /* The card's track buffer. It fills when the host looks, up to that time. */
 #include "sim.h"
 
-#define MAX_CAPTURE_US	(4 * USEC_PER_SEC)
-
 void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 {
-	u32 us = get_unaligned_le32(card->registers + RD_REG_DURATION_US);
 	struct sim_capture *capture = &card->capture;
 	u8 *buffer = capture->buffer;
 	const char *flaw;
@@ -15,7 +12,7 @@ void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 	capture->buffer = buffer;
 	capture->began = card->now;
 	capture->sampled_to = card->now;
-	capture->ends = card->now + min_t(u64, us, MAX_CAPTURE_US) * NSEC_PER_USEC;
+	capture->ends = card->now + sim_duration_ns(card);
 	card->status = (card->status & ~RD_STATUS_OVERRUN) | RD_STATUS_CAPTURING;
 	if (!drive || card->now < drive->up_at)
 		return;
@@ -34,6 +31,7 @@ void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 void sim_capture_advance(struct sim_card *card)
 {
 	struct sim_capture *capture = &card->capture;
+	u8 cable = card->registers[RD_REG_CABLE];
 	u64 to = min(card->now, capture->ends);
 
 	if (!(card->status & RD_STATUS_CAPTURING))
@@ -41,7 +39,7 @@ void sim_capture_advance(struct sim_card *card)
 	if (capture->drive && !capture->drive->selected)
 		capture->drive = NULL;
 
-	if (card->registers[RD_REG_CABLE] != RD_CABLE_ST506)
+	if (cable != RD_CABLE_ST506 && cable != RD_CABLE_SHUGART)
 		sim_sample_nrz(card, capture->sampled_to, to);
 	else
 		sim_sample_flux(card, capture->sampled_to, to);
@@ -55,6 +53,13 @@ void sim_capture_mark(struct sim_capture *capture, u32 position, bool index)
 	if (capture->mark_count < RD_CARD_MARKS)
 		capture->marks[capture->mark_count++] =
 			cpu_to_le32(position | (index ? RD_MARK_INDEX : 0));
+}
+
+/* What does not fit is lost. */
+void sim_capture_load(struct sim_capture *capture, u8 byte)
+{
+	if (capture->fill - capture->drained < RD_CARD_CAPACITY)
+		capture->buffer[capture->fill++ % RD_CARD_BUFFER_BYTES] = byte;
 }
 
 /* Both ports give zeros once they are empty. */

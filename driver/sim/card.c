@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The simulated card as a link: its clock, its registers and its step generator. */
+#include <linux/crc32.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
 #include "sim.h"
+
+#define ADDRESS_MASK	0x7f
+#define GARBLED_BIT	0x10
 
 static struct sim_drive *selected_drive(struct sim_card *card)
 {
@@ -44,6 +48,8 @@ static u32 read_cable(struct sim_card *card)
 {
 	struct sim_drive *drive = selected_drive(card);
 
+	if (card->registers[RD_REG_CABLE] == RD_CABLE_LOOPBACK && card->loopback_plug)
+		return card->lines & RD_LOOPBACK_LINES & ~card->broken_lines;
 	if (drive)
 		return drive->model->pins->read_lines(drive, card->now);
 	return card->registers[RD_REG_CABLE] == RD_CABLE_PRIAM ? RD_IN_PRIAM_BUS : 0;
@@ -73,8 +79,11 @@ void sim_card_catch_up(struct sim_card *card)
 		card->now = ktime_get_ns() - card->epoch;
 	follow_power(card);
 	advance_steps(card);
-	if (card->now >= card->write_ends)
+	if ((card->status & RD_STATUS_WRITING) && card->now >= card->write_ends) {
 		card->status &= ~RD_STATUS_WRITING;
+		if (card->write_abandoned)
+			card->status |= RD_STATUS_ABANDONED;
+	}
 	sim_capture_advance(card);
 }
 
@@ -101,7 +110,8 @@ static void execute(struct sim_card *card, enum rd_command command)
 		break;
 	case RD_COMMAND_LOAD:
 		card->status &= ~RD_STATUS_CAPTURING;
-		card->loaded = 0;
+		card->capture.fill = 0;
+		card->capture.drained = 0;
 		break;
 	case RD_COMMAND_WRITE:
 		if (armed && !(card->status & RD_STATUS_WRITING))
@@ -112,6 +122,8 @@ static void execute(struct sim_card *card, enum rd_command command)
 
 static void write_register(struct sim_card *card, unsigned int reg, u8 value)
 {
+	if (reg >= sizeof(card->registers) || (reg == RD_REG_CABLE && !card->unlocked))
+		return;
 	card->registers[reg] = value;
 	if (reg == RD_REG_COMMAND) {
 		execute(card, value);
@@ -124,31 +136,55 @@ static void write_register(struct sim_card *card, unsigned int reg, u8 value)
 	}
 }
 
-/* Reading a group's first byte latches all of it. */
-static u8 read_register(struct sim_card *card, unsigned int reg)
+/* All that can be read. A drive's model judges each look at IN, so only a real one is made. */
+static void latch(struct sim_card *card, u8 *latched, bool with_lines)
 {
-	u8 *at = card->registers + reg;
+	put_unaligned_le32(RD_CARD_MAGIC, latched + RD_REG_MAGIC);
+	latched[RD_REG_VERSION] = RD_CARD_VERSION;
+	put_unaligned_le32(NSEC_PER_SEC / SIM_TICK_NS, latched + RD_REG_TICK_HZ);
+	if (with_lines)
+		put_unaligned_le32(read_cable(card), latched + RD_REG_IN);
+	put_unaligned_le16(card->status | (card->jumper_open ? 0 : RD_STATUS_JUMPER),
+			   latched + RD_REG_STATUS);
+	put_unaligned_le16(card->capture.mark_count, latched + RD_REG_MARK_COUNT);
+	put_unaligned_le32(card->capture.fill, latched + RD_REG_FILL);
+	put_unaligned_le32(card->check, latched + RD_REG_CHECK);
+}
 
-	switch (reg) {
-	case RD_REG_MAGIC:
-		put_unaligned_le32(RD_CARD_MAGIC, at);
-		break;
-	case RD_REG_VERSION:
-		*at = RD_CARD_VERSION;
-		break;
-	case RD_REG_TICK_HZ:
-		put_unaligned_le32(NSEC_PER_SEC / SIM_TICK_NS, at);
-		break;
-	case RD_REG_IN:
-		put_unaligned_le32(read_cable(card), at);
-		break;
-	case RD_REG_STATUS:
-		put_unaligned_le16(card->status, at);
-		put_unaligned_le16(card->capture.mark_count, card->registers + RD_REG_MARK_COUNT);
-		put_unaligned_le32(card->capture.fill, card->registers + RD_REG_FILL);
-		break;
+static bool is_port(u8 reg)
+{
+	return reg == RD_REG_DATA_PORT || reg == RD_REG_MARK_PORT;
+}
+
+static u8 next_address(u8 reg)
+{
+	return is_port(reg) ? reg : (reg + 1) & ADDRESS_MASK;
+}
+
+static void read_bytes(struct sim_card *card, u8 reg, u8 *bytes, size_t count)
+{
+	u8 latched[ADDRESS_MASK + 1] = {};
+
+	latch(card, latched, reg > RD_REG_MARK_PORT ||
+			     (reg < RD_REG_IN + 4 && reg + count > RD_REG_IN));
+	for (; count && !is_port(reg); count--, reg = next_address(reg))
+		*bytes++ = latched[reg];
+	if (reg == RD_REG_DATA_PORT)
+		sim_capture_read_data(&card->capture, bytes, count);
+	else
+		sim_capture_read_marks(&card->capture, bytes, count);
+}
+
+/* Carries CHECK on over these bytes. */
+static void write_bytes(struct sim_card *card, u8 reg, const u8 *bytes, size_t count)
+{
+	card->check = crc32_le(card->check, bytes, count);
+	for (; count--; reg = next_address(reg)) {
+		if (reg == RD_REG_DATA_PORT)
+			sim_capture_load(&card->capture, *bytes++);
+		else
+			write_register(card, reg, *bytes++);
 	}
-	return *at;
 }
 
 static u64 sim_now(void *context)
@@ -190,46 +226,43 @@ static int sim_read(void *context, u8 reg, void *buffer, size_t count)
 {
 	struct sim_card *card = context;
 	u8 *bytes = buffer;
-	int err = 0;
-	size_t i;
 
+	reg &= ADDRESS_MASK;
 	mutex_lock(&card->lock);
 	sim_card_catch_up(card);
-	if (reg == RD_REG_DATA_PORT)
-		sim_capture_read_data(&card->capture, bytes, count);
-	else if (reg == RD_REG_MARK_PORT)
-		sim_capture_read_marks(&card->capture, bytes, count);
-	else if (reg + count <= sizeof(card->registers))
-		for (i = 0; i < count; i++)
-			bytes[i] = read_register(card, reg + i);
-	else
-		err = -EINVAL;
+	read_bytes(card, reg, bytes, count);
+	card->check = crc32_le(crc32_le(~0, &reg, 1), bytes, count);
+	card->unlocked &= reg == RD_REG_CHECK;
+	if (reg == RD_REG_DATA_PORT && count && sim_take_fault(&card->garbled_reads))
+		bytes[count / 2] ^= GARBLED_BIT;
 	mutex_unlock(&card->lock);
 	charge_link(card, count);
-	return err;
+	return 0;
 }
 
 static int sim_write(void *context, u8 reg, const void *buffer, size_t count)
 {
 	struct sim_card *card = context;
 	const u8 *bytes = buffer;
-	int err = 0;
-	size_t i;
 
+	reg &= ADDRESS_MASK;
 	charge_link(card, count);
 	mutex_lock(&card->lock);
 	sim_card_catch_up(card);
-	if (reg == RD_REG_DATA_PORT && count <= RD_CARD_BUFFER_BYTES - card->loaded) {
-		memcpy(card->capture.buffer + card->loaded, bytes, count);
-		card->loaded += count;
-	} else if (reg + count <= sizeof(card->registers)) {
-		for (i = 0; i < count; i++)
-			write_register(card, reg + i, bytes[i]);
+	card->check = crc32_le(~0, &reg, 1);
+	if (reg == RD_REG_DATA_PORT && count && sim_take_fault(&card->garbled_writes)) {
+		u8 last = bytes[count - 1] ^ GARBLED_BIT;
+
+		write_bytes(card, reg, bytes, count - 1);
+		write_bytes(card, reg, &last, 1);
 	} else {
-		err = -EINVAL;
+		write_bytes(card, reg, bytes, count);
 	}
+	if (reg != RD_REG_CHECK)
+		card->unlocked = reg == RD_REG_MAGIC && count == 4 &&
+				 get_unaligned_le32(bytes) == RD_CARD_MAGIC;
 	mutex_unlock(&card->lock);
-	return err;
+	return 0;
 }
 
 const struct rd_link_ops sim_link_ops = {
@@ -248,7 +281,8 @@ int sim_card_power_on(struct sim_card *card, const char *name)
 	card->epoch = ktime_get_ns();
 	card->status = 0;
 	card->lines = 0;
-	card->loaded = 0;
+	card->check = 0;
+	card->unlocked = false;
 	card->write_ends = 0;
 	memset(card->registers, 0, sizeof(card->registers));
 	memset(&card->capture, 0, sizeof(card->capture));

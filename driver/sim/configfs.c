@@ -107,6 +107,34 @@ CARD_SHOW(clock, "%s", card->sim.real_clock ? "real" : "instant")
 CARD_SHOW(link_speed, "%u", card->sim.link_speed)
 CARD_SHOW(elapsed_ns, "%llu", card->sim.now)
 
+static ssize_t set_knob(struct card_item *card, u32 *knob, u32 most, const char *page, size_t count)
+{
+	u32 value;
+	int err = kstrtou32(page, 0, &value);
+
+	if (err || value > most)
+		return err ?: -ERANGE;
+	lock_card(card);
+	*knob = value;
+	unlock_card(card);
+	return count;
+}
+
+#define CARD_KNOB(name, most)								\
+static ssize_t card_##name##_store(struct config_item *item, const char *page,		\
+				   size_t count)					\
+{											\
+	return set_knob(to_card(item), &to_card(item)->sim.name, most, page, count);	\
+}											\
+CARD_SHOW(name, "%u", card->sim.name)							\
+CONFIGFS_ATTR(card_, name)
+
+CARD_KNOB(jumper_open, 1);
+CARD_KNOB(loopback_plug, 1);
+CARD_KNOB(broken_lines, RD_LOOPBACK_LINES);
+CARD_KNOB(garbled_reads, U32_MAX);
+CARD_KNOB(garbled_writes, U32_MAX);
+
 CONFIGFS_ATTR(card_, live);
 CONFIGFS_ATTR(card_, clock);
 CONFIGFS_ATTR(card_, link_speed);
@@ -117,6 +145,11 @@ static struct configfs_attribute *card_attrs[] = {
 	&card_attr_clock,
 	&card_attr_link_speed,
 	&card_attr_elapsed_ns,
+	&card_attr_jumper_open,
+	&card_attr_loopback_plug,
+	&card_attr_broken_lines,
+	&card_attr_garbled_reads,
+	&card_attr_garbled_writes,
 	NULL
 };
 

@@ -15,6 +15,7 @@
 
 #define SIM_NEVER		U64_MAX
 #define SIM_TICK_NS		10
+#define SIM_MAX_DURATION_US	0x3fffff
 #define SIM_NO_TRACK		U32_MAX
 #define SIM_TRACK_FLAWS		16
 #define SIM_MFM_CELL_NS		100
@@ -241,16 +242,23 @@ struct sim_card {
 	struct mutex lock;	/* everything in the card and its drives */
 	bool real_clock;
 	u32 link_speed;		/* bytes a second; 0 is unlimited */
+	u32 jumper_open;
+	u32 loopback_plug;
+	u32 broken_lines;	/* of the plug */
+	u32 garbled_reads;	/* of the data port; both count down */
+	u32 garbled_writes;
 	u64 now;
 	u64 epoch;		/* the host's time at power-on */
 
-	u8 registers[RD_REG_DATA_PORT];
+	u8 registers[RD_REG_DATA_PORT];	/* as written */
+	u32 check;
+	bool unlocked;
 	u32 status;
 	u32 lines;
 	u32 step_edges_left;
 	u64 next_step_edge;
-	u32 loaded;		/* bytes of writes in the buffer */
 	u64 write_ends;
+	bool write_abandoned;	/* STATUS shows it from then on */
 	struct sim_capture capture;
 	struct sim_drive drives[RD_CARD_UNITS];
 };
@@ -258,6 +266,13 @@ struct sim_card {
 static inline u32 sim_register16(const struct sim_card *card, unsigned int reg)
 {
 	return get_unaligned_le16(card->registers + reg);
+}
+
+static inline u64 sim_duration_ns(const struct sim_card *card)
+{
+	u32 us = get_unaligned_le32(card->registers + RD_REG_DURATION_US) & SIM_MAX_DURATION_US;
+
+	return (u64)us * NSEC_PER_USEC;
 }
 
 /* card.c; the link's ops take card->lock, and all else needs it */
@@ -270,6 +285,7 @@ void sim_card_catch_up(struct sim_card *card);
 void sim_capture_start(struct sim_card *card, struct sim_drive *drive);
 void sim_capture_advance(struct sim_card *card);
 void sim_capture_mark(struct sim_capture *capture, u32 position, bool index);
+void sim_capture_load(struct sim_capture *capture, u8 byte);
 void sim_capture_read_data(struct sim_capture *capture, u8 *bytes, size_t count);
 void sim_capture_read_marks(struct sim_capture *capture, u8 *bytes, size_t count);
 
@@ -277,7 +293,7 @@ static inline void sim_capture_put(struct sim_card *card, u8 byte)
 {
 	struct sim_capture *capture = &card->capture;
 
-	if (capture->fill - capture->drained < RD_CARD_BUFFER_BYTES)
+	if (capture->fill - capture->drained < RD_CARD_CAPACITY)
 		capture->buffer[capture->fill++ % RD_CARD_BUFFER_BYTES] = byte;
 	else
 		card->status |= RD_STATUS_OVERRUN;

@@ -176,62 +176,89 @@ static u64 find_trigger(struct run *run, const struct rd_write_record *record, c
 	return SIM_NEVER;
 }
 
-/* Returns the bytes that the record takes, or 0 if the list ends with it. */
-static u32 run_record(struct run *run, const u8 *bytes, u32 left)
+/* The cells until the card drops WRITE GATE by itself. An index that was the trigger counts. */
+static u64 cells_allowed(const struct run *run, const struct rd_write_record *record, u64 start)
 {
+	u64 index = next_index(run, start);
+
+	if ((record->trigger & ~RD_RECORD_ENDS_AT_INDEX) != RD_RECORD_ON_INDEX)
+		index = next_index(run, index);
+	return clock_at(run, min(index - start, sim_duration_ns(run->card)));
+}
+
+/* Takes a record from the buffer. False if the list is abandoned with it. */
+static bool run_record(struct run *run)
+{
+	struct sim_capture *fifo = &run->card->capture;
+	u32 at = fifo->drained % RD_CARD_BUFFER_BYTES;
+	u32 left = min_t(u32, fifo->fill - fifo->drained, RD_CARD_BUFFER_BYTES - at);
+	u32 header_bytes, cell_bytes, recovery = sim_register16(run->card, RD_REG_RECOVERY);
 	struct sim_signal signal = {
 		.cell_ns = run->cell_ns,
 		.precompensated = run->card->registers[RD_REG_PRECOMP_TICKS],
 	};
-	u32 pattern_bytes = 0, cell_bytes, recovery = sim_register16(run->card, RD_REG_RECOVERY);
 	struct rd_write_record record;
-	u64 trigger;
+	u64 trigger, wanted, cells;
 
 	if (left < sizeof(record))
-		return 0;
-	memcpy(&record, bytes, sizeof(record));
+		return false;
+	memcpy(&record, fifo->buffer + at, sizeof(record));
+	header_bytes = sizeof(record);
 	if ((record.trigger & ~RD_RECORD_ENDS_AT_INDEX) == RD_RECORD_ON_PATTERN)
-		pattern_bytes = record.argument;
-	cell_bytes = le32_to_cpu(record.cell_bytes);
-	if (pattern_bytes > RD_CARD_PATTERN_BYTES || cell_bytes > left ||
-	    sizeof(record) + pattern_bytes + cell_bytes > left)
-		return 0;
+		header_bytes += record.argument;
+	if (header_bytes > min_t(u32, left, sizeof(record) + RD_CARD_PATTERN_BYTES))
+		return false;
+	cell_bytes = min(le32_to_cpu(record.cell_bytes), left - header_bytes);
+	fifo->drained += header_bytes + cell_bytes;
 
 	run->gives_up_at = next_index(run, next_index(run, run->now));
-	trigger = find_trigger(run, &record, bytes + sizeof(record));
+	trigger = find_trigger(run, &record, fifo->buffer + at + sizeof(record));
 	if (trigger == SIM_NEVER) {
 		run->now = run->gives_up_at;
-		return 0;
+		return false;
 	}
 	signal.start = trigger + le16_to_cpu(record.delay) * run->cell_ns;
-	signal.cells = bytes + sizeof(record) + pattern_bytes;
-	signal.count = min(cell_bytes * 8, DIV_ROUND_UP(run->drive->revolution_ns, run->cell_ns));
+	signal.cells = fifo->buffer + at + header_bytes;
+	wanted = le32_to_cpu(record.cell_bytes) * 8ULL;
 	if (record.trigger & RD_RECORD_ENDS_AT_INDEX)
-		signal.count = min_t(u64, signal.count,
-				     clock_at(run, next_index(run, signal.start) - signal.start));
+		wanted = min(wanted, clock_at(run, next_index(run, signal.start) - signal.start));
+	cells = min(wanted, cells_allowed(run, &record, signal.start));
+	cells = min_t(u64, cells, cell_bytes * 8);
+	/* The surface takes no more than a revolution. */
+	signal.count = min(cells, clock_at(run, run->drive->revolution_ns));
 
-	run->now = signal.start + (u64)signal.count * run->cell_ns;
+	run->now = signal.start + cells * run->cell_ns;
 	run->can_read_at = run->now + recovery * run->cell_ns;
-	return sim_record(run->drive, &signal) ? sizeof(record) + pattern_bytes + cell_bytes : 0;
+	return (!cells || sim_record(run->drive, &signal)) && cells == wanted;
+}
+
+static bool run_list(struct run *run)
+{
+	struct sim_card *card = run->card;
+	struct sim_drive *drive = run->drive;
+	bool sound = true;
+	u32 i;
+
+	if (card->jumper_open || !drive || card->now < drive->up_at)
+		return false;
+	run->cell_ns = sim_gives_nrz(drive) ? drive->bit_ns :
+			sim_register16(card, RD_REG_CELL_TICKS) * SIM_TICK_NS;
+	if (!run->cell_ns)
+		return false;
+
+	drive->noisy = false;
+	sim_record_begin(drive);
+	for (i = 0; i < card->registers[RD_REG_WRITE_COUNT] && sound; i++)
+		sound = run_record(run);
+	sim_record_end(drive);
+	return sound;
 }
 
 void sim_write_start(struct sim_card *card, struct sim_drive *drive)
 {
 	struct run run = { card, drive, .now = card->now };
-	u32 i, at = 0, taken = 1;
 
-	if (!drive || card->now < drive->up_at)
-		return;
-	run.cell_ns = sim_gives_nrz(drive) ? drive->bit_ns :
-			sim_register16(card, RD_REG_CELL_TICKS) * SIM_TICK_NS;
-	if (!run.cell_ns)
-		return;
-
-	drive->noisy = false;
-	sim_record_begin(drive);
-	for (i = 0; i < card->registers[RD_REG_WRITE_COUNT] && taken; i++, at += taken)
-		taken = run_record(&run, card->capture.buffer + at, card->loaded - at);
-	sim_record_end(drive);
+	card->write_abandoned = !run_list(&run);
 	card->write_ends = run.now;
-	card->status |= RD_STATUS_WRITING;
+	card->status = (card->status & ~RD_STATUS_ABANDONED) | RD_STATUS_WRITING;
 }

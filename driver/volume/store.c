@@ -98,6 +98,9 @@ static void build_write(struct rd_volume *volume, const struct rd_track *track,
 	rd_writer_data(writer, cells, job->data, volume->geometry.sector_size);
 	write->cells = cells->data + start;
 	write->cell_bytes = cells->count / 8 - start;
+	/* The card needs a few clocks before the next sector's mark and READ GATE. */
+	if (volume->format->encoding == RD_ENCODING_NRZ && volume->format->data.postamble_bytes > 1)
+		write->cell_bytes--;
 }
 
 /* From now on the cache does not know what these sectors hold. */

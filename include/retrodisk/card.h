@@ -7,6 +7,9 @@
 #include <retrodisk/capture.h>
 #include <retrodisk/registers.h>
 
+/* What -ECOMM means, from any call here. */
+#define RD_GARBLED_TEXT	"the link cable garbles transfers; check it, shorten it or slow it down"
+
 struct rd_card {
 	struct rd_link *link;
 	const char *name;
@@ -17,6 +20,9 @@ struct rd_card {
 	unsigned long claimed_units;
 	unsigned long spinning_units;	/* where one line spins them all */
 	u32 lines;		/* as last written to OUT */
+	bool in_doubt;		/* the card may have other lines, or another cable */
+	unsigned long link_errors;
+	char problem[160];	/* why it could not be taken into use */
 };
 
 /* What the drive's data lines are like. */
@@ -35,16 +41,19 @@ int rd_card_open(struct rd_card *card, const char *link_name);
 void rd_card_close(struct rd_card *card);
 int rd_card_claim(struct rd_card *card, enum rd_cable cable, unsigned int unit);
 void rd_card_release(struct rd_card *card, unsigned int unit);
+int rd_card_self_test(struct rd_card *card, char *text, size_t size);
 
 u64 rd_card_now(struct rd_card *card);
 void rd_card_wait(struct rd_card *card, u64 ns);
 
 /* These need card->lock. */
+int rd_card_restore(struct rd_card *card);
 int rd_card_set_lines(struct rd_card *card, u32 mask, u32 lines, u32 hold_ns);
 int rd_card_get_lines(struct rd_card *card, u32 *lines);
 int rd_card_step(struct rd_card *card, u16 count, u16 width_us, u16 period_us);
 int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
 		    struct rd_capture *capture);
+int rd_card_check_jumper(struct rd_card *card);
 int rd_card_write(struct rd_card *card, const struct rd_channel *channel,
 		  const struct rd_write *writes, u32 count, u32 revolution_us);
 

@@ -19,6 +19,12 @@
 #define BLK_OPEN_WRITE	FMODE_WRITE
 #endif
 
+#if RD_LINUX < 611
+#define RD_PARPORT_DEVICE_MODEL .devmodel = true,
+#else
+#define RD_PARPORT_DEVICE_MODEL
+#endif
+
 /* Queue limits became an argument in 6.9, and "rotational" one of them in 6.11. */
 #if RD_LINUX >= 611
 #define RD_QUEUE_FEATURES .features = BLK_FEAT_ROTATIONAL

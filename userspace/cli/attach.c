@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "attach" and "detach", through configfs. */
 #include <errno.h>
-#include <signal.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -9,7 +8,6 @@
 
 /* Simulated cards with other names were made by hand, and are left alone. */
 #define OWN_CARD_PREFIX	"sim"
-#define UNITS		4
 
 struct folders {
 	char sim_card[PATH_MAX];
@@ -34,18 +32,11 @@ static void remove_folders(const struct folders *folders)
 	rmdir(folders->drive);
 	if (own)
 		write_attribute(folders->sim_unit, "plugged", "0");
-	if ((!rmdir(folders->card) || errno == ENOENT) && own)
+	if (rmdir(folders->card) && errno != ENOENT)
+		return;
+	link_forget(basename(folders->card));
+	if (own)
 		rmdir(folders->sim_card);
-}
-
-static int check_access(const char *folder, const char *module)
-{
-	if (!access(folder, W_OK))
-		return 0;
-	if (errno == EACCES)
-		return fail("only root may attach and detach drives");
-	return fail_on(module,
-		       "the module is not loaded, or configfs is not mounted; 'make vm' gives a guest with both");
 }
 
 static int make_sim_card(struct folders *folders)
@@ -136,7 +127,7 @@ static int start_drive(const struct folders *folders, const struct simulation *s
 	const char *drive = folders->drive;
 	unsigned int i;
 
-	if (!options->cable_of && (mkdir(folders->card, 0755) || mkdir(drive, 0755)))
+	if (options->sim && !options->cable_of && (mkdir(folders->card, 0755) || mkdir(drive, 0755)))
 		return fail("cannot make %s: %m", drive);
 	if (configure(drive, "model", (options->hints.model ?: &simulation->model)->name) ||
 	    configure(drive, "format", simulation->format ? simulation->format->name : "auto"))
@@ -145,20 +136,6 @@ static int start_drive(const struct folders *folders, const struct simulation *s
 		if (configure_number(drive, numbers[i].name, numbers[i].value))
 			return -1;
 	return set_live(drive, true);
-}
-
-static void interrupt_only(int number)
-{
-}
-
-/* A signal then ends the driver's wait, and the folders are still removed. */
-static void survive_signals(void)
-{
-	const struct sigaction action = { .sa_handler = interrupt_only };
-
-	sigaction(SIGINT, &action, NULL);
-	sigaction(SIGTERM, &action, NULL);
-	sigaction(SIGHUP, &action, NULL);
 }
 
 static void announce(const char *drive, const struct simulation *simulation, bool json)
@@ -201,13 +178,45 @@ static int attach(const struct simulation *simulation, const struct options *opt
 	return 0;
 }
 
+static int attach_real(const struct options *options)
+{
+	const struct simulation told = { .drive = options->drive, .format = options->hints.format };
+	const char unit[] = { '0' + (options->unit == ANY ? 0 : options->unit), '\0' };
+	struct folders folders;
+	char card[PATH_MAX];
+
+	if (options->sim || options->media || options->cable_of || options->sim_setting_count)
+		return fail("--sim, --media, --sim-set and --cable-of are not for a real card");
+	if (!options->hints.model)
+		return fail("name the drive with --model; 'retrodisk models' lists them");
+	survive_signals();
+	if (link_take_card(card, options))
+		return -1;
+	name_folders(&folders, card, unit);
+	if (mkdir(folders.drive, 0755))
+		return errno == EEXIST ? fail("unit %s of %s is attached already", unit, card) :
+					 fail("cannot make %s: %m", folders.drive);
+	if (start_drive(&folders, &told, options)) {
+		remove_folders(&folders);
+		return -1;
+	}
+	announce(folders.drive, &told, options->json);
+	return 0;
+}
+
 int run_attach(const struct options *options)
 {
 	struct simulation simulation;
 	int result;
 
+	if (options->link)
+		return attach_real(options) ? EXIT_FAILED : EXIT_GOOD;
 	if (!options->sim) {
-		remark("name a drive with --sim MODEL; 'retrodisk models' lists them");
+		remark("name a drive with --sim MODEL, or a card with --gpio, --parport or --spi");
+		return EXIT_FAILED;
+	}
+	if (options->unit != ANY) {
+		remark("--unit is for a real card; a simulated drive takes the first that is free");
 		return EXIT_FAILED;
 	}
 	result = simulation_prepare(&simulation, options) ?: attach(&simulation, options);

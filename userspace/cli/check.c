@@ -151,6 +151,8 @@ int run_check(const struct options *options)
 	struct checkup checkup = {};
 	int result;
 
+	if (options->card)
+		return run_check_card(options);
 	if (device_find(&checkup.source.device, options->operand) ||
 	    source_open(&checkup.source, options,
 			O_DIRECT | (options->writable ? O_RDWR | O_EXCL : O_RDONLY)))

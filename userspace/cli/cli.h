@@ -18,7 +18,15 @@ enum exit_status {
 };
 
 #define MAX_OPERANDS	16
+#define UNITS		4
 #define ANY		UINT_MAX
+
+enum link_kind {
+	LINK_NAMED,	/* any that is offered already, as a simulated card is */
+	LINK_GPIO,
+	LINK_PARPORT,
+	LINK_SPI,
+};
 
 struct options {
 	const char *operands[MAX_OPERANDS];
@@ -28,6 +36,11 @@ struct options {
 	struct media_hints hints;
 	struct rd_model model;		/* what hints.model points to */
 	struct rd_drive_settings drive;
+
+	const char *link;		/* or NULL */
+	enum link_kind link_kind;
+	u32 unit;			/* or ANY */
+	bool card;
 
 	const char *sim;
 	const char *media;
@@ -63,6 +76,7 @@ int run_formats(const struct options *options);
 int run_format(const struct options *options);
 int run_defects(const struct options *options);
 int run_check(const struct options *options);
+int run_check_card(const struct options *options);
 int run_sectors(const struct options *options);
 int run_decode(const struct options *options);
 int run_convert(const struct options *options);
@@ -116,7 +130,7 @@ int output_close(struct output *output, int result);
 /* kernel.c: attributes in sysfs and configfs. The first two only set errno. */
 #define CARDS		"/sys/kernel/config/retrodisk"
 #define SIM_CARDS	"/sys/kernel/config/retrodisk-sim"
-#define ATTRIBUTE_BYTES	1024
+#define ATTRIBUTE_BYTES	2048
 
 __printf(2, 3) const char *path_of(char *path, const char *format, ...);
 int read_attribute(const char *folder, const char *name, char *value);
@@ -124,6 +138,12 @@ int write_attribute(const char *folder, const char *name, const char *value);
 int configure(const char *folder, const char *name, const char *value);
 int configure_number(const char *folder, const char *name, u32 number);
 void add_attribute(json_object *object, const char *folder, const char *name);
+int check_access(const char *folder, const char *module);
+void survive_signals(void);
+
+/* link.c */
+int link_take_card(char *name, const struct options *options);
+void link_forget(const char *name);
 
 /* device.c */
 struct device {

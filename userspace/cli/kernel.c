@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -78,4 +79,28 @@ void add_attribute(json_object *object, const char *folder, const char *name)
 		add_number(object, basename(name), strtoull(value, NULL, 10));
 	else
 		add_text(object, basename(name), *value ? value : NULL);
+}
+
+int check_access(const char *folder, const char *module)
+{
+	if (!access(folder, W_OK))
+		return 0;
+	if (errno == EACCES)
+		return fail("only root may attach and detach drives, or test a card");
+	return fail_on(module,
+		       "the module is not loaded, or configfs is not mounted; 'make vm' gives a guest with both");
+}
+
+static void interrupt_only(int number)
+{
+}
+
+/* A signal then ends the driver's wait, and the folders are still removed. */
+void survive_signals(void)
+{
+	const struct sigaction action = { .sa_handler = interrupt_only };
+
+	sigaction(SIGINT, &action, NULL);
+	sigaction(SIGTERM, &action, NULL);
+	sigaction(SIGHUP, &action, NULL);
 }

@@ -12,6 +12,11 @@ enum key {
 	KEY_OUTPUT = 'o',
 	KEY_YES = 'y',
 	KEY_JSON = 256,
+	KEY_GPIO,
+	KEY_PARPORT,
+	KEY_SPI,
+	KEY_UNIT,
+	KEY_CARD,
 	KEY_SIM,
 	KEY_MEDIA,
 	KEY_SIM_SET,
@@ -49,16 +54,22 @@ enum key {
 #define CYLINDERS OPTION("cylinders", KEY_CYLINDERS, "N", "The cylinders, of a generic model")
 #define BYTES	OPTION("track-bytes", KEY_TRACK_BYTES, "N", "Bytes a track, of the model priam")
 #define RPM	OPTION("rpm", KEY_RPM, "N", "The speed, of the model priam")
+#define GPIO	OPTION("gpio", KEY_GPIO, "CHIP:LINES",					\
+		       "A card on the lines D0,...,D7,ADDR,DATA,WRITE; or its device-tree name")
+#define PARPORT	OPTION("parport", KEY_PARPORT, "N", "A card on this parallel port")
+#define SPI	OPTION("spi", KEY_SPI, "DEVICE", "A card on SPI, as spi0.0")
 
 const struct argp_option json_options[] = { JSON, {} };
 
 const struct argp_option attach_options[] = {
+	GPIO, PARPORT, SPI,
+	OPTION("unit", KEY_UNIT, "N", "The drive on that card, from 0 (default: 0)"),
 	OPTION("sim", KEY_SIM, "MODEL", "Simulate this drive; 'auto' takes it from the media"),
 	OPTION("media", KEY_MEDIA, "FILE", "Its disk (default: a blank one)"),
 	OPTION("rw", KEY_RW, NULL, "Allow writing, and make FILE if there is none"),
 	OPTION("sim-set", KEY_SIM_SET, "NAME=VALUE", "Set a simulator attribute, as clock=real"),
 	OPTION("cable-of", KEY_CABLE_OF, "DEVICE", "Join the cable of this simulated drive"),
-	OPTION("model", KEY_MODEL, "MODEL", "Tell the driver another model than is simulated"),
+	OPTION("model", KEY_MODEL, "MODEL", "The drive; with --sim, what the driver is told"),
 	OPTION("step-us", KEY_STEP_US, "N", "The step period of an ST-506 drive"),
 	OPTION("precomp", KEY_PRECOMP, "CYL", "Precompensate writes from this cylinder on"),
 	OPTION("rwc", KEY_RWC, "CYL", "Reduce the write current from this cylinder on"),
@@ -81,7 +92,8 @@ const struct argp_option defects_options[] = { MODEL, BYTES, HEADS, JSON, {} };
 
 const struct argp_option check_options[] = {
 	OPTION("write", KEY_RW, NULL, "Also rewrite a block under each head, as it is"),
-	JSON, {}
+	OPTION("card", KEY_CARD, NULL, "Test a card with no drive; DEVICE is a simulated card"),
+	GPIO, PARPORT, SPI, JSON, {}
 };
 
 const struct argp_option sectors_options[] = {
@@ -121,6 +133,7 @@ static const struct numeric {
 } numerics[] = {
 #define NUMERIC(key, name, member, least, most)	\
 	{ key, name, offsetof(struct options, member), least, most }
+	NUMERIC(KEY_UNIT, "--unit", unit, 0, UNITS - 1),
 	NUMERIC(KEY_HEADS, "--heads", drive.heads, 1, RD_MAX_HEADS),
 	NUMERIC(KEY_CYLINDERS, "--cylinders", drive.cylinders, 1, RD_MAX_CYLINDERS),
 	NUMERIC(KEY_TRACK_BYTES, "--track-bytes", drive.track_bytes, RD_MIN_TRACK_BYTES,
@@ -207,6 +220,28 @@ static void add_to(struct argp_state *state, const char **list, unsigned int *co
 		list[(*count)++] = argument;
 }
 
+static void set_link(struct argp_state *state, struct options *options, enum link_kind kind,
+		     const char *name)
+{
+	if (options->link)
+		argp_error(state, "name only one card");
+	options->link_kind = kind;
+	options->link = name;
+}
+
+/* With --card, a link may stand for the operand. */
+static void check_card(struct argp_state *state, struct options *options)
+{
+	unsigned int i;
+
+	for (i = 0; i < options->operand_count; i++)
+		set_link(state, options, LINK_NAMED, options->operands[i]);
+	if (!options->link)
+		argp_error(state, "name the card with --gpio, --parport or --spi");
+	if (options->writable)
+		argp_error(state, "--write is for a drive, not for --card");
+}
+
 static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
 	const struct parse *parse = state->input;
@@ -227,6 +262,14 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		break;
 	case KEY_CERTIFY:
 		options->certify = true;
+		break;
+	case KEY_CARD:
+		options->card = true;
+		break;
+	case KEY_GPIO:
+	case KEY_PARPORT:
+	case KEY_SPI:
+		set_link(state, options, LINK_GPIO + key - KEY_GPIO, argument);
 		break;
 	case KEY_SIM:
 		options->sim = argument;
@@ -265,7 +308,12 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		add_to(state, options->operands, &options->operand_count, argument);
 		break;
 	case ARGP_KEY_END:
-		check_operands(state, parse->command, options);
+		if (options->card)
+			check_card(state, options);
+		else if (options->link && parse->command->options == check_options)
+			argp_error(state, "--gpio, --parport and --spi need --card");
+		else
+			check_operands(state, parse->command, options);
 		break;
 	default:
 		return parse_numeric(key, argument, options);
@@ -286,6 +334,7 @@ void parse_options(struct options *options, const struct command *command, int a
 
 	*options = (struct options) {
 		.drive = RD_DRIVE_DEFAULTS,
+		.unit = ANY,
 		.only_cylinder = ANY,
 		.only_head = ANY,
 	};
