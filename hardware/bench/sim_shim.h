@@ -28,6 +28,7 @@
 #define min3(a, b, c)		min(({ __auto_type g_ = min(a, b); g_; }), c)
 #define roundup(n, step)	({ __auto_type h_ = (step); DIV_ROUND_UP(n, h_) * h_; })
 #define roundup_pow_of_two(n)	BIT(fls((n) - 1))
+#define hweight32		__builtin_popcount
 #define __fls(word)		(fls(word) - 1)
 #define DIV_ROUND_UP_ULL(n, d)	DIV_ROUND_UP((u64)(n), d)
 #define DIV_ROUND_CLOSEST_ULL(n, d) DIV_ROUND_CLOSEST((u64)(n), d)

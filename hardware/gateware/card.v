@@ -157,7 +157,7 @@ module card (
 	wire clear_pattern, load_pattern, matched, has_cells, cells_taken, cell_tick;
 	wire triggered, on_index, ends_at_index, cut_short, abandon, failed, recovered;
 	wire sending, gate_to_write, cells_out;
-	wire [7:0] taken;
+	wire [7:0] taken, cell_byte;
 	reg start_list = 0, end_list = 0;
 
 	matcher matcher(.clk, .clear(clear_pattern), .load(load_pattern), .pattern_byte(taken),
@@ -165,10 +165,10 @@ module card (
 	write_list write_list(.clk, .start(start_list), .abandon(end_list), .count(write_count),
 		.running(writing), .failed, .head, .has_head, .empty, .take(list_take), .cell_tick,
 		.index(index_edge), .mark_number, .mark_is_fresh, .clear_pattern, .load_pattern,
-		.wants_pattern, .matched, .taken, .has_cells, .cells_taken, .sending,
-		.triggered, .on_index, .ends_at_index, .cut_short);
+		.wants_pattern, .matched, .taken, .cell_byte, .has_cells, .cells_taken,
+		.sending, .triggered, .on_index, .ends_at_index, .cut_short);
 	write_cells write_cells(.clk, .run(writing && !cut_short), .nrz, .cell_cycles,
-		.precomp_ticks, .bit_clock, .bit_tick, .cell_tick, .cells(taken), .has_cells,
+		.precomp_ticks, .bit_clock, .bit_tick, .cell_tick, .cells(cell_byte), .has_cells,
 		.cells_taken, .sending, .gate(gate_to_write), .data(cells_out));
 	write_guard write_guard(.clk, .microsecond, .start(start_list), .running(writing),
 		.gate(gate_to_write), .duration_us, .index(index_edge), .triggered, .on_index,

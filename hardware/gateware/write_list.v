@@ -23,8 +23,9 @@ module write_list (
 	output reg wants_pattern = 0,
 	input matched,
 
-	// The byte that was last taken.
 	output reg [7:0] taken = 0,
+	// Apart from that, so that the next record is read while this one's last cells go.
+	output reg [7:0] cell_byte = 0,
 	output reg has_cells = 0,
 	input cells_taken,
 	input sending,
@@ -41,7 +42,7 @@ module write_list (
 	reg [8:0] header_left = 0;
 	reg [1:0] indexes = 0;
 	reg [1:0] pause = 0;
-	reg settled = 0, gives_up = 0, goes_on = 0;
+	reg settled = 0, gives_up = 0, goes_on = 0, idle = 0;
 	reg on_mark = 0, on_pattern = 0, mark_agrees = 0, parsed = 0, discard = 0, wants = 0;
 	reg [5:0] pattern_bytes = 0;
 	wire no_records, no_pattern, delay_over, no_cells;
@@ -50,7 +51,7 @@ module write_list (
 	wire comes = on_index && index || mark_agrees || on_pattern && matched;
 	wire active = running && !gives_up;
 	wire header_ends = in_header && header_left[0];
-	wire pattern_ends = in_pattern && settled && no_pattern && !sending;
+	wire pattern_ends = in_pattern && settled && no_pattern && idle;
 	wire cells_end = in_cells && settled && no_cells;
 
 	assign ends_at_index = header[7];
@@ -87,20 +88,21 @@ module write_list (
 			header <= {taken, header[63:8]};
 			header_left <= header_left >> 1;
 		end
-		if (take && in_cells && !discard)
-			has_cells <= 1;
+		if (take && in_cells)
+			{cell_byte, has_cells} <= {taken, !discard};
 		if (cells_taken || cut_short || !running)
 			has_cells <= 0;
 		// What is left of a write that the index has ended is passed over.
 		discard <= in_cells && (discard || cut_short);
 
+		idle <= !sending && !has_cells;
 		parsed <= header_ends;
 		clear_pattern <= parsed;
 		triggered <= in_trigger && comes;
 		if (in_next)
 			header_left <= 9'h100;
 		gives_up <= wants && empty || indexes[1];
-		goes_on <= in_next && settled && !has_cells && !goes_on;
+		goes_on <= in_next && settled && !goes_on;
 
 		in_next <= start || running && (in_next && !goes_on || cells_end);
 		in_header <= active && (goes_on && !no_records || in_header && !header_ends);
@@ -110,7 +112,7 @@ module write_list (
 		in_cells <= active && (in_delay && delay_over || in_cells && !cells_end);
 		in_last <= running && (in_last || gives_up || goes_on && no_records);
 
-		running <= start || running && !abandon && !(in_last && !sending && !has_cells);
+		running <= start || running && !abandon && !(in_last && idle);
 		failed <= gives_up;
 	end
 endmodule
