@@ -2,6 +2,7 @@
 # README.md and Documentation/development.md describe the targets.
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
+MODULES := modules
 VM ?= uml
 SERIES ?= 6.12
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
@@ -27,11 +28,19 @@ endef
 modules:
 	@test -d "$(KDIR)" || { echo "error: no kernel headers at $(KDIR); install those" \
 		"of your kernel, or set KDIR" >&2; exit 2; }
-	+@$(call kbuild,modules,"$(KDIR)",$(KBUILD_ARGS))
+	+@$(call kbuild,$(MODULES),"$(KDIR)",$(KBUILD_ARGS))
 
 tools:
 	@$(NEED) tools
 	@$(MAKE) -s $(JOBS) -f userspace/Makefile
+
+.PHONY: overlays
+overlays:
+	@$(NEED) overlays
+	@mkdir -p build/overlays
+	@for dts in hardware/overlays/*.dts; do \
+		dtc -@ -I dts -O dtb -o build/overlays/$$(basename $$dts .dts).dtbo $$dts || exit; \
+	done
 
 guest-uml:
 	@$(NEED) uml
@@ -57,7 +66,7 @@ demo:
 	@$(MAKE) $(JOBS) vm VM=qemu RUN=userspace/vm/demo
 
 test:
-	@$(NEED) tools uml qemu demo test
+	@$(NEED) tools uml qemu demo test overlays devicetree cross
 	@userspace/tests/run
 
 clean:

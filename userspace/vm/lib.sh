@@ -44,3 +44,12 @@ refresh_package_lists() {
 	apt_get update
 	touch "$stamp"
 }
+
+# The CROSS_COMPILE of Debian's compiler for the kernel's ARCH $1.
+cross_prefix() {
+	case $1 in
+	arm64) echo aarch64-linux-gnu- ;;
+	arm) echo arm-linux-gnueabihf- ;;
+	*) die "ARCH is arm64 or arm, not '$1'" ;;
+	esac
+}
