@@ -26,6 +26,9 @@ retrodisk-gpio-y := driver/link/gpio.o
 retrodisk-parport-y := driver/link/parport.o
 retrodisk-spi-y := driver/link/spi.o
 
+obj-$(RETRODISK_BENCH) += retrodisk-bench.o
+retrodisk-bench-y := hardware/bench/ports.o
+
 else
 
 # One module holds the suites and the code under test, so no internals are exported.

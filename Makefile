@@ -13,6 +13,7 @@ KERNEL := userspace/vm/kernel
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tools vm demo test clean guest-uml guest-qemu guest-kunit
+.PHONY: bitstream card-test guest-bench
 
 all: modules tools
 
@@ -21,7 +22,7 @@ all: modules tools
 define kbuild
 	mkdir -p build/$(1) && \
 	find build/$(1) -xtype l -delete && \
-	cp -rsn $(addprefix "$(CURDIR)"/,Kbuild driver include kunit) build/$(1) && \
+	cp -rsn $(addprefix "$(CURDIR)"/,Kbuild driver hardware include kunit) build/$(1) && \
 	$(MAKE) -s $(JOBS) -C $(2) M="$(CURDIR)/build/$(1)" $(3) modules >&2
 endef
 
@@ -44,7 +45,7 @@ overlays:
 
 guest-uml:
 	@$(NEED) uml
-	+@kdir=$$($(KERNEL) uml) && $(call kbuild,uml,"$$kdir",ARCH=um)
+	+@kdir=$$($(KERNEL) uml) && $(call kbuild,uml,"$$kdir",ARCH=um RETRODISK_BENCH=m)
 
 guest-kunit:
 	@$(NEED) uml
@@ -55,18 +56,30 @@ guest-qemu:
 	+@kdir=$$($(KERNEL) headers $(SERIES)) && \
 		$(call kbuild,debian-$(SERIES),"$$kdir",CONFIG_DEBUG_INFO_BTF_MODULES=)
 
+guest-bench: guest-uml
+	@$(NEED) bench
+	@$(MAKE) -s $(JOBS) -f hardware/Makefile bench
+
 guest-%:
-	@echo "error: VM is uml or qemu, not $*" >&2; exit 2
+	@echo "error: VM is uml, qemu or bench, not $*" >&2; exit 2
 
 vm: tools guest-$(VM)
 	@SERIES=$(SERIES) userspace/vm/boot $(VM) $(if $(RUN),"$(RUN)")
+
+bitstream:
+	@$(NEED) bitstream
+	@$(MAKE) -s -f hardware/Makefile bitstream
+
+card-test:
+	@$(NEED) tools uml bench test
+	@userspace/tests/run card
 
 demo:
 	@$(NEED) tools qemu demo
 	@$(MAKE) $(JOBS) vm VM=qemu RUN=userspace/vm/demo
 
 test:
-	@$(NEED) tools uml qemu demo test overlays devicetree cross
+	@$(NEED) tools uml qemu demo bench bitstream test overlays devicetree cross
 	@userspace/tests/run
 
 clean:

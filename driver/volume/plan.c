@@ -29,6 +29,9 @@ static int plan_geometry(struct rd_volume *volume, const struct retrodisk_format
 				       drive->model.name);
 	table->format = format;
 	geometry->cylinders = drive->model.cylinders;
+	/* A table belongs at the drive's very end, where attach looks for it. */
+	if ((request->flags & RETRODISK_FORMAT_PLAIN) && drive->settings.cylinders)
+		geometry->cylinders = drive->settings.cylinders;
 	geometry->heads = heads_to_format(volume);
 	rd_format_usual_geometry(format, drive->model.track_bytes, geometry);
 	geometry->interleave = request->interleave;

@@ -1,18 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <memory>
-
 #include "Vcard.h"
 
 extern "C" {
 #include "gateware.h"
 }
 
-static std::unique_ptr<Vcard> card;
+/* Never freed at exit, when Verilator's own context may be gone. */
+static Vcard *card;
 
 void gateware_power_on(void)
 {
-	card.reset();
-	card = std::make_unique<Vcard>();
+	delete card;
+	card = new Vcard;
 }
 
 void gateware_settle(struct pins *pins)
