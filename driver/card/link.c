@@ -107,10 +107,14 @@ int devm_rd_link_register(struct device *dev, const char *name, const struct rd_
 }
 EXPORT_SYMBOL_GPL(devm_rd_link_register);
 
-/* Lets at least @ns of the host's time pass. */
+/* Lets at least @ns pass by the host's clock. A calibrated delay loop can fall short. */
 void rd_link_sleep(u64 ns)
 {
-	fsleep(DIV_ROUND_UP_ULL(ns, NSEC_PER_USEC));
+	u64 end = ktime_get_ns() + ns;
+	s64 left;
+
+	for (left = ns; left > 0; left = end - ktime_get_ns())
+		fsleep(DIV_ROUND_UP_ULL(left, NSEC_PER_USEC));
 }
 EXPORT_SYMBOL_GPL(rd_link_sleep);
 
