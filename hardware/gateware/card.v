@@ -160,8 +160,9 @@ module card (
 	wire [7:0] taken, cell_byte;
 	reg start_list = 0, end_list = 0;
 
-	matcher matcher(.clk, .clear(clear_pattern), .load(load_pattern), .pattern_byte(taken),
-		.nrz, .cell_cycles, .transition, .bit_ready, .bit_data, .id_ends, .deaf, .matched);
+	matcher matcher(.clk, .wanted(wants_pattern), .clear(clear_pattern), .load(load_pattern),
+		.pattern_byte(taken), .nrz, .cell_cycles, .transition, .bit_ready, .bit_data,
+		.id_ends, .deaf, .matched);
 	write_list write_list(.clk, .start(start_list), .abandon(end_list), .count(write_count),
 		.running(writing), .failed, .head, .has_head, .empty, .take(list_take), .cell_tick,
 		.index(index_edge), .mark_number, .mark_is_fresh, .clear_pattern, .load_pattern,

@@ -2,6 +2,7 @@
 // Compares the last 256 cells with a pattern, which is loaded first byte first.
 module matcher (
 	input clk,
+	input wanted,
 	input clear,
 	input load,
 	input [7:0] pattern_byte,
@@ -20,7 +21,7 @@ module matcher (
 	reg [31:0] in_use = 0, byte_agrees = 0;
 	reg [3:0] word_agrees = 0;
 	reg [2:0] shifted = 0;
-	reg shift = 0, newest = 0, id_ended = 0;
+	reg shift = 0, newest = 0, id_ended = 0, compares = 0;
 	integer i;
 
 	// There is no PLL: after a cell and a half of silence comes a 0, and then one a cell.
@@ -44,8 +45,13 @@ module matcher (
 		else if (load)
 			in_use <= {in_use[30:0], 1'b1};
 
-		for (i = 0; i < 32; i = i + 1)
-			byte_agrees[i] <= !in_use[i] || seen[8 * i +: 8] == pattern[8 * i +: 8];
+		if (compares)
+			for (i = 0; i < 32; i = i + 1)
+				byte_agrees[i] <= !in_use[i] ||
+						  seen[8 * i +: 8] == pattern[8 * i +: 8];
+		else if (!wanted)
+			byte_agrees <= 0;
+		compares <= shift && wanted;
 		for (i = 0; i < 4; i = i + 1)
 			word_agrees[i] <= &byte_agrees[8 * i +: 8];
 		shifted <= {shifted[1:0], shift};

@@ -42,7 +42,7 @@ module registers (
 	localparam [6:0] CABLE = 7'h06, CHECK = 7'h28, DATA = 7'h70, MARK = 7'h71;
 
 	reg [6:0] address = 0;
-	reg at_port = 0, selected = 0, store = 0;
+	reg at_port = 0, selected = 0, store = 0, add = 0;
 
 	always @(posedge clk) begin
 		if (select)
@@ -52,6 +52,7 @@ module registers (
 		at_port <= address == DATA || address == MARK;
 		selected <= select;
 		store <= write;
+		add <= select || write || read;
 		value <= select ? {1'b0, written[6:0]} : write ? written : to_read;
 		put_data <= write && address == DATA;
 		take_data <= read && address == DATA;
@@ -63,7 +64,7 @@ module registers (
 	reg [15:0] column = 0;
 	reg [23:0] out_low = 0;
 	reg [4:0] key = 0;
-	reg armed = 0, add = 0;
+	reg armed = 0;
 	integer i;
 
 	function at(input [6:0] place);
@@ -96,7 +97,9 @@ module registers (
 			armed <= 0;
 		else if (at(7'h55))
 			armed <= value == 8'ha5;
+	end
 
+	always @(posedge clk) if (store) begin
 		for (i = 0; i < 3; i = i + 1)
 			if (at(7'h0c + i[6:0]))
 				out_low[8 * i +: 8] <= value;
@@ -128,7 +131,6 @@ module registers (
 			cell_cycles[7] <= value[0];
 		if (at(7'h54))
 			precomp_ticks <= value[6:0];
-		add <= select || write || read;
 	end
 
 	wire [31:0] check;
