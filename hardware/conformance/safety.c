@@ -140,6 +140,25 @@ static bool any_output(void)
 	return !pins->chain_enable_n || pins->step || pins->read_gate || !pins->write_gate_n;
 }
 
+/* The shift registers wake up with every line set, which must never show. */
+static void each_cable_enables_its_adapter_alone(void)
+{
+	enum rd_cable cable;
+	u32 i, seen;
+
+	for (cable = RD_CABLE_PRIAM; cable <= RD_CABLE_LOOPBACK + 1; cable++) {
+		set_cable(cable);
+		for (i = 0, seen = 0; i < RD_CARD_LINE_LATENCY_NS; i += BENCH_STEP_NS) {
+			board_run(BENCH_STEP_NS);
+			seen |= board.cable.outputs;
+		}
+		EXPECT(seen, cable < RD_CABLE_LOOPBACK ? BIT(23 + cable) : 0);
+		set_cable(RD_CABLE_OFF);
+		board_run(US);
+		EXPECT(any_output(), false);
+	}
+}
+
 static void floating_host_pins_enable_nothing(void)
 {
 	struct rnd_state random;
@@ -181,6 +200,7 @@ const struct test safety_tests[] = {
 	TEST(a_fault_ends_a_write, RD_CABLE_ST506, .needs_pins = true),
 	TEST(pulling_the_jumper_ends_a_write, RD_CABLE_ST506, .needs_pins = true),
 	TEST(silence_ends_a_write, RD_CABLE_ST506, .needs_pins = true),
+	TEST(each_cable_enables_its_adapter_alone, RD_CABLE_ST506, .needs_pins = true),
 	TEST(floating_host_pins_enable_nothing, RD_CABLE_ST506, .needs_pins = true),
 	TEST(a_booting_host_turns_the_outputs_off, RD_CABLE_ST506, .needs_pins = true),
 	{}
