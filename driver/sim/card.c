@@ -163,10 +163,11 @@ static u8 next_address(u8 reg)
 
 static void read_bytes(struct sim_card *card, u8 reg, u8 *bytes, size_t count)
 {
+	bool with_lines = reg > RD_REG_MARK_PORT ||
+			  (reg < RD_REG_IN + 4 && reg + count > RD_REG_IN);
 	u8 latched[ADDRESS_MASK + 1] = {};
 
-	latch(card, latched, reg > RD_REG_MARK_PORT ||
-			     (reg < RD_REG_IN + 4 && reg + count > RD_REG_IN));
+	latch(card, latched, with_lines);
 	for (; count && !is_port(reg); count--, reg = next_address(reg))
 		*bytes++ = latched[reg];
 	if (reg == RD_REG_DATA_PORT)

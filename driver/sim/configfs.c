@@ -120,21 +120,30 @@ static ssize_t set_knob(struct card_item *card, u32 *knob, u32 most, const char 
 	return count;
 }
 
-#define CARD_KNOB(name, most)								\
+#define KNOB_STORE(name, most)								\
 static ssize_t card_##name##_store(struct config_item *item, const char *page,		\
 				   size_t count)					\
 {											\
 	return set_knob(to_card(item), &to_card(item)->sim.name, most, page, count);	\
-}											\
-CARD_SHOW(name, "%u", card->sim.name)							\
-CONFIGFS_ATTR(card_, name)
+}
 
-CARD_KNOB(jumper_open, 1);
-CARD_KNOB(loopback_plug, 1);
-CARD_KNOB(broken_lines, RD_LOOPBACK_LINES);
-CARD_KNOB(garbled_reads, U32_MAX);
-CARD_KNOB(garbled_writes, U32_MAX);
+KNOB_STORE(jumper_open, 1)
+KNOB_STORE(loopback_plug, 1)
+KNOB_STORE(broken_lines, RD_LOOPBACK_LINES)
+KNOB_STORE(garbled_reads, U32_MAX)
+KNOB_STORE(garbled_writes, U32_MAX)
 
+CARD_SHOW(jumper_open, "%u", card->sim.jumper_open)
+CARD_SHOW(loopback_plug, "%u", card->sim.loopback_plug)
+CARD_SHOW(broken_lines, "%u", card->sim.broken_lines)
+CARD_SHOW(garbled_reads, "%u", card->sim.garbled_reads)
+CARD_SHOW(garbled_writes, "%u", card->sim.garbled_writes)
+
+CONFIGFS_ATTR(card_, jumper_open);
+CONFIGFS_ATTR(card_, loopback_plug);
+CONFIGFS_ATTR(card_, broken_lines);
+CONFIGFS_ATTR(card_, garbled_reads);
+CONFIGFS_ATTR(card_, garbled_writes);
 CONFIGFS_ATTR(card_, live);
 CONFIGFS_ATTR(card_, clock);
 CONFIGFS_ATTR(card_, link_speed);

@@ -1,22 +1,161 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "../rig.h"
 
-static int read_floating_bus(void *context, u8 reg, void *buffer, size_t count)
+/* What lies between the driver and the simulator's card. */
+struct wire {
+	struct rig *rig;
+	bool absent;
+	u8 stuck_high;
+	u8 stuck_low;
+	u8 version;
+	u8 garbled_reg;
+	u32 garbles;
+	size_t longest;
+	int opens;
+};
+
+static int wire_read(void *context, u8 reg, void *buffer, size_t count)
 {
-	memset(buffer, 0xff, count);
+	struct wire *wire = context;
+	u8 *bytes = buffer;
+
+	wire->longest = max(wire->longest, count);
+	sim_link_ops.read(&wire->rig->sim, reg, buffer, count);
+	if (wire->absent)
+		memset(buffer, 0xff, count);
+	if (wire->version && reg == RD_REG_MAGIC)
+		bytes[RD_REG_VERSION] = wire->version;
+	if (reg == wire->garbled_reg && sim_take_fault(&wire->garbles))
+		bytes[0] ^= 1;
 	return 0;
 }
 
-static void a_link_with_no_card_is_refused(struct kunit *test)
+static int wire_write(void *context, u8 reg, const void *buffer, size_t count)
 {
-	static const struct rd_link_ops ops = { .read = read_floating_bus };
-	struct rd_link *link = rd_link_register("empty", &ops, NULL);
+	struct wire *wire = context;
+	const u8 off = RD_CABLE_OFF;
+
+	/* Both strobes low at once would do as much. */
+	if (reg == wire->garbled_reg && sim_take_fault(&wire->garbles)) {
+		rig_put(wire->rig, RD_REG_MAGIC, 4, RD_CARD_MAGIC);
+		return sim_link_ops.write(&wire->rig->sim, RD_REG_CABLE, &off, 1);
+	}
+	return sim_link_ops.write(&wire->rig->sim, reg, buffer, count);
+}
+
+static size_t wire_max_bytes(void *context)
+{
+	return 100;
+}
+
+static int wire_echo(void *context, u8 address, u8 *answer)
+{
+	struct wire *wire = context;
+
+	*answer = (~address | wire->stuck_high) & ~wire->stuck_low;
+	return 0;
+}
+
+static int wire_open(void *context)
+{
+	((struct wire *)context)->opens++;
+	return 0;
+}
+
+static void wire_close(void *context)
+{
+	((struct wire *)context)->opens--;
+}
+
+static u64 wire_now(void *context)
+{
+	return sim_link_ops.now(&((struct wire *)context)->rig->sim);
+}
+
+static void wire_wait(void *context, u64 ns)
+{
+	rig_wait(((struct wire *)context)->rig, ns);
+}
+
+static struct wire *wired(struct kunit *test, const char *model)
+{
+	static const struct rd_link_ops ops = {
+		wire_read, wire_write, wire_max_bytes, wire_echo, wire_open, wire_close,
+		wire_now, wire_wait,
+	};
+	struct wire *wire = kunit_kzalloc(test, sizeof(*wire), GFP_KERNEL);
+	struct rd_link *link;
+
+	KUNIT_ASSERT_NOT_NULL(test, wire);
+	wire->rig = rig_new(test, model);
+	KUNIT_ASSERT_EQ(test, sim_card_power_on(&wire->rig->sim, "rig"), 0);
+	link = rd_link_register("rig", &ops, wire);
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, link);
+	wire->rig->link = link;
+	KUNIT_ASSERT_EQ(test, rd_card_open(&wire->rig->card, "rig"), 0);
+	return wire;
+}
+
+static void expect_refusal(struct kunit *test, struct wire *wire, const char *words)
+{
+	struct rd_drive *drive = &wire->rig->drive;
+
+	KUNIT_EXPECT_LT(test, rd_drive_start(drive), 0);
+	KUNIT_EXPECT_NOT_NULL_MSG(test, strstr(drive->message, words), "it was: %s",
+				  drive->message);
+	KUNIT_EXPECT_EQ(test, wire->opens, 0);
+}
+
+static void what_is_wrong_with_a_card_is_named(struct kunit *test)
+{
+	struct wire *wire = wired(test, "micropolis-1323");
 	struct rd_card card;
 
-	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, link);
-	KUNIT_EXPECT_EQ(test, rd_card_open(&card, "empty"), -ENXIO);
-	rd_link_unregister(link);
-	KUNIT_EXPECT_EQ(test, rd_card_open(&card, "empty"), -ENODEV);
+	KUNIT_EXPECT_EQ(test, rd_card_open(&card, "none"), -ENODEV);
+	wire->version = 2;
+	expect_refusal(test, wire, "has register map version 2");
+	wire->absent = true;
+	wire->version = 0;
+	expect_refusal(test, wire, "no card answers");
+	wire->stuck_low = BIT(5);
+	expect_refusal(test, wire, "data line D5 ");
+	wire->stuck_high = BIT(0);
+	expect_refusal(test, wire, "data lines 0,5 ");
+	wire->stuck_high = 0xff;
+	expect_refusal(test, wire, "no card answers");
+}
+
+static void a_link_is_open_only_in_use_and_sets_the_longest_transfer(struct kunit *test)
+{
+	struct wire *wire = wired(test, "diskos-3350");
+
+	KUNIT_EXPECT_EQ(test, wire->opens, 0);
+	KUNIT_ASSERT_EQ(test, rd_drive_start(&wire->rig->drive), 0);
+	KUNIT_EXPECT_EQ(test, wire->opens, 1);
+	KUNIT_EXPECT_EQ(test, rig_read(wire->rig, 5, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, wire->longest, 100);
+	rd_drive_release(&wire->rig->drive);
+	KUNIT_EXPECT_EQ(test, wire->opens, 0);
+}
+
+static void a_garbled_register_is_read_again_but_not_written_again(struct kunit *test)
+{
+	struct wire *wire = wired(test, "micropolis-1323");
+	struct rig *rig = wire->rig;
+
+	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
+	wire->garbled_reg = RD_REG_IN;
+	wire->garbles = 2;
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 5, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->card.link_errors, 2);
+
+	wire->garbled_reg = RD_REG_STEP_COUNT;
+	wire->garbles = 1;
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 9, 0, NULL), -ECOMM);
+	KUNIT_EXPECT_EQ(test, rig->sim.registers[RD_REG_CABLE], RD_CABLE_ST506);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 9, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, 9);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
 }
 
 static void a_cable_takes_one_kind_of_drive(struct kunit *test)
@@ -28,7 +167,7 @@ static void a_cable_takes_one_kind_of_drive(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rd_card_claim(&rig->card, RD_CABLE_PRIAM, 0), -EBUSY);
 	KUNIT_EXPECT_EQ(test, rd_card_claim(&rig->card, RD_CABLE_ST506, 1), -EXDEV);
 	rd_drive_release(&rig->drive);
-	KUNIT_EXPECT_EQ(test, rig_get(rig, RD_REG_CABLE, 1), RD_CABLE_OFF);
+	KUNIT_EXPECT_EQ(test, rig->sim.registers[RD_REG_CABLE], RD_CABLE_OFF);
 }
 
 static int capture_noise(struct rig *rig, u32 duration_us)
@@ -62,7 +201,7 @@ static void an_overrun_shortens_the_capture(struct kunit *test)
 	rig->sim.link_speed = 100000;
 	KUNIT_ASSERT_EQ(test, capture_noise(rig, 70000), 0);
 	KUNIT_EXPECT_TRUE(test, rig_get(rig, RD_REG_STATUS, 2) & RD_STATUS_OVERRUN);
-	KUNIT_EXPECT_GE(test, rig->capture->length, RD_CARD_BUFFER_BYTES);
+	KUNIT_EXPECT_GE(test, rig->capture->length, RD_CARD_CAPACITY);
 	KUNIT_EXPECT_LT(test, rig->capture->length, 200000);
 }
 
@@ -77,7 +216,9 @@ static void a_lost_link_is_an_error(struct kunit *test)
 }
 
 static struct kunit_case cases[] = {
-	KUNIT_CASE(a_link_with_no_card_is_refused),
+	KUNIT_CASE(what_is_wrong_with_a_card_is_named),
+	KUNIT_CASE(a_link_is_open_only_in_use_and_sets_the_longest_transfer),
+	KUNIT_CASE(a_garbled_register_is_read_again_but_not_written_again),
 	KUNIT_CASE(a_cable_takes_one_kind_of_drive),
 	KUNIT_CASE(the_buffer_is_read_while_it_fills),
 	KUNIT_CASE(an_overrun_shortens_the_capture),

@@ -77,6 +77,7 @@ static void p3_the_status_is_d0_through_a_spin_up(struct kunit *test)
 	struct rig *rig = rig_new(test, "diskos-3350");
 
 	rig_power_on(test, rig);
+	rig_put(rig, RD_REG_MAGIC, 4, RD_CARD_MAGIC);
 	rig_put(rig, RD_REG_CABLE, 1, RD_CABLE_PRIAM);
 	load(rig, 0, 0x01, 60, 100, 30);
 	KUNIT_EXPECT_EQ(test, read_status(rig, 100), 0xd0);
@@ -226,6 +227,28 @@ static void a_write_needs_arming_each_time(struct kunit *test)
 	KUNIT_EXPECT_FALSE(test, rig_get(rig, RD_REG_STATUS, 2) & RD_STATUS_WRITING);
 }
 
+static void a_list_that_goes_wrong_is_abandoned(struct kunit *test)
+{
+	const struct rd_write at_index = { RD_TRIGGER_INDEX };
+	const struct rd_write to_index = { RD_TRIGGER_INDEX, .ends_at_index = true };
+	const struct rd_write at_mark = { RD_TRIGGER_MARK };
+	struct rd_gate_schedule gate;
+	struct rig *rig = rig_with_priam_track(test, &gate);
+	struct rd_write write = at_mark;
+
+	/* There is no such mark. */
+	write.mark = 200;
+	write_zeros(rig, &write, 10);
+	KUNIT_EXPECT_TRUE(test, rig_get(rig, RD_REG_STATUS, 2) & RD_STATUS_ABANDONED);
+	write = to_index;
+	write.delay = 36 * 8;
+	write_zeros(rig, &write, 30000);
+	KUNIT_EXPECT_FALSE(test, rig_get(rig, RD_REG_STATUS, 2) & RD_STATUS_ABANDONED);
+	/* The drive faults. */
+	write_zeros(rig, &at_index, 10);
+	KUNIT_EXPECT_TRUE(test, rig_get(rig, RD_REG_STATUS, 2) & RD_STATUS_ABANDONED);
+}
+
 static void a_short_smd_tag_is_caught_and_lost(struct kunit *test)
 {
 	struct rig *rig = rig_started(test, "diskos-3350-smd");
@@ -275,6 +298,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_late_gate_garbles_its_field),
 	KUNIT_CASE(a_write_over_the_skip_record_faults),
 	KUNIT_CASE(a_write_needs_arming_each_time),
+	KUNIT_CASE(a_list_that_goes_wrong_is_abandoned),
 	KUNIT_CASE(a_short_smd_tag_is_caught_and_lost),
 	KUNIT_CASE(seeks_take_what_the_manual_says),
 	{}

@@ -127,7 +127,8 @@ static int start_drive(const struct folders *folders, const struct simulation *s
 	const char *drive = folders->drive;
 	unsigned int i;
 
-	if (options->sim && !options->cable_of && (mkdir(folders->card, 0755) || mkdir(drive, 0755)))
+	if (options->sim && !options->cable_of &&
+	    (mkdir(folders->card, 0755) || mkdir(drive, 0755)))
 		return fail("cannot make %s: %m", drive);
 	if (configure(drive, "model", (options->hints.model ?: &simulation->model)->name) ||
 	    configure(drive, "format", simulation->format ? simulation->format->name : "auto"))

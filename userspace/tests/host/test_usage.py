@@ -27,6 +27,22 @@ class Usage(Case):
         self.refused("add --media", "attach", "--sim", "auto")
         self.refused("not a retrodisk drive", "info", "/dev/null")
 
+    def test_mistakes_in_naming_a_card_are_named(self):
+        attach, lines = ("attach", "--model", "diskos-3350"), "chip:0,1,2,3,4,5,6,7,8,9"
+        self.refused("--model", "attach", "--spi", "spi0.0")
+        self.refused("only one card", *attach, "--spi", "spi0.0", "--parport", 0)
+        self.refused("not for a real card", *attach, "--parport", 0, "--media", "a")
+        self.refused("--unit takes a number from 0 to 3", *attach, "--parport", 0, "--unit", 4)
+        self.refused("--unit is for a real card", "attach", "--sim", "diskos-3350", "--unit", 1)
+        self.refused("11 lines", *attach, "--gpio", lines)
+        self.refused("11 lines", *attach, "--gpio", lines + ",10,11")
+        self.refused("line 9 twice", *attach, "--gpio", lines + ",9")
+        self.refused("not 'x'", *attach, "--gpio", lines + ",x")
+        self.refused("not the name of a card", *attach, "--spi", "/dev/spidev0.0")
+        self.refused("name the card", "check", "--card")
+        self.refused("only one card", "check", "--card", "bench", "--parport", 0)
+        self.refused("need --card", "check", "--parport", 0)
+
     def test_models_have_the_capacities_of_their_manuals(self):
         megabytes = {model["name"]: round(model["cylinders"] * model["heads"]
                                           * model["track_bytes"] / 1e6, 1)
