@@ -20,13 +20,14 @@ static int verify(struct rd_card *card, u8 reg, const void *bytes, size_t count)
 /* Only a port takes more than RD_LINK_MIN_BYTES, so the address stays. */
 int rd_card_read_once(struct rd_card *card, u8 reg, void *buffer, size_t count)
 {
+	u8 *bytes = buffer;
 	size_t done, piece;
 	int err = 0;
 
 	for (done = 0; done < count && !err; done += piece) {
 		piece = min(count - done, rd_link_max_bytes(card->link));
-		err = rd_link_read(card->link, reg, buffer + done, piece) ?:
-		      verify(card, reg, buffer + done, piece);
+		err = rd_link_read(card->link, reg, bytes + done, piece) ?:
+		      verify(card, reg, bytes + done, piece);
 		cond_resched();
 	}
 	return err;
@@ -34,13 +35,14 @@ int rd_card_read_once(struct rd_card *card, u8 reg, void *buffer, size_t count)
 
 static int write_once(struct rd_card *card, u8 reg, const void *buffer, size_t count)
 {
+	const u8 *bytes = buffer;
 	size_t done, piece;
 	int err = 0;
 
 	for (done = 0; done < count && !err; done += piece) {
 		piece = min(count - done, rd_link_max_bytes(card->link));
-		err = rd_link_write(card->link, reg, buffer + done, piece) ?:
-		      verify(card, reg, buffer + done, piece);
+		err = rd_link_write(card->link, reg, bytes + done, piece) ?:
+		      verify(card, reg, bytes + done, piece);
 		cond_resched();
 	}
 	return err;

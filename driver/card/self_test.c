@@ -14,13 +14,14 @@ struct report {
 static __printf(4, 5) void add_result(struct report *report, const char *test, bool passed,
 				      const char *format, ...)
 {
+	char detail[sizeof_field(struct rd_card, problem)];
 	va_list args;
-	struct va_format detail = { format, &args };
 
 	va_start(args, format);
-	report->length += scnprintf(report->text + report->length, report->size - report->length,
-				    "%s %s %pV\n", test, passed ? "pass" : "FAIL", &detail);
+	vscnprintf(detail, sizeof(detail), format, args);
 	va_end(args);
+	report->length += scnprintf(report->text + report->length, report->size - report->length,
+				    "%s %s %s\n", test, passed ? "pass" : "FAIL", detail);
 }
 
 static void add_link_failure(struct report *report, const char *test, int err)

@@ -162,6 +162,7 @@ static void add_port(struct parport *port)
 	mutex_unlock(&port_links_lock);
 }
 
+/* cppcheck-suppress constParameter */
 static void remove_port(struct parport *port)
 {
 	struct port_link *link, *next;

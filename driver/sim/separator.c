@@ -60,7 +60,7 @@ u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count)
 	const struct sim_surface *surface = sim_surface_under_head(drive);
 	struct sim_separator *separator = &drive->separator;
 	bool locking = clock < separator->locked_at;
-	u32 i, at, bits = 0;
+	u32 i, at, bits = 0, sound = 0;
 
 	div_u64_rem(clock, surface->loop_ns / drive->bit_ns, &at);
 	if (at < surface->length)
@@ -69,11 +69,15 @@ u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count)
 		if (sim_is_spoiled(drive, (at + i) % sim_track_bits(drive) / 8))
 			bits ^= BIT(count - 1 - i);
 
-	if (splice_within(separator, surface, at, count))
+	if (splice_within(separator, surface, at, count)) {
+		/* The bits before it are as they were, wherever this run began. */
+		if (!locking && !separator->garbled)
+			sound = surface->splices[separator->next_splice] - at;
 		garble(drive, "READ GATE held across a write splice");
+	}
 	if (locking && bits >> (count - min_t(u64, count, separator->locked_at - clock)))
 		garble(drive, "READ GATE rose too close to data");
 	if (locking || separator->garbled)
-		return prandom_u32_state(&drive->random) >> (32 - count);
+		return bits ^ (prandom_u32_state(&drive->random) >> (32 - count + sound));
 	return bits;
 }
