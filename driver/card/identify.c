@@ -30,8 +30,8 @@ static int check_data_lines(struct rd_card *card)
 	if (stuck == 0xff)
 		return refuse(card, -ENXIO, NO_CARD);
 	if (hweight8(stuck) == 1)
-		return refuse(card, -EIO, "data line D%lu of the link cable is stuck",
-			      __ffs(stuck));
+		return refuse(card, -EIO, "data line D%d of the link cable is stuck",
+			      ffs(stuck) - 1);
 	if (stuck)
 		return refuse(card, -EIO, "data lines %*pbl of the link cable are stuck", 8,
 			      &stuck);

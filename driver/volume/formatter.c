@@ -10,6 +10,8 @@
 #define FORMAT_TRIES		3
 /* Gap for a slow spindle; the index ends the write anyway. */
 #define OVERRUN_BYTES		384
+/* The card would see the index too late to keep off the skip-defect record. */
+#define UNDERRUN_BYTES		2
 
 /* The worst for peak shift, the highest frequency, the lowest, and what stays. */
 static const u8 patterns[][3] = {
@@ -25,6 +27,7 @@ static int lay_down(struct rd_volume *volume, struct rd_track *track, const u8 *
 	const struct rd_place place = { track->cylinder, track->head, &gate_low };
 	/* With sector marks, the first one is the trigger, and the record before it stays. */
 	u32 i, kept = volume->drive->sector_pitch ? format->lead_bytes : 0;
+	u32 bytes = volume->drive->model.track_bytes + (kept ? -UNDERRUN_BYTES : OVERRUN_BYTES);
 	struct rd_write write = {
 		.trigger = kept ? RD_TRIGGER_MARK : RD_TRIGGER_INDEX,
 		.ends_at_index = true,
@@ -35,8 +38,7 @@ static int lay_down(struct rd_volume *volume, struct rd_track *track, const u8 *
 		rd_track_place(model, volume->formatter->numbers[i], format->sector_size);
 	for (i = 0; i < model->data_bytes; i++)
 		model->data[i] = pattern[i % 3];
-	rd_writer_track(&volume->scribe->writer, cells, model,
-			volume->drive->model.track_bytes + OVERRUN_BYTES);
+	rd_writer_track(&volume->scribe->writer, cells, model, bytes);
 
 	write.cells = cells->data + kept;
 	write.cell_bytes = cells->count / 8 - kept;

@@ -100,7 +100,8 @@ void board_run(u64 ns)
 void board_run_until(u64 time)
 {
 	const struct sim_drive *drive = &board.cable.drive;
-	u64 unit = drive->plugged && sim_gives_nrz(drive) ? drive->revolution_ns : SETTLING_NS;
+	bool gives_marks = drive->plugged && sim_gives_nrz(drive) && drive->up_at <= time;
+	u64 unit = gives_marks ? drive->revolution_ns : SETTLING_NS;
 
 	while (board.now < time) {
 		board_run(min(time - board.now, SETTLING_NS));

@@ -52,7 +52,7 @@ u32 cable_inputs(struct cable *cable, u64 now)
 
 	if (is_enabled(cable) && drive->selected)
 		return drive->model->pins->read_lines(drive, now);
-	return cable->outputs & BIT(FIRST_ENABLE) ? RD_IN_PRIAM_BUS : 0;
+	return (cable->outputs & BIT(FIRST_ENABLE)) ? RD_IN_PRIAM_BUS : 0;
 }
 
 static u64 next_transition(struct sim_drive *drive, u64 from)

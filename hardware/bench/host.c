@@ -46,7 +46,7 @@ static bool await_wait(bool level)
 size_t host_epp(u8 cycle, u8 *bytes, size_t count)
 {
 	u8 idle = cycle & WIRE_WRITE ? WIRE_WRITE | WIRE_DRIVES_DATA : 0;
-	bool answered = true;
+	bool answered;
 	size_t done;
 
 	for (done = 0; done < count && await_wait(false); done++) {

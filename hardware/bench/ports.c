@@ -72,7 +72,7 @@ static size_t exchange(struct wire_message message, const void *bytes, void *ans
 		return 0;
 
 	receive(&message, sizeof(message));
-	receive(answer ?: queue, message.count);
+	receive(answer ? answer : queue, message.count);
 	took = message.now - ktime_get_ns();
 	if (took > 0)
 		ndelay(took);
@@ -103,6 +103,7 @@ static void drive_gpio(void)
 	set_pins(low >> DATA_LINES | ((u8)gpio_outputs ? WIRE_DRIVES_DATA : 0), ~low);
 }
 
+/* cppcheck-suppress constParameter ; gpiolib's type */
 static void gpio_set_many(struct gpio_chip *chip, unsigned long *mask, unsigned long *bits)
 {
 	gpio_levels = (gpio_levels & ~*mask) | (*bits & *mask);
@@ -115,6 +116,7 @@ static void gpio_set_one(struct gpio_chip *chip, unsigned int line, int level)
 	drive_gpio();
 }
 
+/* cppcheck-suppress constParameter ; gpiolib's type */
 static int gpio_get_many(struct gpio_chip *chip, unsigned long *mask, unsigned long *bits)
 {
 	*bits = (*bits & ~*mask) | (sample_pins() & *mask);
@@ -160,9 +162,9 @@ static bool port_reversed;
 
 static void drive_port(void)
 {
-	set_pins((port_control & PARPORT_CONTROL_SELECT ? WIRE_ADDRESS : 0) |
-		 (port_control & PARPORT_CONTROL_AUTOFD ? WIRE_STROBE : 0) |
-		 (port_control & PARPORT_CONTROL_STROBE ? WIRE_WRITE : 0) |
+	set_pins(((port_control & PARPORT_CONTROL_SELECT) ? WIRE_ADDRESS : 0) |
+		 ((port_control & PARPORT_CONTROL_AUTOFD) ? WIRE_STROBE : 0) |
+		 ((port_control & PARPORT_CONTROL_STROBE) ? WIRE_WRITE : 0) |
 		 (port_reversed ? 0 : WIRE_DRIVES_DATA), port_data);
 }
 
@@ -299,7 +301,9 @@ static int add_spi(void)
 	controller->transfer_one = spi_shift;
 	controller->max_transfer_size = spi_longest;
 	controller->max_message_size = spi_longest;
-	return spi_register_controller(controller) ?: spi_new_device(controller, &card) ? 0 : -EIO;
+	if (spi_register_controller(controller) || !spi_new_device(controller, &card))
+		return -EIO;
+	return 0;
 }
 
 /* Writing gives server.c a command, and reading its last answer. */

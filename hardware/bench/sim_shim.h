@@ -41,9 +41,9 @@
 	memset((u8 *)o_ + from_, value, sizeof(*o_) - from_);			\
 })
 
-#define kvmalloc(bytes, flags)			malloc(bytes)
-#define kvzalloc(bytes, flags)			calloc(1, bytes)
-#define kvmalloc_array(count, bytes, flags)	calloc(count, bytes)
+#define kvmalloc(bytes, ...)			malloc(bytes)
+#define kvzalloc(bytes, ...)			calloc(1, bytes)
+#define kvmalloc_array(count, bytes, ...)	calloc(count, bytes)
 #define kvfree					free
 
 #define ERR_PTR(err)		((void *)(long)(err))
@@ -52,21 +52,21 @@
 /* The tests ask for violations by name. */
 #define pr_notice_ratelimited(...)
 
-#define mutex_lock(lock)
-#define mutex_unlock(lock)
+#define mutex_lock(...)
+#define mutex_unlock(...)
 #define cond_resched()
 #define ktime_get_ns()		0
 
 /* The bench runs on x86 alone. */
-#define le32_to_cpu_array(words, count)
-#define cpu_to_le32_array(words, count)
+#define le32_to_cpu_array(...)
+#define cpu_to_le32_array(...)
 
 #define FMODE_WRITE		1
 #define file_inode(file)	(file)
 #define get_file(file)		(file)
 #define fput(file)		close((file)->fd)
 
-struct mutex {};
+struct mutex {};	/* guards nothing */
 
 struct file {
 	int fd;

@@ -16,7 +16,7 @@ static u32 read_transitions(u32 *ticks, u32 room)
 	u32 i, at = 0, count = 0;
 
 	wait_for_angle(-30 * US);
-	captured = capture(230);
+	captured = run_capture(230);
 	EXPECT(captured->mark_count, 1);
 	EXPECT(captured->marks[0] & RD_MARK_INDEX, RD_MARK_INDEX);
 	/* Silence is stored 2.54 us at a time. */
@@ -111,7 +111,7 @@ static void overrun_leaves_no_hole(void)
 		    memset(cells, 0xaa, sizeof(cells)), sizeof(cells));
 	EXPECT(run_writes(1), 0);
 
-	captured = capture(60000);
+	captured = run_capture(60000);
 	EXPECT(get(RD_REG_STATUS, 2) & RD_STATUS_OVERRUN, RD_STATUS_OVERRUN);
 	EXPECT_WITHIN(captured->fill, RD_CARD_CAPACITY, RD_CARD_CAPACITY + 2);
 	for (i = 1; i < captured->fill; i++)

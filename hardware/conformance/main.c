@@ -70,7 +70,8 @@ int main(int argc, char **argv)
 				    (!strstr(card->name, word) && !strstr(test->name, word)))
 					continue;
 				passed = passes(test);
-				printf("%sok %s: %s\n", passed ? "" : "not ", card->name, test->name);
+				printf("%sok %s: %s\n", passed ? "" : "not ", card->name,
+				       test->name);
 				all_pass &= passed;
 			}
 		}

@@ -80,14 +80,15 @@ static void expect_track(enum rd_cable cable)
 
 	load_gate_list(true);
 	wait_for_angle(-100 * US);
-	captured = capture(3500);
+	captured = run_capture(3500);
 	EXPECT_WITHIN(captured->fill, 3640, 3650);
 	EXPECT(captured->mark_count, SECTORS + 1 + !smd);
 	EXPECT(captured->marks[0] & RD_MARK_INDEX, RD_MARK_INDEX);
 	for (sector = 0; sector < SECTORS; sector++) {
 		u32 at = (captured->marks[sector + !smd] & RD_MARK_POSITION) +
 			 (smd ? SMD_MARK_DELAY : 0);
-		u32 id = expect_bytes(captured, at, at + ID_AT * 8, track[sector] + ID_AT, ID_BYTES);
+		u32 id = expect_bytes(captured, at, at + ID_AT * 8, track[sector] + ID_AT,
+				      ID_BYTES);
 
 		expect_bytes(captured, id + ID_BYTES * 8, id + (DATA_AT - ID_AT) * 8,
 			     track[sector] + DATA_AT, DATA_BYTES);

@@ -168,7 +168,8 @@ static void floating_host_pins_enable_nothing(void)
 	for (i = 0; i < 50000; i++) {
 		u32 noise = prandom_u32_state(&random);
 
-		host_set_lines((noise & 7) | (noise & WIRE_WRITE ? WIRE_DRIVES_DATA : 0), noise >> 8);
+		host_set_lines((noise & 7) | ((noise & WIRE_WRITE) ? WIRE_DRIVES_DATA : 0),
+			       noise >> 8);
 		board.pins.spi_cs_n = !(noise >> 16 & 63);
 		board.pins.spi_sck = noise >> 22 & 1;
 		board.pins.spi_mosi = noise >> 23 & 1;
@@ -176,6 +177,14 @@ static void floating_host_pins_enable_nothing(void)
 		enabled += any_output();
 	}
 	EXPECT(enabled, 0);
+}
+
+static void an_idle_printer_port_is_not_fought(void)
+{
+	get(RD_REG_MAGIC, 4);
+	host_set_lines(WIRE_ADDRESS | WIRE_DRIVES_DATA, 0x55);
+	board_run(10 * US);
+	EXPECT(board.bus_fights, 0);
 }
 
 static void a_booting_host_turns_the_outputs_off(void)
@@ -202,6 +211,7 @@ const struct test safety_tests[] = {
 	TEST(silence_ends_a_write, RD_CABLE_ST506, .needs_pins = true),
 	TEST(each_cable_enables_its_adapter_alone, RD_CABLE_ST506, .needs_pins = true),
 	TEST(floating_host_pins_enable_nothing, RD_CABLE_ST506, .needs_pins = true),
+	TEST(an_idle_printer_port_is_not_fought, RD_CABLE_ST506, .needs_pins = true),
 	TEST(a_booting_host_turns_the_outputs_off, RD_CABLE_ST506, .needs_pins = true),
 	{}
 };

@@ -75,7 +75,7 @@ void wait_for_angle(s64 ns_after_index)
 	card->wait((2 * revolution + ns_after_index - card->now() % revolution) % revolution);
 }
 
-const struct captured *capture(u32 us)
+const struct captured *run_capture(u32 us)
 {
 	static struct captured captured;
 

@@ -57,7 +57,7 @@ void set_lines(u32 lines);
 void start_drive(enum rd_cable cable);
 u32 finish(u32 activity);
 void wait_for_angle(s64 ns_after_index);
-const struct captured *capture(u32 us);
+const struct captured *run_capture(u32 us);
 void load_record(u8 trigger, u8 argument, u16 delay, const u8 *pattern, const u8 *cells, u32 bytes);
 void start_writes(u8 count);
 u32 run_writes(u8 count);

@@ -20,6 +20,8 @@ module host_epp (
 	reg [3:0] address_samples = 0, strobe_samples = 0;
 	reg address_low = 0, strobe_low = 0, was_low = 0, writing = 0, reading = 0;
 	reg [7:0] echo = 0;
+	// An idle printer port looks like an address read, so one counts only after a write.
+	reg addressed = 0, may_echo = 0;
 	// WAIT stays up until the next byte is ready.
 	reg [5:0] settling = 0;
 
@@ -42,10 +44,14 @@ module host_epp (
 		read <= reading && !strobe_low;
 		if (select)
 			echo <= ~written;
+		if (begins)
+			addressed <= writing && address_low;
+		if (!was_low)
+			may_echo <= addressed;
 
 		settling <= {settling[4:0], was_low};
 		busy <= was_low || |settling;
 	end
 	assign data_out = address_n ? to_read : echo;
-	assign data_driven = write_n && address_n != strobe_n;
+	assign data_driven = write_n && (address_n ? !strobe_n : strobe_n && may_echo);
 endmodule

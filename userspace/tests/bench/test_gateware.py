@@ -38,6 +38,10 @@ class BenchCase(GuestCase):
     def plug_blank(self, model, *arguments):
         medium = self.folder / f"{len(list(self.folder.iterdir()))}.medium"
         self.run_tool("sim", "create", medium, "--model", model, *arguments)
+        if model == "st506":
+            # The bench stores flux, which needs larger slots than cells do.
+            with medium.open("r+b") as header:
+                os.pwrite(header.fileno(), struct.pack("<I", 256 << 10), 20)
         self.bench(f"drive {model} {medium}")
 
     def plug_formatted(self, model, name, data):
