@@ -6,6 +6,7 @@
 
 #define POLL_NS		NSEC_PER_MSEC
 #define LAST_POLL_NS	(20 * NSEC_PER_USEC)
+#define BACKLOG_BYTES	SZ_8K
 #define GRACE_NS	(100 * NSEC_PER_MSEC)
 
 static_assert(RD_GATE_FIELDS == RD_GATE_LIST_FIELDS);
@@ -42,12 +43,13 @@ int rd_card_load_gate(struct rd_card *card, const struct rd_channel *channel)
 }
 
 /* Ends when the capture does, or when @capture is full. */
-static int drain(struct rd_card *card, u64 end, struct rd_capture *capture,
-		 u32 *bytes, u32 *mark_count)
+static int drain(struct rd_card *card, const struct rd_channel *channel, u64 end,
+		 struct rd_capture *capture, u32 *bytes, u32 *mark_count)
 {
 	for (;;) {
 		u64 now, next, polled = rd_card_now(card);
 		struct progress progress;
+		bool ended;
 		u32 fill;
 		int err;
 
@@ -55,6 +57,16 @@ static int drain(struct rd_card *card, u64 end, struct rd_capture *capture,
 		if (err)
 			return err;
 		fill = min(le32_to_cpu(progress.fill), capture->size);
+		ended = !(le16_to_cpu(progress.status) & RD_STATUS_CAPTURING);
+		if (channel->heads_free && fill > *bytes + BACKLOG_BYTES) {
+			/* In short pieces, so that the end is noticed in time. */
+			if (ended)
+				err = channel->heads_free(channel->context);
+			else
+				fill = *bytes + BACKLOG_BYTES;
+			if (err)
+				return err;
+		}
 		if (fill > *bytes) {
 			err = rd_card_read_once(card, RD_REG_DATA_PORT, capture->data + *bytes,
 						fill - *bytes);
@@ -64,7 +76,7 @@ static int drain(struct rd_card *card, u64 end, struct rd_capture *capture,
 		}
 		*mark_count = le16_to_cpu(progress.mark_count);
 
-		if (!(le16_to_cpu(progress.status) & RD_STATUS_CAPTURING) || fill == capture->size)
+		if (ended || fill == capture->size)
 			return 0;
 		if (polled > end + GRACE_NS)
 			return -ETIME;
@@ -112,7 +124,7 @@ static int capture_once(struct rd_card *card, const struct rd_channel *channel, 
 	err = rd_card_load_gate(card, channel) ?:
 	      rd_card_put(card, RD_REG_DURATION_US, 4, duration_us) ?:
 	      rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_CAPTURE) ?:
-	      drain(card, rd_card_now(card) + (u64)duration_us * NSEC_PER_USEC,
+	      drain(card, channel, rd_card_now(card) + (u64)duration_us * NSEC_PER_USEC,
 		    capture, &bytes, &mark_count);
 	stop_err = rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP);
 	if (err || stop_err)
@@ -124,7 +136,8 @@ static int capture_once(struct rd_card *card, const struct rd_channel *channel, 
 
 /*
  * Starts at once, wherever the disk is. An overrun is no error: the card stops
- * there, so the capture is short but has no hole.
+ * there, so the capture is short but has no hole. With channel->heads_free, a
+ * garbled one is -EAGAIN, since the heads may have left.
  */
 int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
 		    struct rd_capture *capture)
@@ -133,7 +146,10 @@ int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 
 
 	lockdep_assert_held(&card->lock);
 	/* Any garbled read spoils it: with a wrong address, it may have taken from a port. */
-	for (try = 0; try < RD_LINK_TRIES && err == -EILSEQ; try++)
+	for (try = 0; try < RD_LINK_TRIES && err == -EILSEQ; try++) {
 		err = capture_once(card, channel, duration_us, capture);
+		if (err == -EILSEQ && channel->heads_free)
+			return -EAGAIN;
+	}
 	return err == -EILSEQ ? -ECOMM : err;
 }

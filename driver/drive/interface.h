@@ -20,6 +20,7 @@
  * @stop: park and spin down
  * @recalibrate: move to cylinder 0 from an unknown position
  * @seek: move on from drive->cylinder
+ * @step_ahead: start for the next cylinder, and do not wait; optional
  * @clear_fault: reset the fault latches
  *
  * A fault that another try may get past is -EAGAIN.
@@ -37,6 +38,7 @@ struct rd_interface_ops {
 	int (*stop)(struct rd_drive *drive, bool wait);
 	int (*recalibrate)(struct rd_drive *drive);
 	int (*seek)(struct rd_drive *drive, u32 cylinder);
+	int (*step_ahead)(struct rd_drive *drive);
 	int (*clear_fault)(struct rd_drive *drive);
 };
 

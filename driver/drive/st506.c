@@ -45,7 +45,7 @@ static int st506_clear_fault(struct rd_drive *drive)
 	       rd_select_by_line(drive);
 }
 
-static int step(struct rd_drive *drive, bool inward, u16 count, bool slowly, u32 *status)
+static int give_pulses(struct rd_drive *drive, bool inward, u16 count, bool slowly)
 {
 	const struct rd_timing *timing = drive->model.timing;
 	u32 period_us = drive->settings.step_us ?: timing->step_period_us;
@@ -57,8 +57,18 @@ static int step(struct rd_drive *drive, bool inward, u16 count, bool slowly, u32
 				inward ? RD_OUT_ST506_INWARD : 0, DIRECTION_SETUP_NS);
 	if (err)
 		return err;
-	return rd_card_step(drive->card, count, timing->step_width_us, period_us) ?:
-	       rd_drive_await(drive, "SEEK COMPLETE", timing->seek_limit_ms, status);
+	return rd_card_step(drive->card, count, timing->step_width_us, period_us);
+}
+
+static int step(struct rd_drive *drive, bool inward, u16 count, bool slowly, u32 *status)
+{
+	return give_pulses(drive, inward, count, slowly) ?:
+	       rd_drive_await(drive, "SEEK COMPLETE", drive->model.timing->seek_limit_ms, status);
+}
+
+static int st506_step_ahead(struct rd_drive *drive)
+{
+	return give_pulses(drive, true, 1, drive->slow_steps);
 }
 
 /* On some drives TRACK 0 comes well after SEEK COMPLETE. */
@@ -145,5 +155,6 @@ const struct rd_interface_ops rd_st506_ops = {
 	.stop = st506_stop,
 	.recalibrate = st506_recalibrate,
 	.seek = st506_seek,
+	.step_ahead = st506_step_ahead,
 	.clear_fault = st506_clear_fault,
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading and writing a track, and measuring how it turns. */
 #include <linux/slab.h>
+#include <retrodisk/trace.h>
 
 #include "interface.h"
 
@@ -40,14 +41,32 @@ static struct rd_channel channel_of(const struct rd_drive *drive,
 	};
 }
 
-static int capture_bytes(struct rd_drive *drive, u32 head, const struct rd_gate_schedule *gate,
-			 u32 bytes, struct rd_capture *capture)
+/* The next access waits for the heads to settle. */
+static int step_ahead(void *context)
 {
-	const struct rd_channel channel = channel_of(drive, gate);
-	int err = rd_drive_ops(drive)->select_head(drive, head);
+	struct rd_drive *drive = context;
+	int err = rd_drive_ops(drive)->step_ahead(drive);
+
+	drive->seeks++;
+	drive->cylinder++;
+	trace_retrodisk_seek(drive, drive->cylinder, err);
+	if (err)
+		rd_drive_distrust_position(drive);
+	return err;
+}
+
+static int capture_bytes(struct rd_drive *drive, const struct rd_place *place, u32 bytes,
+			 struct rd_capture *capture)
+{
+	struct rd_channel channel = channel_of(drive, place->gate);
+	int err = rd_drive_ops(drive)->select_head(drive, place->head);
 
 	if (err)
 		return err;
+	if (place->next_is_inward && rd_drive_ops(drive)->step_ahead) {
+		channel.heads_free = step_ahead;
+		channel.context = drive;
+	}
 	drive->captures++;
 	capture->revolution_bits = drive->model.track_bytes * 8;
 	return rd_card_capture(drive->card, &channel, passing_us(drive, bytes), capture);
@@ -57,12 +76,16 @@ static int capture_bytes(struct rd_drive *drive, u32 head, const struct rd_gate_
 int rd_drive_read(struct rd_drive *drive, const struct rd_place *place, u32 overlap_bytes,
 		  struct rd_capture *capture)
 {
-	u32 bytes = drive->model.track_bytes * (100 + SPEED_MARGIN_PERCENT) / 100;
+	u32 bytes = drive->model.track_bytes * (100 + SPEED_MARGIN_PERCENT) / 100 + overlap_bytes;
+	const struct rd_place staying = { place->cylinder, place->head, place->gate };
 	int err = rd_drive_take_cable(drive) ?: rd_drive_position(drive, place->cylinder);
 
-	if (!err)
-		err = capture_bytes(drive, place->head, place->gate, bytes + overlap_bytes,
-				    capture);
+	if (!err) {
+		err = capture_bytes(drive, place, bytes, capture);
+		if (err == -EAGAIN)
+			err = rd_drive_position(drive, place->cylinder) ?:
+			      capture_bytes(drive, &staying, bytes, capture);
+	}
 	return rd_drive_leave_cable(drive, err);
 }
 
@@ -140,7 +163,7 @@ static struct rd_capture *watch_marks(struct rd_drive *drive, u32 *bytes)
 	capture->data = (u8 *)(capture + 1);
 	capture->size = TIMING_BYTES;
 	*bytes = drive->model.track_bytes * TIMING_REVOLUTIONS_X10 / 10;
-	err = capture_bytes(drive, 0, &gate_low, *bytes, capture);
+	err = capture_bytes(drive, &(struct rd_place){ .gate = &gate_low }, *bytes, capture);
 	if (!err)
 		return capture;
 	kvfree(capture);

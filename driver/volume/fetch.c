@@ -17,6 +17,18 @@ struct rd_track *rd_volume_track(struct rd_volume *volume, u32 index)
 	return track;
 }
 
+/* Not on a disk that has needed a retry, where it would mean seeking back. */
+static bool may_move_on(struct rd_volume *volume, u32 cylinder, u32 head)
+{
+	u32 index = cylinder * volume->geometry.heads + head;
+	bool in_sequence = index && index == volume->next_in_sequence;
+
+	volume->next_in_sequence = index + 1;
+	return in_sequence && volume->format && head + 1 == volume->geometry.heads &&
+	       cylinder + 1 < rd_volume_user_cylinders(volume) && !volume->counters.retries &&
+	       !volume->drive->writes && !volume->geometry.quirks[head].cylinder_offset;
+}
+
 /* A revolution and a sector, so that every sector passes once in one piece. */
 int rd_volume_capture(struct rd_volume *volume, u32 cylinder, u32 head, u32 sector_size,
 		      const struct rd_gate_schedule *gate)
@@ -25,6 +37,7 @@ int rd_volume_capture(struct rd_volume *volume, u32 cylinder, u32 head, u32 sect
 		.cylinder = cylinder - volume->geometry.quirks[head].cylinder_offset,
 		.head = head,
 		.gate = gate,
+		.next_is_inward = may_move_on(volume, cylinder, head),
 	};
 
 	if (place.cylinder >= volume->drive->model.cylinders)

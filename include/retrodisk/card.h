@@ -30,6 +30,9 @@ struct rd_channel {
 	enum rd_signal signal;
 	u32 cell_hz;
 	u32 precompensation_ns;
+	/* Optional: called if a capture ends with much of it still to be read out. */
+	int (*heads_free)(void *context);
+	void *context;
 	u16 recovery;		/* cells from the end of a write to reading */
 	/* NRZ only, in bit clocks: */
 	u16 lock;		/* not data, after each rise of READ GATE */

@@ -52,6 +52,7 @@ struct rd_place {
 	u32 cylinder;
 	u32 head;
 	const struct rd_gate_schedule *gate;
+	bool next_is_inward;	/* the heads may move on during the read-out */
 };
 
 /* Those that return -EAGAIN may succeed on another try. */

@@ -41,6 +41,7 @@ struct rd_volume {
 	struct rd_reader reader;
 	/* By number, each sector's turn in the last full capture; 0 before one. */
 	u16 turns[RD_SECTOR_NUMBERS];
+	u32 next_in_sequence;	/* the track after the last one captured */
 	u32 last_turn;
 	struct rd_table_image table_image;
 	struct rd_track spare_track;	/* for what does not go in the cache */

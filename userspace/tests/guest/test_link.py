@@ -73,6 +73,21 @@ class Link(GuestCase):
         turns = (int(clock.read_text()) - start) / (60e9 / 3600) / (cylinders * 8)
         self.assertTrue(1 <= turns <= 1.6, turns)
 
+    def test_the_heads_move_on_during_the_read_out(self):
+        data = random.Random(1).randbytes(12 * 2 * 17 * 512)
+        took = []
+        for percent in 0, 100:
+            device = self.attach("st506", self.file("a.img", data), "--format", "wd1003",
+                                 "--cylinders", 12, "--heads", 2, "--sim-set", "link_speed=1000000")
+            self.sim(device, slow_seek_percent=percent)
+            self.blocks(device, 0)
+            start = self.info(device)["simulator"]["elapsed_ns"]
+            self.assert_holds(device, data)
+            took.append(self.info(device)["simulator"]["elapsed_ns"] - start)
+            self.detach(device)
+        # Eleven seeks of 6 ms more would show.
+        self.assertLess(took[1] - took[0], 20e6)
+
 
 class SelfTest(GuestCase):
     def card(self, **settings):
