@@ -19,10 +19,12 @@ $(GATEWARE)/retrodisk.json: $(VERILOG)
 	yosys -q -w tri-state -p 'read_verilog -sv $(sort $^)' \
 		-p 'synth_ice40 -abc9 -device u -spram -top retrodisk -json $@'
 
-# It fails unless every clock reaches 50 MHz.
+# nextpnr fails unless every clock reaches 50 MHz, which its seed moves by a few percent.
 $(GATEWARE)/retrodisk.asc: $(GATEWARE)/retrodisk.json $(PINS)
-	nextpnr-ice40 -q --up5k --package sg48 --freq 50 --seed 1 --json $< --pcf $(PINS) \
-		--asc $@ --log $(@D)/nextpnr.log
+	for seed in 1 2 3 4 5; do \
+		nextpnr-ice40 -q --up5k --package sg48 --freq 50 --seed $$seed --json $< \
+			--pcf $(PINS) --asc $@ --log $(@D)/nextpnr.log && exit; \
+	done; false
 
 $(GATEWARE)/retrodisk.bin: $(GATEWARE)/retrodisk.asc
 	icepack $< $@

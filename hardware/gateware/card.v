@@ -184,7 +184,7 @@ module card (
 		abandoned <= !start_list && (abandoned || abandon || failed);
 	end
 
-	// The fast outputs come straight from flip-flops, and WRITE GATE never loops back.
+	// STEP and the gates come straight from flip-flops. WRITE GATE never loops back.
 
 	reg step_out = 0, read_gate_out = 0, write_gate_out = 0;
 
