@@ -208,6 +208,8 @@ static int ensure_ready(struct rd_drive *drive)
 		return 0;
 	}
 	rd_drive_distrust_position(drive);
+	/* It may be the card that has lost its power, and with it its cable. */
+	drive->card->in_doubt = true;
 	return err ?: rd_drive_report(drive, -EIO, "the drive is no longer ready; check its power");
 }
 
@@ -216,6 +218,7 @@ int rd_drive_position(struct rd_drive *drive, u32 cylinder)
 {
 	int err = ensure_ready(drive);
 
+	drive->stepped_ahead = false;
 	if (drive->maybe_at_stop && cylinder < drive->cylinder)
 		rd_drive_distrust_position(drive);
 	if (!err && !drive->position_known)
@@ -248,8 +251,10 @@ int rd_drive_seek(struct rd_drive *drive, u32 cylinder, u32 *took_us)
 /* The last seek did not end on its cylinder. */
 void rd_drive_missed(struct rd_drive *drive)
 {
-	drive->misses = drive->missed_cylinder == drive->cylinder ? drive->misses + 1 : 1;
-	drive->missed_cylinder = drive->cylinder;
+	u32 cylinder = drive->cylinder - drive->stepped_ahead;
+
+	drive->misses = drive->missed_cylinder == cylinder ? drive->misses + 1 : 1;
+	drive->missed_cylinder = cylinder;
 	rd_drive_distrust_position(drive);
 }
 
@@ -261,6 +266,11 @@ bool rd_drive_keeps_missing(const struct rd_drive *drive, u32 cylinder)
 /* The IDs bear out the last seek. Slow steps stay only once they have helped. */
 void rd_drive_arrived(struct rd_drive *drive)
 {
+	/* They say nothing of the cylinder that the heads have gone on to. */
+	if (drive->stepped_ahead) {
+		rd_drive_saw_nothing(drive);
+		return;
+	}
 	if (drive->model.interface == RD_INTERFACE_ST506 && !drive->slow_steps &&
 	    rd_drive_keeps_missing(drive, drive->cylinder)) {
 		drive->slow_steps = true;

@@ -10,6 +10,8 @@
 #define PRECOMPENSATION_NS	12
 /* Enough for two index pulses, and for their flux. */
 #define TIMING_REVOLUTIONS_X10	22
+/* On a slow link the card may overrun first, depending on where the disk was. */
+#define TIMING_TRIES		8
 #define TIMING_BYTES		SZ_256K
 
 static u32 clocks_in(const struct rd_drive *drive, u32 ns)
@@ -49,6 +51,7 @@ static int step_ahead(void *context)
 
 	drive->seeks++;
 	drive->cylinder++;
+	drive->stepped_ahead = true;
 	trace_retrodisk_seek(drive, drive->cylinder, err);
 	if (err)
 		rd_drive_distrust_position(drive);
@@ -100,7 +103,10 @@ static int prepare_head(struct rd_drive *drive, u32 head)
 	if (err == -EROFS)
 		return rd_drive_report(drive, err, "the card's write jumper is out");
 	if (!err)
-		err = ops->select_head(drive, head) ?: ops->get_status(drive, &status);
+		if (drive->model.bit_rate > RD_CARD_MAX_NRZ_HZ)
+		return rd_drive_report(drive, -EROFS, "the card cannot write %u bits a second",
+				       drive->model.bit_rate);
+	err = ops->select_head(drive, head) ?: ops->get_status(drive, &status);
 	if (err)
 		return err;
 	if (status & RD_DRIVE_WRITE_PROTECT)
@@ -217,14 +223,19 @@ static u64 revolution_ns(const struct rd_capture *capture, u32 us)
 
 static int time_revolution(struct rd_drive *drive, u32 *ns)
 {
-	u32 bytes;
-	struct rd_capture *capture = watch_marks(drive, &bytes);
+	u32 try, bytes;
 
-	if (IS_ERR(capture))
-		return PTR_ERR(capture);
-	*ns = revolution_ns(capture, passing_us(drive, bytes));
-	kvfree(capture);
-	return *ns ? 0 : rd_drive_report(drive, -EIO, "the drive gives no index or no clock");
+	for (try = 0; try < TIMING_TRIES; try++) {
+		struct rd_capture *capture = watch_marks(drive, &bytes);
+
+		if (IS_ERR(capture))
+			return PTR_ERR(capture);
+		*ns = revolution_ns(capture, passing_us(drive, bytes));
+		kvfree(capture);
+		if (*ns)
+			return 0;
+	}
+	return rd_drive_report(drive, -EIO, "the drive gives no index or no clock");
 }
 
 int rd_drive_time_revolution(struct rd_drive *drive, u32 *ns)

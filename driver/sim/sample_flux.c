@@ -66,7 +66,7 @@ void sim_sample_flux(struct sim_card *card, u64 from, u64 to)
 
 		div_u64_rem(from, revolution, &angle);
 		until = min(to, from - angle + revolution);
-		if (!angle)
+		if (!angle && !(card->status & RD_STATUS_OVERRUN))
 			sim_capture_mark(capture, capture->fill, true);
 		if (drive->noisy)
 			time_noise(card, until);

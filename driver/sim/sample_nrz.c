@@ -86,7 +86,8 @@ static void take_mark(struct sim_card *card, u64 clock, bool index)
 {
 	struct sim_capture *capture = &card->capture;
 
-	sim_capture_mark(capture, capture->fill * 8 + capture->shifted, index);
+	if (!(card->status & RD_STATUS_OVERRUN))
+		sim_capture_mark(capture, capture->fill * 8 + capture->shifted, index);
 	if (index)
 		queue_list(card, clock, RD_REG_GATE_INDEX);
 	if (!index || card->registers[RD_REG_CABLE] == RD_CABLE_SMD)

@@ -11,7 +11,7 @@
 /* Gap for a slow spindle; the index ends the write anyway. */
 #define OVERRUN_BYTES		384
 /* The card would see the index too late to keep off the skip-defect record. */
-#define UNDERRUN_BYTES		2
+#define UNDERRUN_BYTES		3
 
 /* The worst for peak shift, the highest frequency, the lowest, and what stays. */
 static const u8 patterns[][3] = {

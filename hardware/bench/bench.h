@@ -37,6 +37,7 @@ struct board {
 	u32 latched;
 	u32 shifted_in;
 	bool loopback_plug;
+	bool spikes_on_marks;
 
 	/* The host's side of the link, and what is wrong with it. */
 	u8 host_lines;		/* WIRE_* */

@@ -7,6 +7,8 @@
 #define STEPS_A_SLIP	10007
 /* Long enough for the slow lines to go out and come back. */
 #define SETTLING_NS	(20 * NSEC_PER_USEC)
+#define SPIKE_NS	40
+#define SPIKE_PERIOD_NS	1730
 
 struct board board;
 
@@ -78,6 +80,10 @@ static void step(void)
 		pins->read_data = pins->write_data;
 	} else {
 		cable_give(&board.cable, board.now, pins);
+	}
+	if (board.spikes_on_marks && board.now % SPIKE_PERIOD_NS < SPIKE_NS) {
+		pins->index ^= 1;
+		pins->sector ^= 1;
 	}
 	gateware_settle(pins);
 

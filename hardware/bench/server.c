@@ -24,6 +24,8 @@ static size_t obey(char *text)
 		board.unplugged = first;
 	} else if (sscanf(text, "unplugs_in_write %u", &first) == 1) {
 		board.unplugs_in_write = first;
+	} else if (!strcmp(text, "power_cycle")) {
+		gateware_power_on();
 	} else if (strcmp(text, "status")) {
 		err = -EINVAL;
 	}

@@ -137,6 +137,12 @@ static void smd_marks_trigger_writes(void)
 	marks_trigger_writes(RD_CABLE_SMD);
 }
 
+static void spikes_are_no_marks(void)
+{
+	board.spikes_on_marks = true;
+	marks_trigger_writes(RD_CABLE_PRIAM);
+}
+
 static void priam_ids_trigger_writes(void)
 {
 	ids_trigger_writes(RD_CABLE_PRIAM);
@@ -150,6 +156,7 @@ static void smd_ids_trigger_writes(void)
 const struct test nrz_tests[] = {
 	TEST(priam_marks_trigger_writes, RD_CABLE_PRIAM),
 	TEST(smd_marks_trigger_writes, RD_CABLE_SMD),
+	TEST(spikes_are_no_marks, RD_CABLE_PRIAM, .needs_pins = true),
 	TEST(priam_ids_trigger_writes, RD_CABLE_PRIAM),
 	TEST(smd_ids_trigger_writes, RD_CABLE_SMD),
 	{}

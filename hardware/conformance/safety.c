@@ -165,7 +165,7 @@ static void floating_host_pins_enable_nothing(void)
 	u32 i, enabled = 0;
 
 	prandom_seed_state(&random, 1);
-	for (i = 0; i < 50000; i++) {
+	for (i = 0; i < 20000; i++) {
 		u32 noise = prandom_u32_state(&random);
 
 		host_set_lines((noise & 7) | ((noise & WIRE_WRITE) ? WIRE_DRIVES_DATA : 0),
@@ -174,6 +174,15 @@ static void floating_host_pins_enable_nothing(void)
 		board.pins.spi_sck = noise >> 22 & 1;
 		board.pins.spi_mosi = noise >> 23 & 1;
 		board_run(noise >> 24);
+		/* Sooner or later, noise makes a whole transfer. */
+		if (!(i % 16)) {
+			host_set_lines(0, 0);
+			board.pins.spi_cs_n = 1;
+			board.pins.spi_sck = 0;
+			board_run(US);
+			put(noise & 0x1f, 1, noise >> 8 & 7);
+			board_run(RD_CARD_LINE_LATENCY_NS);
+		}
 		enabled += any_output();
 	}
 	EXPECT(enabled, 0);

@@ -127,8 +127,9 @@ module card (
 	receiver receiver(.clk, .read_data, .bit_clock, .index, .sector, .transition, .late,
 		.bit_tick, .bit_value, .index_edge, .sector_edge, .levels(fast_levels));
 	sector_marks sector_marks(.clk, .bit_tick, .index(index_edge), .sector(sector_edge),
-		.index_is_sector, .delay(gate_words[255:240]), .unit(out[3:0]), .mark,
-		.number(mark_number), .fresh(mark_is_fresh));
+		.index_is_sector, .delay(gate_words[255:240]),
+		.unit({nrz, index_is_sector && out[4], out[3:0]}), .mark, .number(mark_number),
+		.fresh(mark_is_fresh));
 	read_gate_list read_gate_list(.clk, .run(gate_runs), .hold(gate_held), .bit_tick,
 		.bit_value, .index(index_edge), .mark, .lock(gate_words[15:0]),
 		.index_list(gate_words[127:16]), .sector_list(gate_words[239:128]),

@@ -17,8 +17,8 @@ module host_epp (
 	output reg [7:0] written = 0,
 	input [7:0] to_read
 );
-	reg [3:0] address_samples = 0, strobe_samples = 0;
-	reg address_low = 0, strobe_low = 0, was_low = 0, writing = 0, reading = 0;
+	wire address_low, strobe_low;
+	reg was_low = 0, writing = 0, reading = 0;
 	reg [7:0] echo = 0;
 	// An idle printer port looks like an address read, so one counts only after a write.
 	reg addressed = 0, may_echo = 0;
@@ -27,12 +27,11 @@ module host_epp (
 
 	wire begins = !was_low && address_low != strobe_low;
 
+	// A long cable rings.
+	debounce address(.clk, .line(!address_n), .level(address_low));
+	debounce strobe(.clk, .line(!strobe_n), .level(strobe_low));
+
 	always @(posedge clk) begin
-		// A strobe must hold still for three samples, since a long cable rings.
-		address_samples <= {address_samples[2:0], !address_n};
-		strobe_samples <= {strobe_samples[2:0], !strobe_n};
-		address_low <= address_low ? |address_samples[3:1] : &address_samples[3:1];
-		strobe_low <= strobe_low ? |strobe_samples[3:1] : &strobe_samples[3:1];
 		was_low <= address_low || strobe_low;
 		booting <= address_low && strobe_low;
 

@@ -33,7 +33,7 @@ module receiver (
 
 	// A bit is taken on the drive's clock, and stands still while the toggle crosses.
 	reg toggle = 0, held = 0;
-	reg [2:0] toggles = 0, indexes = 0, sectors = 0;
+	reg [2:0] toggles = 0;
 
 	always @(posedge bit_clock) begin
 		toggle <= !toggle;
@@ -44,10 +44,19 @@ module receiver (
 		toggles <= {toggles[1:0], toggle};
 		bit_tick <= ^toggles[2:1];
 		bit_value <= held;
-		indexes <= {indexes[1:0], index};
-		sectors <= {sectors[1:0], sector};
-		index_edge <= indexes[2:1] == 2'b01;
-		sector_edge <= sectors[2:1] == 2'b01;
 	end
-	assign levels = {second[2], sectors[2], indexes[2]};
+
+	// A spike that counted as a mark would send a write to the wrong sector.
+	wire index_level, sector_level;
+	reg was_index = 0, was_sector = 0;
+
+	debounce index_line(.clk, .line(index), .level(index_level));
+	debounce sector_line(.clk, .line(sector), .level(sector_level));
+
+	always @(posedge clk) begin
+		{was_index, was_sector} <= {index_level, sector_level};
+		index_edge <= index_level && !was_index;
+		sector_edge <= sector_level && !was_sector;
+	end
+	assign levels = {second[2], sector_level, index_level};
 endmodule

@@ -7,14 +7,15 @@ module sector_marks (
 	input sector,
 	input index_is_sector,
 	input [15:0] delay,
-	input [3:0] unit,
+	// Marks may have been missed if these change.
+	input [5:0] unit,
 	output reg mark = 0,
 	output reg [7:0] number = 0,
 	// The number holds, and its mark is recent enough to start a write.
 	output reg fresh = 0
 );
 	reg [7:0] count = 0;
-	reg [3:0] last_unit = 0;
+	reg [5:0] last_unit = 0;
 	reg comes = 0, waiting = 0, known = 0, other_unit = 0;
 	wire delay_over, stale;
 

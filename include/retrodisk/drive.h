@@ -32,6 +32,7 @@ struct rd_drive {
 	u32 sector_pitch;	/* bytes between sector marks; 0 without marks */
 	u32 cylinder;
 	bool position_known;
+	bool stepped_ahead;	/* since the last capture */
 	bool maybe_at_stop;	/* no ID has shown that the cylinder exists */
 	u32 missed_cylinder;
 	u32 misses;		/* of that cylinder, in a row */

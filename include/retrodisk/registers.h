@@ -13,6 +13,8 @@
 #define RD_CARD_BUFFER_BYTES	SZ_128K
 /* The card's fill level lags, so it stops a little early. */
 #define RD_CARD_CAPACITY	(RD_CARD_BUFFER_BYTES - 16)
+/* Faster, and a bit would not be ready for the drive's next clock. */
+#define RD_CARD_MAX_NRZ_HZ	8800000
 #define RD_CARD_MARKS		256
 /* OUT and IN pass through shift registers. */
 #define RD_CARD_LINE_LATENCY_NS	6000

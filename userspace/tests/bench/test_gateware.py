@@ -9,14 +9,14 @@ import struct
 import tempfile
 import time
 
-from harness import TESTS, GuestCase
+from harness import FORMAT_BEGIN, FORMAT_NEXT, TESTS, TIME_REVOLUTION, GuestCase
 
 GPIO = ("--gpio", "bench:0,1,2,3,4,5,6,7,8,9,10")
 LINKS = {"GPIO": GPIO, "EPP": ("--parport", 0), "bidirectional": ("--parport", 1),
          "SPI": ("--spi", "spi0.0")}
 # The gateware runs far slower than a drive, so the disks are tiny.
 TINY = ("--cylinders", 2, "--heads", 1)
-FORMAT_BEGIN, FORMAT_NEXT, PLAIN = 0x4030B902, 0x8010B903, 1
+PLAIN = 1
 
 
 class BenchCase(GuestCase):
@@ -143,6 +143,16 @@ class Links(BenchCase):
 
     def test_spi(self):
         self.write_and_pull(LINKS["SPI"])
+
+    def test_a_card_that_lost_its_power_is_set_up_again(self):
+        data = random.Random(0).randbytes(2 * 17 * 512)
+        self.plug_formatted("st506", "wd1003", data)
+        device = self.connect(LINKS["SPI"], "st506", *TINY)
+        self.bench("power_cycle")
+        with open(device, "rb") as disk:
+            self.assertRaises(OSError, fcntl.ioctl, disk, TIME_REVOLUTION, bytes(4))
+            ns, = struct.unpack("I", fcntl.ioctl(disk, TIME_REVOLUTION, bytes(4)))
+        self.assertAlmostEqual(ns, 60e9 / 3600, delta=5000)
 
     def test_an_absent_card_is_named(self):
         self.bench("unplugged 1")

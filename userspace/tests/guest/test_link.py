@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """The link to the card: garbled transfers, the write jumper, the self-test and speed."""
+import fcntl
 import pathlib
 import random
+import struct
 
-from harness import GuestCase
+from harness import TIME_REVOLUTION, GuestCase
 
 ONES = b"\xff" * 512
 CARDS = pathlib.Path("/sys/kernel/config/retrodisk")
@@ -50,6 +52,19 @@ class Link(GuestCase):
             self.assertTrue(self.write(device, 100, ONES))
             self.assert_disk_not_blamed(device)
             self.detach(device)
+
+    def test_nothing_is_written_faster_than_the_card_can(self):
+        device = self.attach("priam", None, "--rw", "--cylinders", 30, "--heads", 2, "--rpm", 3600)
+        self.refused("cannot write 9676800 bits", "format", device, "--format", "priam-soft-512",
+                     "--yes")
+
+    def test_the_speed_is_measured_over_a_slow_link(self):
+        device = self.small("st506", "wd1003", format_with=["--no-defect-map"])
+        self.sim(device, link_speed=500000)
+        with open(device, "rb") as disk:
+            for _ in range(20):
+                ns, = struct.unpack("I", fcntl.ioctl(disk, TIME_REVOLUTION, bytes(4)))
+                self.assertAlmostEqual(ns, 60e9 / 3600, delta=5000)
 
     def test_nothing_is_written_without_the_jumper(self):
         device = self.small("st506", "wd1003")
