@@ -102,11 +102,11 @@ static int prepare_head(struct rd_drive *drive, u32 head)
 	err = rd_card_check_jumper(drive->card);
 	if (err == -EROFS)
 		return rd_drive_report(drive, err, "the card's write jumper is out");
-	if (!err)
-		if (drive->model.bit_rate > RD_CARD_MAX_NRZ_HZ)
+	if (drive->model.bit_rate > RD_CARD_MAX_NRZ_HZ)
 		return rd_drive_report(drive, -EROFS, "the card cannot write %u bits a second",
 				       drive->model.bit_rate);
-	err = ops->select_head(drive, head) ?: ops->get_status(drive, &status);
+	if (!err)
+		err = ops->select_head(drive, head) ?: ops->get_status(drive, &status);
 	if (err)
 		return err;
 	if (status & RD_DRIVE_WRITE_PROTECT)
