@@ -13,7 +13,7 @@ module stepper (
 );
 	wire all_given, width_over, period_over;
 	reg [2:0] after_microsecond = 0;
-	reg begins = 0, pulse = 0;
+	reg begins = 0, pulse = 0, rises = 0, falls = 0, ends = 0;
 
 	countdown pulses(.clk, .load(begins), .value(count), .step(pulse), .done(all_given));
 	countdown width(.clk, .load(pulse), .value(width_us), .step(microsecond),
@@ -23,19 +23,16 @@ module stepper (
 
 	// Edges come only here, once the timers have settled, so each is whole microseconds.
 	wire due = after_microsecond[2];
-	wire rested = due && stepping && period_over && !step;
+	wire rested = due && stepping && period_over && !step && !stop;
 
 	always @(posedge clk) begin
 		after_microsecond <= {after_microsecond[1:0], microsecond};
 		begins <= start && !stepping;
-		pulse <= rested && !all_given && !stop;
-		if (stop || rested && all_given)
-			stepping <= 0;
-		else if (begins)
-			stepping <= 1;
-		if (stop || due && width_over)
-			step <= 0;
-		if (rested && !all_given && !stop)
-			step <= 1;
+		rises <= rested && !all_given;
+		ends <= rested && all_given;
+		falls <= due && width_over;
+		pulse <= rises && !stop;
+		stepping <= !stop && (begins || stepping && !ends);
+		step <= !stop && (rises || step && !falls);
 	end
 endmodule
