@@ -7,6 +7,8 @@
 #include <retrodisk/link.h>
 
 #define RD_LINK_TRIES	4
+/* How long past its time the card may stay busy. */
+#define RD_CARD_GRACE_NS	(100 * NSEC_PER_MSEC)
 
 /* link.c */
 struct rd_link *rd_link_claim(const char *name);

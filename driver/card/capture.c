@@ -7,7 +7,6 @@
 #define POLL_NS		NSEC_PER_MSEC
 #define LAST_POLL_NS	(20 * NSEC_PER_USEC)
 #define BACKLOG_BYTES	SZ_8K
-#define GRACE_NS	(100 * NSEC_PER_MSEC)
 
 static_assert(RD_GATE_FIELDS == RD_GATE_LIST_FIELDS);
 
@@ -78,7 +77,7 @@ static int drain(struct rd_card *card, const struct rd_channel *channel, u64 end
 
 		if (ended || fill == capture->size)
 			return 0;
-		if (polled > end + GRACE_NS)
+		if (polled > end + RD_CARD_GRACE_NS)
 			return -ETIME;
 		/* Time spent in reading counts, so a slow link never stands idle. */
 		next = polled < end ? min(end, polled + POLL_NS) : polled + LAST_POLL_NS;

@@ -3,7 +3,6 @@
 #include "bus.h"
 
 #define POLL_NS		(100 * NSEC_PER_USEC)
-#define GRACE_NS	(100 * NSEC_PER_MSEC)
 
 int rd_card_open(struct rd_card *card, const char *link_name)
 {
@@ -88,7 +87,7 @@ int rd_card_get_lines(struct rd_card *card, u32 *lines)
 /* Waits for a bit of STATUS to clear, and stops the card if it will not. */
 int rd_card_finish(struct rd_card *card, u32 activity, u64 limit_ns)
 {
-	u64 deadline = rd_card_now(card) + limit_ns + GRACE_NS;
+	u64 deadline = rd_card_now(card) + limit_ns + RD_CARD_GRACE_NS;
 
 	for (;;) {
 		bool late = rd_card_now(card) > deadline;

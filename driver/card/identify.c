@@ -69,7 +69,7 @@ static int open_link(struct rd_card *card)
 		return refuse(card, err,
 			      "%s cannot read data; set it to EPP or bidirectional in the computer's firmware",
 			      card->name);
-	return err ? refuse(card, err, "the link to the card is gone") : 0;
+	return err ? refuse(card, err, RD_LINK_GONE_TEXT) : 0;
 }
 
 /* On failure the link is closed again, and card->problem says why. */

@@ -27,7 +27,7 @@ static __printf(4, 5) void add_result(struct report *report, const char *test, b
 static void add_link_failure(struct report *report, const char *test, int err)
 {
 	add_result(report, test, false, "%s",
-		   err == -ENOLINK ? "the link to the card is gone" : RD_GARBLED_TEXT);
+		   err == -ENOLINK ? RD_LINK_GONE_TEXT : RD_GARBLED_TEXT);
 }
 
 /* It has no short period, so a bad address line shows. */

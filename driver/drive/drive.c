@@ -105,7 +105,7 @@ int rd_drive_leave_cable(struct rd_drive *drive, int err)
 	if (err == -ECOMM)
 		return rd_drive_report(drive, err, RD_GARBLED_TEXT);
 	if (err == -ENOLINK)
-		return rd_drive_report(drive, err, "the link to the card is gone");
+		return rd_drive_report(drive, err, RD_LINK_GONE_TEXT);
 	if (err == -ETIME)
 		return rd_drive_report(drive, err, "the card did not finish what it was doing");
 	return err;

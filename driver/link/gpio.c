@@ -16,9 +16,6 @@
 #define DRIVER_NAME	"retrodisk-gpio"
 #define DATA_LINES	8
 #define LINES		(DATA_LINES + 3)
-/* For a host that ignores WAIT. */
-#define STROBE_NS	150
-#define RECOVERY_NS	300
 
 struct gpio_link {
 	struct gpio_descs *data;
@@ -71,13 +68,13 @@ static int leave_bus(struct gpio_link *link)
 static void begin_strobe(struct gpio_desc *strobe)
 {
 	gpiod_set_value_cansleep(strobe, 1);
-	ndelay(STROBE_NS);
+	ndelay(RD_LINK_STROBE_NS);
 }
 
 static void end_strobe(struct gpio_desc *strobe)
 {
 	gpiod_set_value_cansleep(strobe, 0);
-	ndelay(RECOVERY_NS);
+	ndelay(RD_LINK_RECOVERY_NS);
 }
 
 static int put_bytes(struct gpio_link *link, struct gpio_desc *strobe, const u8 *bytes,

@@ -11,9 +11,6 @@
 #include <retrodisk/link.h>
 
 #define DRIVER_NAME	"retrodisk-parport"
-/* For a host that ignores WAIT. */
-#define STROBE_NS	150
-#define RECOVERY_NS	300
 
 /* EPP's pins. The port inverts these three, so a set bit is a low line. */
 #define PIN_WRITE	PARPORT_CONTROL_STROBE
@@ -34,13 +31,13 @@ static DEFINE_MUTEX(port_links_lock);
 static void begin_strobe(struct parport *port, u8 strobe)
 {
 	parport_frob_control(port, strobe, strobe);
-	ndelay(STROBE_NS);
+	ndelay(RD_LINK_STROBE_NS);
 }
 
 static void end_strobe(struct parport *port, u8 strobe)
 {
 	parport_frob_control(port, strobe, 0);
-	ndelay(RECOVERY_NS);
+	ndelay(RD_LINK_RECOVERY_NS);
 }
 
 /* A short count is an EPP timeout: nothing has answered with WAIT. */
@@ -123,7 +120,7 @@ static int port_link_open(void *context)
 	}
 	/* A port starts out as for a printer, with the address strobe low. */
 	parport_write_control(port, PINS_IDLE);
-	ndelay(RECOVERY_NS);
+	ndelay(RD_LINK_RECOVERY_NS);
 	return 0;
 }
 

@@ -9,6 +9,7 @@
 
 /* What -ECOMM means, from any call here. */
 #define RD_GARBLED_TEXT	"the link cable garbles transfers; check it, shorten it or slow it down"
+#define RD_LINK_GONE_TEXT	"the link to the card is gone"
 
 struct rd_card {
 	struct rd_link *link;

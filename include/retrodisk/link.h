@@ -8,6 +8,9 @@
 /* The bounds of a link's longest transfer. Registers are never split. */
 #define RD_LINK_MIN_BYTES	14
 #define RD_LINK_MAX_BYTES	4096
+/* The least that a host which ignores WAIT keeps a strobe low, and both high. */
+#define RD_LINK_STROBE_NS	150
+#define RD_LINK_RECOVERY_NS	300
 
 struct device;
 struct rd_link;
