@@ -14,6 +14,7 @@
 
 struct device;
 struct rd_link;
+struct rd_port_ops;
 
 /**
  * struct rd_link_ops - all may sleep, and only @now and @wait run beside another
@@ -26,6 +27,7 @@ struct rd_link;
  * @close: after the last; optional
  * @now: the card's time in nanoseconds; optional, the default is the host's
  * @wait: let that time pass; needed with @now
+ * @port: in place of @read and @write, for a floppy adapter that is no card of ours
  */
 struct rd_link_ops {
 	int (*read)(void *context, u8 reg, void *buffer, size_t count);
@@ -36,6 +38,7 @@ struct rd_link_ops {
 	void (*close)(void *context);
 	u64 (*now)(void *context);
 	void (*wait)(void *context, u64 ns);
+	const struct rd_port_ops *port;
 };
 
 struct rd_link *rd_link_register(const char *name, const struct rd_link_ops *ops,

@@ -53,7 +53,19 @@ struct rd_model {
 /* No such cylinder. */
 #define RD_NEVER		RD_MAX_CYLINDERS
 
-/* What a user says of a drive. The first five are 0 if the model is to say. */
+enum rd_side_select {
+	RD_SIDE_BY_LINE,
+	RD_SIDE_BY_DIRECTION,
+	RD_SIDE_BY_DRIVE_SELECT,	/* side 1 is the next unit */
+};
+
+enum rd_floppy_cable {
+	RD_FLOPPY_CABLE_USUAL,		/* for the model */
+	RD_FLOPPY_CABLE_SHUGART,	/* straight */
+	RD_FLOPPY_CABLE_PC,		/* with a twist; unit 0 is A:, and 1 is B: */
+};
+
+/* What a user says of a drive. Where 0 is no value, it leaves that to the model. */
 struct rd_drive_settings {
 	u32 cylinders;
 	u32 heads;
@@ -63,6 +75,12 @@ struct rd_drive_settings {
 	u32 precompensation_cylinder;
 	u32 low_current_cylinder;
 	u32 park_cylinder;
+	/* Floppy drives only: */
+	u32 settle_ms;
+	u32 motor_ms;
+	u32 side_select;	/* enum rd_side_select */
+	u32 cable;		/* enum rd_floppy_cable */
+	u32 change_line;	/* DISK CHANGE is wired up; on 34 pins, in place of READY */
 };
 
 #define RD_DRIVE_DEFAULTS {				\

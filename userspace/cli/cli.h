@@ -26,6 +26,7 @@ enum link_kind {
 	LINK_GPIO,
 	LINK_PARPORT,
 	LINK_SPI,
+	LINK_GREASEWEAZLE,
 };
 
 struct options {

@@ -15,6 +15,7 @@ enum key {
 	KEY_GPIO,
 	KEY_PARPORT,
 	KEY_SPI,
+	KEY_GREASEWEAZLE,
 	KEY_UNIT,
 	KEY_CARD,
 	KEY_SIM,
@@ -63,6 +64,7 @@ const struct argp_option json_options[] = { JSON, {} };
 
 const struct argp_option attach_options[] = {
 	GPIO, PARPORT, SPI,
+	OPTION("greaseweazle", KEY_GREASEWEAZLE, "TTY", "A floppy drive on this Greaseweazle"),
 	OPTION("unit", KEY_UNIT, "N", "The drive on that card, from 0 (default: 0)"),
 	OPTION("sim", KEY_SIM, "MODEL", "Simulate this drive; 'auto' takes it from the media"),
 	OPTION("media", KEY_MEDIA, "FILE", "Its disk (default: a blank one)"),
@@ -269,6 +271,7 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case KEY_GPIO:
 	case KEY_PARPORT:
 	case KEY_SPI:
+	case KEY_GREASEWEAZLE:
 		set_link(state, options, LINK_GPIO + key - KEY_GPIO, argument);
 		break;
 	case KEY_SIM:
