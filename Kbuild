@@ -3,21 +3,24 @@
 ccflags-y := -I$(src)/include '-Dpr_fmt(fmt)=KBUILD_MODNAME ": " fmt'
 
 core := $(addprefix driver/, trace.o \
-	$(addprefix volume/, cache.o defects.o detect.o fetch.o formatter.o inspect.o \
-		plan.o probe.o store.o volume.o write.o) \
-	$(addprefix format/, catalogue.o gate.o id.o layout.o reader.o skip_record.o \
-		survey.o table.o track.o writer.o) \
-	$(addprefix codec/, cells.o crc.o mfm.o nrz.o pll.o) \
-	$(addprefix drive/, drive.o models.o priam.o smd.o st506.o transfer.o) \
+	$(addprefix volume/, cache.o defects.o detect.o fetch.o formatter.o inspect.o lay.o \
+		plan.o probe.o removable.o rewrite.o scanning.o store.o volume.o write.o) \
+	$(addprefix format/, atlas.o catalogue.o gate.o geometry.o id.o infer.o layout.o \
+		reader.o recording.o scan.o skip_record.o survey.o table.o track.o writer.o) \
+	$(addprefix codec/, cells.o crc.o fm.o m2fm.o marks.o mfm.o nrz.o pll.o rx02.o) \
+	$(addprefix drive/, diskette.o drive.o models.o priam.o shugart.o shugart_port.o \
+		smd.o st506.o transfer.o) \
 	$(addprefix card/, capture.o card.o check.o identify.o link.o self_test.o write.o))
 
-sim := $(addprefix driver/sim/, capture.o card.o drive.o medium.o models.o priam.o \
-	record.o sample_flux.o sample_nrz.o separator.o smd.o st506.o surface.o write.o)
+sim := $(addprefix driver/sim/, capture.o card.o diskette.o drive.o medium.o models.o \
+	priam.o record.o sample_flux.o sample_nrz.o separator.o shugart.o smd.o st506.o \
+	surface.o write.o)
 
 ifndef RETRODISK_KUNIT
 
 obj-m := retrodisk.o retrodisk-sim.o
-retrodisk-y := $(core) $(addprefix driver/block/, configfs.o disk.o ioctl.o request.o sysfs.o)
+retrodisk-y := $(core) $(addprefix driver/block/, configfs.o disk.o ioctl.o removable.o \
+	request.o sysfs.o)
 retrodisk-sim-y := $(sim) driver/sim/configfs.o driver/sim/unit.o
 
 links := $(if $(CONFIG_GPIOLIB),gpio) $(if $(CONFIG_PARPORT),parport) $(if $(CONFIG_SPI_MASTER),spi)

@@ -45,7 +45,7 @@ static struct card_item *to_card_item(struct config_item *item)
 	return container_of(to_config_group(item), struct card_item, group);
 }
 
-/* After a failure the drive keeps spinning: a worn one may not start twice. */
+/* After a failure a hard disk keeps spinning: a worn one may not start twice. */
 static int attach(struct drive_item *slot)
 {
 	struct rd_drive *drive = &slot->drive;
@@ -74,6 +74,8 @@ static int attach(struct drive_item *slot)
 	if (IS_ERR(disk)) {
 		if (!IS_ERR(volume))
 			rd_volume_destroy(volume);
+		if (drive->model.floppy)
+			rd_drive_stop(drive, false);
 		rd_drive_release(drive);
 		return PTR_ERR(disk);
 	}
@@ -160,6 +162,12 @@ DRIVE_SHOW(precomp_cylinder, "%u", slot->settings.precompensation_cylinder)
 DRIVE_SHOW(rwc_cylinder, "%u", slot->settings.low_current_cylinder)
 DRIVE_SHOW(park_cylinder, "%u", slot->settings.park_cylinder)
 DRIVE_SHOW(probe_cylinder, "%u", slot->options.probe_cylinder)
+DRIVE_SHOW(settle_ms, "%u", slot->settings.settle_ms)
+DRIVE_SHOW(motor_ms, "%u", slot->settings.motor_ms)
+DRIVE_SHOW(side_select, "%u", slot->settings.side_select)
+DRIVE_SHOW(cable, "%u", slot->settings.cable)
+DRIVE_SHOW(change_line, "%u", slot->settings.change_line)
+DRIVE_SHOW(force, "%u", slot->options.force)
 DRIVE_SHOW(writable, "%u", slot->options.writable)
 
 /* Sets one of @slot's settings, which a live drive refuses. */
@@ -226,12 +234,18 @@ static ssize_t drive_##name##_store(struct config_item *item, const char *page,	
 NUMBER_STORE(cylinders, slot->settings.cylinders, 0, RD_MAX_CYLINDERS)
 NUMBER_STORE(heads, slot->settings.heads, 0, RD_MAX_HEADS)
 NUMBER_STORE(track_bytes, slot->settings.track_bytes, RD_MIN_TRACK_BYTES, RD_MAX_TRACK_BYTES)
-NUMBER_STORE(rpm, slot->settings.rpm, RD_MIN_RPM, RD_MAX_RPM)
+NUMBER_STORE(rpm, slot->settings.rpm, RD_MIN_FLOPPY_RPM, RD_MAX_RPM)
 NUMBER_STORE(step_us, slot->settings.step_us, RD_MIN_STEP_US, RD_MAX_STEP_US)
 NUMBER_STORE(precomp_cylinder, slot->settings.precompensation_cylinder, 0, RD_NEVER)
 NUMBER_STORE(rwc_cylinder, slot->settings.low_current_cylinder, 0, RD_NEVER)
 NUMBER_STORE(park_cylinder, slot->settings.park_cylinder, 0, RD_NEVER)
 NUMBER_STORE(probe_cylinder, slot->options.probe_cylinder, 0, RD_MAX_CYLINDERS - 1)
+NUMBER_STORE(settle_ms, slot->settings.settle_ms, 0, RD_MAX_SETTLE_MS)
+NUMBER_STORE(motor_ms, slot->settings.motor_ms, 0, RD_MAX_MOTOR_MS)
+NUMBER_STORE(side_select, slot->settings.side_select, 0, RD_SIDE_BY_DRIVE_SELECT)
+NUMBER_STORE(cable, slot->settings.cable, 0, RD_FLOPPY_CABLE_PC)
+NUMBER_STORE(change_line, slot->settings.change_line, 0, 1)
+NUMBER_STORE(force, slot->options.force, 0, 1)
 NUMBER_STORE(writable, slot->options.writable, 0, 1)
 
 CONFIGFS_ATTR(drive_, model);
@@ -245,6 +259,12 @@ CONFIGFS_ATTR(drive_, precomp_cylinder);
 CONFIGFS_ATTR(drive_, rwc_cylinder);
 CONFIGFS_ATTR(drive_, park_cylinder);
 CONFIGFS_ATTR(drive_, probe_cylinder);
+CONFIGFS_ATTR(drive_, settle_ms);
+CONFIGFS_ATTR(drive_, motor_ms);
+CONFIGFS_ATTR(drive_, side_select);
+CONFIGFS_ATTR(drive_, cable);
+CONFIGFS_ATTR(drive_, change_line);
+CONFIGFS_ATTR(drive_, force);
 CONFIGFS_ATTR(drive_, writable);
 CONFIGFS_ATTR(drive_, live);
 CONFIGFS_ATTR_RO(drive_, device);
@@ -262,6 +282,12 @@ static struct configfs_attribute *drive_attrs[] = {
 	&drive_attr_rwc_cylinder,
 	&drive_attr_park_cylinder,
 	&drive_attr_probe_cylinder,
+	&drive_attr_settle_ms,
+	&drive_attr_motor_ms,
+	&drive_attr_side_select,
+	&drive_attr_cable,
+	&drive_attr_change_line,
+	&drive_attr_force,
 	&drive_attr_writable,
 	&drive_attr_live,
 	&drive_attr_device,

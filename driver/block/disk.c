@@ -13,6 +13,17 @@
 
 static DEFINE_IDA(priam_indexes);
 static DEFINE_IDA(st506_indexes);
+static DEFINE_IDA(shugart_indexes);
+
+static const struct family {
+	const char *stem;
+	struct ida *indexes;
+} families[RD_INTERFACES] = {
+	[RD_INTERFACE_PRIAM] = { "priam", &priam_indexes },
+	[RD_INTERFACE_SMD] = { "priam", &priam_indexes },
+	[RD_INTERFACE_ST506] = { "st506", &st506_indexes },
+	[RD_INTERFACE_SHUGART] = { "shugart", &shugart_indexes },
+};
 
 /* For those who hold the disk open. On success, both locks are held. */
 struct rd_volume *rd_disk_lock_volume(struct rd_disk *disk)
@@ -30,7 +41,7 @@ struct rd_volume *rd_disk_lock_volume(struct rd_disk *disk)
 
 void rd_disk_unlock_volume(struct rd_disk *disk)
 {
-	mutex_unlock(&disk->volume->lock);
+	rd_disk_unlock_drive(disk);
 	up_read(&disk->volume_lock);
 }
 
@@ -74,6 +85,9 @@ static void rd_free_disk(struct gendisk *gendisk)
 
 static const struct block_device_operations rd_disk_ops = {
 	.owner = THIS_MODULE,
+	.open = rd_disk_open,
+	.release = rd_disk_release,
+	.check_events = rd_disk_check_events,
 	.ioctl = rd_disk_ioctl,
 	.compat_ioctl = blkdev_compat_ptr_ioctl,
 	.getgeo = rd_getgeo,
@@ -93,7 +107,12 @@ static int publish(struct rd_disk *disk, const char *stem)
 	gendisk->private_data = disk;
 	snprintf(gendisk->disk_name, DISK_NAME_LEN, "%s%d", stem, disk->index);
 	set_capacity(gendisk, rd_volume_blocks(disk->volume));
-	set_disk_ro(gendisk, !disk->write_buffer);
+	set_disk_ro(gendisk, rd_volume_write_obstacle(disk->volume));
+	if (disk->volume->removable) {
+		gendisk->flags |= GENHD_FL_REMOVABLE | GENHD_FL_NO_PART;
+		gendisk->events = DISK_EVENT_MEDIA_CHANGE;
+		gendisk->event_flags = DISK_EVENT_FLAG_UEVENT;
+	}
 
 	err = device_add_disk(NULL, gendisk, rd_disk_groups);
 	if (err)
@@ -103,18 +122,18 @@ static int publish(struct rd_disk *disk, const char *stem)
 
 struct rd_disk *rd_disk_add(struct rd_volume *volume)
 {
-	bool st506 = volume->drive->model.interface == RD_INTERFACE_ST506;
+	const struct family *family = &families[volume->drive->model.interface];
 	struct rd_disk *disk = kzalloc(sizeof(*disk), GFP_KERNEL);
-	const char *stem = st506 ? "st506" : "priam";
 	int err = -ENOMEM;
 
 	if (!disk)
 		return ERR_PTR(-ENOMEM);
 	disk->volume = volume;
-	disk->indexes = st506 ? &st506_indexes : &priam_indexes;
+	disk->indexes = family->indexes;
 	disk->shutdown.notifier_call = stop_at_shutdown;
 	init_rwsem(&disk->volume_lock);
 	INIT_WORK(&disk->read_ahead, rd_disk_read_ahead);
+	INIT_DELAYED_WORK(&disk->rest, rd_disk_rest);
 	if (volume->scribe) {
 		disk->write_buffer = kvmalloc_array(RD_MAX_REQUEST_BLOCKS, SECTOR_SIZE, GFP_KERNEL);
 		if (!disk->write_buffer)
@@ -126,7 +145,7 @@ struct rd_disk *rd_disk_add(struct rd_volume *volume)
 		err = disk->index;
 		goto free_disk;
 	}
-	disk->queue = alloc_ordered_workqueue("%s%d", WQ_MEM_RECLAIM, stem, disk->index);
+	disk->queue = alloc_ordered_workqueue("%s%d", WQ_MEM_RECLAIM, family->stem, disk->index);
 	if (!disk->queue)
 		goto free_index;
 	disk->tag_set = (struct blk_mq_tag_set) {
@@ -140,10 +159,12 @@ struct rd_disk *rd_disk_add(struct rd_volume *volume)
 	err = blk_mq_alloc_tag_set(&disk->tag_set);
 	if (err)
 		goto free_queue;
-	err = publish(disk, stem);
+	err = publish(disk, family->stem);
 	if (err)
 		goto free_tag_set;
 	register_reboot_notifier(&disk->shutdown);
+	mutex_lock(&volume->lock);
+	rd_disk_unlock_drive(disk);
 	return disk;
 
 free_tag_set:
@@ -169,11 +190,13 @@ void rd_disk_remove(struct rd_disk *disk)
 {
 	unregister_reboot_notifier(&disk->shutdown);
 	del_gendisk(disk->gendisk);
-	destroy_workqueue(disk->queue);
+	flush_workqueue(disk->queue);
 
 	down_write(&disk->volume_lock);
 	disk->volume = NULL;
 	up_write(&disk->volume_lock);
+	cancel_delayed_work_sync(&disk->rest);
+	destroy_workqueue(disk->queue);
 
 	blk_mq_free_tag_set(&disk->tag_set);
 	put_disk(disk->gendisk);

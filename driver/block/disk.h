@@ -27,6 +27,11 @@ struct rd_disk {
 	sector_t next_block;
 	u8 *write_buffer;
 	DECLARE_BITMAP(failed_blocks, RD_MAX_REQUEST_BLOCKS);
+
+	/* Floppies only. */
+	struct delayed_work rest;
+	bool in_use;		/* an opener has had this disk; under open_mutex */
+	atomic_t unannounced;	/* a change of disk */
 };
 
 /* disk.c */
@@ -35,6 +40,13 @@ bool rd_disk_is_open(struct rd_disk *disk);
 void rd_disk_remove(struct rd_disk *disk);
 struct rd_volume *rd_disk_lock_volume(struct rd_disk *disk);
 void rd_disk_unlock_volume(struct rd_disk *disk);
+
+/* removable.c */
+int rd_disk_open(struct rd_opened *opened, blk_mode_t mode);
+void rd_disk_release(struct gendisk *gendisk RD_RELEASE_MODE);
+unsigned int rd_disk_check_events(struct gendisk *gendisk, unsigned int clearing);
+void rd_disk_rest(struct work_struct *work);
+void rd_disk_unlock_drive(struct rd_disk *disk);
 
 /* request.c */
 extern const struct blk_mq_ops rd_mq_ops;

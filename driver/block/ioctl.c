@@ -169,6 +169,30 @@ static int time_revolution(struct rd_disk *disk, u32 __user *user)
 	return err ?: put_user(ns, user);
 }
 
+static int get_layout(struct rd_disk *disk, struct retrodisk_layout __user *user)
+{
+	struct retrodisk_layout reply = {};
+	const struct rd_layout *layout;
+	struct rd_volume *volume;
+
+	if (get_user(reply.cylinder, &user->cylinder) || get_user(reply.head, &user->head))
+		return -EFAULT;
+	volume = start_call(disk);
+	if (IS_ERR(volume))
+		return PTR_ERR(volume);
+	layout = rd_layout_of(&volume->geometry, reply.cylinder, reply.head);
+	if (layout) {
+		reply.offset = layout->offset;
+		reply.count = layout->count;
+		memcpy(reply.sectors, layout->sectors, layout->count * sizeof(*reply.sectors));
+		strscpy(reply.format, layout->format->name, sizeof(reply.format));
+	}
+	rd_disk_unlock_volume(disk);
+	if (!layout)
+		return -EINVAL;
+	return copy_to_user(user, &reply, sizeof(reply)) ? -EFAULT : 0;
+}
+
 static int may_format(struct block_device *bdev, blk_mode_t mode)
 {
 	if (!capable(CAP_SYS_RAWIO))
@@ -203,6 +227,8 @@ int rd_disk_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int comma
 		return time_seek(disk, user);
 	case RETRODISK_TIME_REVOLUTION:
 		return time_revolution(disk, user);
+	case RETRODISK_GET_LAYOUT:
+		return get_layout(disk, user);
 	}
 	return -ENOTTY;
 }

@@ -18,7 +18,7 @@ static int read_current_block(struct rd_disk *disk, struct request *rq,
 
 	mutex_lock(&disk->volume->lock);
 	err = rd_volume_read_block(disk->volume, blk_rq_pos(rq), buffer, effort);
-	mutex_unlock(&disk->volume->lock);
+	rd_disk_unlock_drive(disk);
 	kunmap_local(buffer);
 	flush_dcache_page(segment.bv_page);
 	return err;
@@ -57,11 +57,26 @@ static int serve_write(struct rd_disk *disk, struct request *rq)
 	mutex_lock(&disk->volume->lock);
 	rd_volume_write(disk->volume, blk_rq_pos(rq), blk_rq_sectors(rq), disk->write_buffer,
 			disk->failed_blocks);
-	mutex_unlock(&disk->volume->lock);
+	rd_disk_unlock_drive(disk);
 
 	do {
 		err = test_bit(block++, disk->failed_blocks) ? -EIO : 0;
 	} while (blk_update_request(rq, errno_to_blk_status(err), SECTOR_SIZE));
+	return err;
+}
+
+/* Even what is cached is served only while its disk is in the drive. */
+static int check_disk(struct rd_disk *disk)
+{
+	int err;
+
+	if (!disk->volume->removable)
+		return 0;
+	mutex_lock(&disk->volume->lock);
+	err = rd_volume_vouch(disk->volume);
+	rd_disk_unlock_drive(disk);
+	if (err == -ENOMEDIUM)
+		invalidate_bdev(disk->gendisk->part0);
 	return err;
 }
 
@@ -70,8 +85,12 @@ static void serve_request(struct work_struct *work)
 	struct request *rq = blk_mq_rq_from_pdu(work);
 	struct rd_disk *disk = rq->q->queuedata;
 	unsigned int noio = memalloc_noio_save();
-	int err = req_op(rq) == REQ_OP_READ ? serve_read(disk, rq) : serve_write(disk, rq);
+	int err = check_disk(disk);
 
+	if (err)
+		blk_update_request(rq, BLK_STS_IOERR, blk_rq_bytes(rq));
+	else
+		err = req_op(rq) == REQ_OP_READ ? serve_read(disk, rq) : serve_write(disk, rq);
 	memalloc_noio_restore(noio);
 	__blk_mq_end_request(rq, errno_to_blk_status(err));
 }
@@ -83,7 +102,7 @@ void rd_disk_read_ahead(struct work_struct *work)
 
 	mutex_lock(&disk->volume->lock);
 	rd_volume_read_ahead(disk->volume, disk->next_block - 1);
-	mutex_unlock(&disk->volume->lock);
+	rd_disk_unlock_drive(disk);
 	memalloc_noio_restore(noio);
 }
 

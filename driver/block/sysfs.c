@@ -44,7 +44,7 @@ static ssize_t status_show(struct device *dev, struct device_attribute *attr, ch
 	if (mutex_lock_killable(&volume->lock))
 		return -EINTR;
 	err = rd_drive_get_status(volume->drive, &status);
-	mutex_unlock(&volume->lock);
+	rd_disk_unlock_drive(dev_to_disk(dev)->private_data);
 	if (err)
 		return err;
 	for (bit = 0; rd_drive_status_name(bit); bit++)

@@ -14,6 +14,7 @@
 struct rd_link *rd_link_claim(const char *name);
 void rd_link_release(struct rd_link *link);
 const char *rd_link_name(const struct rd_link *link);
+bool rd_link_is_adapter(const struct rd_link *link);
 int rd_link_open(struct rd_link *link);
 void rd_link_close(struct rd_link *link);
 size_t rd_link_max_bytes(struct rd_link *link);

@@ -10,7 +10,7 @@ int rd_card_open(struct rd_card *card, const char *link_name)
 
 	if (IS_ERR(link))
 		return PTR_ERR(link);
-	*card = (struct rd_card) { .link = link, .name = rd_link_name(link) };
+	*card = (struct rd_card) { link, rd_link_name(link), rd_link_is_adapter(link) };
 	mutex_init(&card->lock);
 	return 0;
 }
@@ -25,7 +25,7 @@ void rd_card_close(struct rd_card *card)
  * The first drive decides the kind of cable; -EXDEV if it was another. If the
  * card itself is at fault, card->problem says how.
  */
-int rd_card_claim(struct rd_card *card, enum rd_cable cable, unsigned int unit)
+int rd_card_claim(struct rd_card *card, enum rd_cable cable, unsigned long units)
 {
 	int err = 0;
 
@@ -35,17 +35,19 @@ int rd_card_claim(struct rd_card *card, enum rd_cable cable, unsigned int unit)
 		err = rd_card_connect(card, cable);
 	else if (card->cable != cable)
 		err = -EXDEV;
-	if (!err && __test_and_set_bit(unit, &card->claimed_units))
-		err = -EBUSY;
+	else if (card->claimed_units & units)
+		err = -EADDRINUSE;
+	if (!err)
+		card->claimed_units |= units;
 	mutex_unlock(&card->lock);
 	return err;
 }
 
-void rd_card_release(struct rd_card *card, unsigned int unit)
+void rd_card_release(struct rd_card *card, unsigned long units)
 {
 	mutex_lock(&card->lock);
-	__clear_bit(unit, &card->claimed_units);
-	__clear_bit(unit, &card->spinning_units);
+	card->claimed_units &= ~units;
+	card->spinning_units &= ~units;
 	if (!card->claimed_units)
 		rd_card_disconnect(card);
 	mutex_unlock(&card->lock);

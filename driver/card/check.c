@@ -68,7 +68,7 @@ int rd_card_restore(struct rd_card *card)
 {
 	const __le32 lines = cpu_to_le32(card->lines), magic = cpu_to_le32(RD_CARD_MAGIC);
 	const u8 stop = RD_COMMAND_STOP, cable = card->cable;
-	int try, err = -EILSEQ;
+	int try, err = card->is_adapter ? 0 : -EILSEQ;
 
 	for (try = 0; try < RD_LINK_TRIES && err == -EILSEQ; try++)
 		err = write_once(card, RD_REG_COMMAND, &stop, sizeof(stop)) ?:

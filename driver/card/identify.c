@@ -75,8 +75,14 @@ static int open_link(struct rd_card *card)
 /* On failure the link is closed again, and card->problem says why. */
 int rd_card_connect(struct rd_card *card, enum rd_cable cable)
 {
-	int err = open_link(card) ?: check_data_lines(card) ?: check_version(card);
+	int err;
 
+	if (card->is_adapter) {
+		card->cable = cable;
+		return cable == RD_CABLE_SHUGART ? open_link(card) :
+		       refuse(card, -EINVAL, "%s is a floppy adapter, and no card", card->name);
+	}
+	err = open_link(card) ?: check_data_lines(card) ?: check_version(card);
 	if (!err) {
 		card->cable = cable;
 		card->lines = 0;

@@ -21,6 +21,7 @@ struct rd_link {
 	const struct rd_link_ops *ops;
 	void *context;
 	bool open;
+	bool is_adapter;
 	char name[];
 };
 
@@ -56,6 +57,7 @@ struct rd_link *rd_link_register(const char *name, const struct rd_link_ops *ops
 	init_rwsem(&link->presence);
 	link->ops = ops;
 	link->context = context;
+	link->is_adapter = ops->port;
 	memcpy(link->name, name, name_bytes);
 
 	mutex_lock(&links_lock);
@@ -150,6 +152,11 @@ const char *rd_link_name(const struct rd_link *link)
 	return link->name;
 }
 
+bool rd_link_is_adapter(const struct rd_link *link)
+{
+	return link->is_adapter;
+}
+
 int rd_link_open(struct rd_link *link)
 {
 	int err = -ENOLINK;
@@ -212,6 +219,19 @@ int rd_link_write(struct rd_link *link, u8 reg, const void *buffer, size_t count
 	done = link->open && !link->ops->write(link->context, reg, buffer, count);
 	up_read(&link->presence);
 	return done ? 0 : -ENOLINK;
+}
+
+/* The link's port, or NULL if it has none or is gone. Either way, rd_link_leave() follows. */
+const struct rd_port_ops *rd_link_enter(struct rd_link *link, void **context)
+{
+	down_read(&link->presence);
+	*context = link->context;
+	return link->open ? link->ops->port : NULL;
+}
+
+void rd_link_leave(struct rd_link *link)
+{
+	up_read(&link->presence);
 }
 
 u64 rd_link_now(struct rd_link *link)

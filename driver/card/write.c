@@ -29,7 +29,7 @@ static int load(struct rd_card *card, const struct rd_write *write)
 
 static int set_up(struct rd_card *card, const struct rd_channel *channel, u32 count)
 {
-	u32 cell = DIV_ROUND_CLOSEST(card->tick_hz, channel->cell_hz);
+	u32 cell = 2 * DIV_ROUND_CLOSEST(card->tick_hz, 2 * channel->cell_hz);
 	u32 shift = DIV_ROUND_CLOSEST_ULL((u64)channel->precompensation_ns * card->tick_hz,
 					  NSEC_PER_SEC);
 	int err = rd_card_put(card, RD_REG_CELL_TICKS, 2, cell);

@@ -8,6 +8,9 @@ const struct rd_code *rd_code_of(enum rd_encoding encoding)
 		[RD_ENCODING_MFM] = &rd_mfm,
 		[RD_ENCODING_NRZ] = &rd_nrz,
 		[RD_ENCODING_MFM_BIT_SYNC] = &rd_mfm_bit_sync,
+		[RD_ENCODING_FM] = &rd_fm,
+		[RD_ENCODING_M2FM] = &rd_m2fm,
+		[RD_ENCODING_RX02] = &rd_rx02,
 	};
 
 	return codes[encoding];

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What all drives share: the cable, waiting, and the heads' position. */
 #include <linux/bitfield.h>
+#include <linux/export.h>
 #include <linux/printk.h>
 #include <linux/sched/signal.h>
 #include <retrodisk/trace.h>
@@ -20,6 +21,7 @@ const struct rd_interface_ops *rd_drive_ops(const struct rd_drive *drive)
 		[RD_INTERFACE_PRIAM] = &rd_priam_ops,
 		[RD_INTERFACE_ST506] = &rd_st506_ops,
 		[RD_INTERFACE_SMD] = &rd_smd_ops,
+		[RD_INTERFACE_SHUGART] = &rd_shugart_ops,
 	};
 
 	return ops[drive->model.interface];
@@ -36,6 +38,7 @@ int rd_drive_report(struct rd_drive *drive, int err, const char *format, ...)
 	pr_notice_ratelimited("%s/%u: %s\n", drive->card->name, drive->unit, drive->message);
 	return err;
 }
+EXPORT_SYMBOL_GPL(rd_drive_report);
 
 /* The same, but it adds a line to the message. */
 void rd_drive_remark(struct rd_drive *drive, const char *format, ...)
@@ -105,7 +108,8 @@ int rd_drive_leave_cable(struct rd_drive *drive, int err)
 	if (err == -ECOMM)
 		return rd_drive_report(drive, err, RD_GARBLED_TEXT);
 	if (err == -ENOLINK)
-		return rd_drive_report(drive, err, RD_LINK_GONE_TEXT);
+		return rd_drive_report(drive, err, drive->card->is_adapter ?
+				       "the adapter has been unplugged" : RD_LINK_GONE_TEXT);
 	if (err == -ETIME)
 		return rd_drive_report(drive, err, "the card did not finish what it was doing");
 	return err;
@@ -191,6 +195,8 @@ static int ensure_ready(struct rd_drive *drive)
 
 	if (drive->stopped)
 		return -ENODEV;
+	if (!ops->clear_fault)
+		return 0;
 	err = rd_drive_await(drive, "the drive to finish moving",
 			     drive->model.timing->seek_limit_ms, &status);
 	if (!err && (status & (RD_DRIVE_FAULT | RD_DRIVE_SEEK_FAULT))) {
@@ -248,6 +254,21 @@ int rd_drive_seek(struct rd_drive *drive, u32 cylinder, u32 *took_us)
 	return rd_drive_leave_cable(drive, err);
 }
 
+/* For a track that will not read: the heads are to come to it afresh. */
+int rd_drive_reposition(struct rd_drive *drive)
+{
+	u32 cylinder = drive->cylinder, cylinders = drive->model.cylinders;
+
+	if (!drive->model.floppy || !drive->position_known || cylinders < 2) {
+		rd_drive_distrust_position(drive);
+		return 0;
+	}
+	/* The floppy manuals go on to the next track, and so come back from the other side. */
+	if (cylinder + 1 < cylinders && (drive->floppy.inward || !cylinder))
+		return rd_drive_seek(drive, cylinder + 1, NULL);
+	return rd_drive_seek(drive, cylinder - 1, NULL);
+}
+
 /* The last seek did not end on its cylinder. */
 void rd_drive_missed(struct rd_drive *drive)
 {
@@ -271,11 +292,13 @@ void rd_drive_arrived(struct rd_drive *drive)
 		rd_drive_saw_nothing(drive);
 		return;
 	}
-	if (drive->model.interface == RD_INTERFACE_ST506 && !drive->slow_steps &&
+	if (rd_model_signal(&drive->model) == RD_SIGNAL_FLUX &&
 	    rd_drive_keeps_missing(drive, drive->cylinder)) {
+		if (!drive->slow_steps)
+			rd_drive_report(drive, 0,
+					"the drive loses fast steps, and gets slow ones from now on");
 		drive->slow_steps = true;
-		rd_drive_report(drive, 0,
-				"the drive loses fast steps, and gets slow ones from now on");
+		drive->floppy.slow_step_us = drive->floppy.step_us;
 	}
 	if (drive->missed_cylinder == drive->cylinder)
 		drive->misses = 0;
@@ -306,6 +329,11 @@ int rd_drive_fit(struct rd_drive *drive)
 	return 0;
 }
 
+static unsigned long units_of(const struct rd_drive *drive)
+{
+	return (drive->settings.side_select == RD_SIDE_BY_DRIVE_SELECT ? 3UL : 1UL) << drive->unit;
+}
+
 /* Takes the drive's unit on the card, and spins the drive up if it is not. */
 int rd_drive_start(struct rd_drive *drive)
 {
@@ -315,11 +343,15 @@ int rd_drive_start(struct rd_drive *drive)
 	err = rd_drive_fit(drive);
 	if (err)
 		return err;
-	err = rd_card_claim(drive->card, ops->cable, drive->unit);
+	if (units_of(drive) >= BIT(RD_CARD_UNITS))
+		return rd_drive_report(drive, -EINVAL, "the last unit leaves none for side 1");
+	err = rd_card_claim(drive->card, ops->cable, units_of(drive));
 	if (err == -EXDEV)
 		return rd_drive_report(drive, -EINVAL,
 				       "a %s cannot share a cable with the card's other drives",
 				       drive->model.name);
+	if (err == -EADDRINUSE)
+		return rd_drive_report(drive, -EBUSY, "another drive has that select line");
 	if (err) {
 		mutex_lock(&drive->card->lock);
 		rd_drive_report(drive, err, "%s", drive->card->problem);
@@ -350,6 +382,12 @@ int rd_drive_stop(struct rd_drive *drive, bool wait)
 
 	if (drive->stopped)
 		return 0;
+	if (drive->model.floppy) {
+		drive->floppy.lock_door = false;
+		rd_drive_rest(drive);
+		drive->stopped = true;
+		return 0;
+	}
 	err = rd_drive_take_cable(drive) ?: rd_drive_ops(drive)->stop(drive, wait);
 	drive->stopped = true;
 	return rd_drive_leave_cable(drive, err);
@@ -358,5 +396,5 @@ int rd_drive_stop(struct rd_drive *drive, bool wait)
 /* Leaves the spindle as it is, unless it depends on the card's lines. */
 void rd_drive_release(struct rd_drive *drive)
 {
-	rd_card_release(drive->card, drive->unit);
+	rd_card_release(drive->card, units_of(drive));
 }

@@ -17,11 +17,14 @@
  * @get_status: as enum rd_drive_status, with only the bits that are valid
  * @start: bring the drive to READY, and learn what it tells about itself
  * @reread_switches: for drives with sector marks
- * @stop: park and spin down
+ * @stop: park and spin down; not for floppies, which only rest
  * @recalibrate: move to cylinder 0 from an unknown position
  * @seek: move on from drive->cylinder
  * @step_ahead: start for the next cylinder, and do not wait; optional
- * @clear_fault: reset the fault latches
+ * @clear_fault: reset the fault latches; NULL if it has neither those nor a READY to rely on
+ * @capture: in place of the card's; optional
+ * @check_writable: the same
+ * @write: the same
  *
  * A fault that another try may get past is -EAGAIN.
  */
@@ -40,9 +43,14 @@ struct rd_interface_ops {
 	int (*seek)(struct rd_drive *drive, u32 cylinder);
 	int (*step_ahead)(struct rd_drive *drive);
 	int (*clear_fault)(struct rd_drive *drive);
+	int (*capture)(struct rd_drive *drive, u32 duration_us, struct rd_capture *capture);
+	int (*check_writable)(struct rd_drive *drive);
+	int (*write)(struct rd_drive *drive, const struct rd_place *place,
+		     const struct rd_write *writes, u32 count);
 };
 
 extern const struct rd_interface_ops rd_priam_ops;
+extern const struct rd_interface_ops rd_shugart_ops;
 extern const struct rd_interface_ops rd_smd_ops;
 extern const struct rd_interface_ops rd_st506_ops;
 
@@ -60,5 +68,7 @@ int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *
 int rd_drive_await_ready(struct rd_drive *drive);
 int rd_drive_position(struct rd_drive *drive, u32 cylinder);
 int rd_drive_time_marks(struct rd_drive *drive);
+int rd_drive_check_jumper(struct rd_drive *drive);
+int rd_drive_measure(struct rd_drive *drive, u32 *ns);
 
 #endif

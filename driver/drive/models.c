@@ -1,6 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The figures of each drive, from its manual. Limits leave room for age. */
+#include <retrodisk/format.h>
 #include <retrodisk/model.h>
+
+/* Room for a seek error, then slow steps, and still two real tries. */
+#define HARD_DISK_WRITE_TRIES	5
+#define LEAST_BUFFERED_STEP_US	15
+#define MOST_BUFFERED_STEP_US	2900
 
 static const struct rd_timing diskos_timing = {
 	/* The drive itself gives up after two minutes. */
@@ -37,11 +43,58 @@ static const struct rd_timing st506_timing = {
 	.step_period_us = 15,
 };
 
+#define FLOPPY_TIMING(step_us, side_ns) {				\
+	.select_ns = 1000,						\
+	.head_switch_ns = side_ns,					\
+	.write_to_read_ns = 935000,					\
+	.step_width_us = 2,						\
+	.step_period_us = step_us,					\
+}
+
+/* Shugart's figure for the time after a write is lost, so it gets Remex's. */
+static const struct rd_timing shugart_timing = FLOPPY_TIMING(3000, 100000);
+static const struct rd_timing remex_timing = FLOPPY_TIMING(5000, 4000);
+/* For the rest, a rate that most can follow. The driver slows down for those that cannot. */
+static const struct rd_timing older_floppy_timing = FLOPPY_TIMING(10000, 200000);
+static const struct rd_timing newer_floppy_timing = FLOPPY_TIMING(4000, 200000);
+
+static const struct rd_floppy_traits shugart_traits = {
+	/* Later boards take 165 ms, but a host cannot tell them from MLC 0. */
+	.motor_start_ms = 220,
+	.settle_ms = 13,
+	.reversal_ms = 16,
+	.least_track_bytes = 10416,
+	.tpi = 48,
+	.low_current_cylinder = 40,
+	.buffers_steps = true,
+	.tells_sides = true,
+};
+
+#define REMEX_TRAITS(density) {						\
+	.motor_start_ms = 200, .settle_ms = 15, .reversal_ms = 20,	\
+	.least_track_bytes = 6250, .tpi = density,			\
+}
+
+#define ANY_TRAITS(least, density, rest...) {				\
+	.motor_start_ms = 750, .settle_ms = 20, .reversal_ms = 24,	\
+	.least_track_bytes = least, .tpi = density, rest		\
+}
+
+static const struct rd_floppy_traits rfd480_traits = REMEX_TRAITS(48);
+static const struct rd_floppy_traits rfd960_traits = REMEX_TRAITS(96);
+static const struct rd_floppy_traits eight_inch_traits =
+	ANY_TRAITS(10416, 48, .low_current_cylinder = 43, .tells_sides = true);
+static const struct rd_floppy_traits mini_traits = ANY_TRAITS(6250, 48, .pc_cable = true);
+static const struct rd_floppy_traits mini_hd_traits =
+	ANY_TRAITS(6250, 96, .density_line = true, .pc_cable = true);
+static const struct rd_floppy_traits micro_traits = ANY_TRAITS(6250, 135, .pc_cable = true);
+
 #define DISKOS								\
 	.rpm = 3100,							\
 	.track_bytes = 20160,						\
 	.bit_rate = 8333333,						\
 	.read_retries = 10,						\
+	.write_tries = HARD_DISK_WRITE_TRIES,				\
 	.rpm_tolerance = 80,						\
 	.not_ready_hint = "set the spindle and head locks to UNLOCK, "	\
 			  "check the +24 V supply, and cycle the power"
@@ -62,6 +115,7 @@ static const struct rd_timing st506_timing = {
 	.track_bytes = 10416,						\
 	.bit_rate = 5000000,						\
 	.read_retries = 6,						\
+	.write_tries = HARD_DISK_WRITE_TRIES,				\
 	.timing = &st506_timing
 
 #define MICROPOLIS_1320							\
@@ -72,6 +126,26 @@ static const struct rd_timing st506_timing = {
 	.one_track_ms = 6, .third_stroke_ms = 31, .full_stroke_ms = 62,	\
 	.not_ready_hint = "if it spins and then stops, the heads are probably stuck to " \
 			  "their decayed rubber stop; if it never spins, check the +12 V supply"
+
+/* Both manuals have ten reads, a step away and back, and ten more. */
+#define FLOPPY(speed, bytes, times, traits)				\
+	.interface = RD_INTERFACE_SHUGART,				\
+	.rpm = speed,							\
+	.track_bytes = bytes,						\
+	.bit_rate = ((bytes) * 8 * (speed) / 60 + 500) / 1000 * 1000,	\
+	.read_retries = 19,						\
+	.timing = &(times),						\
+	.floppy = &(traits)
+
+#define SA800								\
+	FLOPPY(360, 10416, shugart_timing, shugart_traits), .cylinders = 77, \
+	.write_tries = 10, .one_track_ms = 16, .third_stroke_ms = 89
+
+#define REMEX(traits)							\
+	FLOPPY(300, 6250, remex_timing, traits), .heads = 2,		\
+	.write_tries = 4, .rpm_tolerance = 3, .one_track_ms = 20
+
+#define ANY_FLOPPY(tracks)	.generic = true, .cylinders = tracks, .heads = 2, .write_tries = 4
 
 const struct rd_model rd_models[] = {
 	{ "diskos-3350", "PRIAM DISKOS 3350", DISKOS_3350, ON_PRIAM, .drive_id = 0x01 },
@@ -92,6 +166,27 @@ const struct rd_model rd_models[] = {
 		"st506", "Any ST-506 drive, by a given geometry", ST506,
 		.generic = true, .not_ready_hint = "check its power and its cables",
 	},
+	{ "sa810", "Shugart SA810, 8-inch", SA800, .heads = 1 },
+	{ "sa860", "Shugart SA860, 8-inch", SA800, .heads = 2 },
+	{
+		"rfd480", "Remex RFD480, 5.25-inch", REMEX(rfd480_traits),
+		.cylinders = 40, .third_stroke_ms = 80,
+	}, {
+		"rfd960", "Remex RFD960, 5.25-inch", REMEX(rfd960_traits),
+		.cylinders = 80, .third_stroke_ms = 147,
+	}, {
+		"floppy-8", "Any 8-inch drive", ANY_FLOPPY(77),
+		FLOPPY(360, 10416, older_floppy_timing, eight_inch_traits),
+	}, {
+		"floppy-5.25", "Any 5.25-inch drive of double density", ANY_FLOPPY(40),
+		FLOPPY(300, 6250, older_floppy_timing, mini_traits),
+	}, {
+		"floppy-5.25-hd", "Any 5.25-inch drive of high density", ANY_FLOPPY(80),
+		FLOPPY(360, 10416, newer_floppy_timing, mini_hd_traits),
+	}, {
+		"floppy-3.5", "Any 3.5-inch drive", ANY_FLOPPY(80),
+		FLOPPY(300, 12500, newer_floppy_timing, micro_traits),
+	},
 };
 
 const unsigned int rd_model_count = ARRAY_SIZE(rd_models);
@@ -106,16 +201,52 @@ const struct rd_model *rd_model_find(const char *name)
 	return NULL;
 }
 
+static const char *step_misfit(const struct rd_model *model, u32 step_us)
+{
+	if (!step_us || model->generic || step_us >= model->timing->step_period_us)
+		return NULL;
+	if (!model->floppy->buffers_steps)
+		return "cannot step that fast";
+	if (step_us < LEAST_BUFFERED_STEP_US || step_us > MOST_BUFFERED_STEP_US)
+		return "takes steps 15 us to 2.9 ms apart, or 3 ms and more";
+	return NULL;
+}
+
+static const char *floppy_misfit(const struct rd_model *model,
+				 const struct rd_drive_settings *settings)
+{
+	if (settings->cylinders > RD_MAX_FLOPPY_CYLINDERS)
+		return "has fewer cylinders than that";
+	if (settings->heads > model->heads)
+		return "has fewer heads than that";
+	if (settings->track_bytes || settings->park_cylinder != RD_NEVER)
+		return "takes no track length, and needs no parking";
+	if (settings->rpm && !model->generic)
+		return "has a speed of its own; only the generic models take one";
+	if (settings->rpm > RD_MAX_FLOPPY_RPM)
+		return "turns at 250 to 400 rpm";
+	if (settings->side_select != RD_SIDE_BY_LINE && model->heads == 1)
+		return "has no sides to select";
+	return step_misfit(model, settings->step_us);
+}
+
 static const char *misfit(const struct rd_model *model, const struct rd_drive_settings *settings)
 {
 	bool stepper = model->interface == RD_INTERFACE_ST506;
 
 	if (!model->generic && settings->cylinders > model->cylinders)
 		return "has fewer cylinders than that";
+	if (model->floppy)
+		return floppy_misfit(model, settings);
+	if (settings->settle_ms || settings->motor_ms || settings->side_select || settings->cable ||
+	    settings->change_line)
+		return "is no floppy drive, and takes none of their settings";
 	if (settings->heads > (model->heads ?: stepper ? RD_MAX_HEADS : 8))
 		return "has fewer heads than that";
 	if ((settings->track_bytes || settings->rpm) && (stepper || !model->generic))
 		return "takes no track length or speed; only the model priam does";
+	if (settings->rpm && settings->rpm < RD_MIN_RPM)
+		return "turns at 2000 to 4000 rpm";
 	if (settings->step_us && !stepper)
 		return "takes no step rate";
 	if (settings->step_us > 200 && settings->step_us <= 1000 && model->fast_recalibrate)
@@ -136,6 +267,11 @@ const char *rd_model_fit(struct rd_model *model, const struct rd_drive_settings 
 
 	if (problem || !model->generic)
 		return problem;
+	if (model->floppy) {
+		model->cylinders = settings->cylinders ?: model->cylinders;
+		model->rpm = settings->rpm ?: model->rpm;
+		return NULL;
+	}
 	model->cylinders = settings->cylinders;
 	model->heads = settings->heads;
 	if (settings->track_bytes || settings->rpm) {
@@ -146,12 +282,24 @@ const char *rd_model_fit(struct rd_model *model, const struct rd_drive_settings 
 	return NULL;
 }
 
+bool rd_model_holds(const struct rd_model *model, const struct rd_format *format)
+{
+	u32 bytes;
+
+	if (!model->floppy || !format->rpm)
+		return !model->floppy && rd_format_suits(format, rd_model_signal(model));
+	bytes = rd_format_density(format);
+	return rd_format_is_scan(format) ||
+	       (bytes >= model->floppy->least_track_bytes && bytes <= model->track_bytes);
+}
+
 const char *rd_interface_name(enum rd_interface interface)
 {
 	static const char *const names[RD_INTERFACES] = {
 		[RD_INTERFACE_PRIAM] = "priam",
 		[RD_INTERFACE_ST506] = "st506",
 		[RD_INTERFACE_SMD] = "smd",
+		[RD_INTERFACE_SHUGART] = "shugart",
 	};
 
 	return names[interface];

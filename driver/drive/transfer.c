@@ -12,7 +12,7 @@
 #define TIMING_REVOLUTIONS_X10	22
 /* On a slow link the card may overrun first, depending on where the disk was. */
 #define TIMING_TRIES		8
-#define TIMING_BYTES		SZ_256K
+#define TIMING_BYTES		SZ_512K
 
 static u32 clocks_in(const struct rd_drive *drive, u32 ns)
 {
@@ -21,6 +21,9 @@ static u32 clocks_in(const struct rd_drive *drive, u32 ns)
 
 static u32 passing_us(const struct rd_drive *drive, u32 bytes)
 {
+	if (drive->model.floppy)
+		return DIV_ROUND_UP_ULL((u64)bytes * 60 * USEC_PER_SEC,
+					drive->floppy.rpm * drive->model.track_bytes);
 	return DIV_ROUND_UP_ULL((u64)bytes * 8 * USEC_PER_SEC, drive->model.bit_rate);
 }
 
@@ -71,6 +74,8 @@ static int capture_bytes(struct rd_drive *drive, const struct rd_place *place, u
 		channel.context = drive;
 	}
 	drive->captures++;
+	if (rd_drive_ops(drive)->capture)
+		return rd_drive_ops(drive)->capture(drive, passing_us(drive, bytes), capture);
 	capture->revolution_bits = drive->model.track_bytes * 8;
 	return rd_card_capture(drive->card, &channel, passing_us(drive, bytes), capture);
 }
@@ -92,6 +97,13 @@ int rd_drive_read(struct rd_drive *drive, const struct rd_place *place, u32 over
 	return rd_drive_leave_cable(drive, err);
 }
 
+int rd_drive_check_jumper(struct rd_drive *drive)
+{
+	int err = rd_card_check_jumper(drive->card);
+
+	return err == -EROFS ? rd_drive_report(drive, err, "the card's write jumper is out") : err;
+}
+
 /* Write protection is by head, so the head is selected first. */
 static int prepare_head(struct rd_drive *drive, u32 head)
 {
@@ -99,14 +111,15 @@ static int prepare_head(struct rd_drive *drive, u32 head)
 	u32 status;
 	int err;
 
-	err = rd_card_check_jumper(drive->card);
-	if (err == -EROFS)
-		return rd_drive_report(drive, err, "the card's write jumper is out");
+	if (ops->check_writable)
+		return ops->select_head(drive, head) ?: ops->check_writable(drive);
+	err = rd_drive_check_jumper(drive);
+	if (err)
+		return err;
 	if (drive->model.bit_rate > RD_CARD_MAX_NRZ_HZ)
 		return rd_drive_report(drive, -EROFS, "the card cannot write %u bits a second",
 				       drive->model.bit_rate);
-	if (!err)
-		err = ops->select_head(drive, head) ?: ops->get_status(drive, &status);
+	err = ops->select_head(drive, head) ?: ops->get_status(drive, &status);
 	if (err)
 		return err;
 	if (status & RD_DRIVE_WRITE_PROTECT)
@@ -132,6 +145,8 @@ static int write_here(struct rd_drive *drive, const struct rd_place *place,
 	int err;
 
 	drive->writes++;
+	if (rd_drive_ops(drive)->write)
+		return rd_drive_ops(drive)->write(drive, place, writes, count);
 	err = rd_card_write(drive->card, &channel, writes, count,
 			    passing_us(drive, drive->model.track_bytes));
 	if (err)
@@ -221,7 +236,8 @@ static u64 revolution_ns(const struct rd_capture *capture, u32 us)
 	return div_u64(ticks * NSEC_PER_SEC, capture->clock_hz);
 }
 
-static int time_revolution(struct rd_drive *drive, u32 *ns)
+/* The time of a revolution. */
+int rd_drive_measure(struct rd_drive *drive, u32 *ns)
 {
 	u32 try, bytes;
 
@@ -242,5 +258,5 @@ int rd_drive_time_revolution(struct rd_drive *drive, u32 *ns)
 {
 	return rd_drive_leave_cable(drive, rd_drive_take_cable(drive) ?:
 					   rd_drive_position(drive, drive->cylinder) ?:
-					   time_revolution(drive, ns));
+					   rd_drive_measure(drive, ns));
 }

@@ -97,6 +97,93 @@
 	.sectors = count,						\
 	.pitch_bytes = pitch
 
+#define FLOPPY_ID(at)							\
+	.id_pieces = {							\
+		{ RD_ID_CYLINDER, .width = 8, .byte = (at) },		\
+		{ RD_ID_HEAD, .width = 8, .byte = (at) + 1 },		\
+		{ RD_ID_SECTOR, .width = 8, .byte = (at) + 2 },		\
+		{ RD_ID_SIZE_CODE, .width = 3, .byte = (at) + 3 },	\
+	}
+
+#define FLOPPY_SIZES	.sizes = { 128, 256, 512, 1024, 2048, 4096, 8192 }
+
+#define FM_FIELD(preamble, bytes, mark, mark_bits, postamble) {		\
+	.preamble_bytes = preamble,					\
+	.header_bytes = bytes,						\
+	.header = { mark },						\
+	.fixed_bits = { mark_bits },					\
+	.check = CRC_CCITT,						\
+	.postamble_bytes = postamble,					\
+	.postamble_fill = 0xff,						\
+}
+
+#define FM_GAPS(id_preamble, gap_2)					\
+	.encoding = RD_ENCODING_FM,					\
+	.id = FM_FIELD(id_preamble, 5, 0xfe, 0xff, gap_2),		\
+	.data = FM_FIELD(6, 1, 0xfb, 0xfc, 1),				\
+	FLOPPY_ID(1), FLOPPY_SIZES,					\
+	.data_window_bytes = 40,					\
+	.deleted_bit = 0x02,						\
+	.gap_byte = 0xff
+
+#define FM	FM_GAPS(6, 11)
+
+/* Of the three A1s, the last is enough to read. The seed is what the others leave. */
+#define MFM_FIELD(bytes, mark, mark_bits, postamble) {			\
+	.preamble_bytes = 12,						\
+	.extra_syncs = 2,						\
+	.header_bytes = bytes,						\
+	.header = { 0xa1, mark },					\
+	.fixed_bits = { 0xff, mark_bits },				\
+	.check = { .polynomial = 0x1021, .seed = 0x968b, .bits = 16 },	\
+	.postamble_bytes = postamble,					\
+	.postamble_fill = 0x4e,						\
+}
+
+#define MFM								\
+	.encoding = RD_ENCODING_MFM,					\
+	.id = MFM_FIELD(6, 0xfe, 0xff, 22),				\
+	.data = MFM_FIELD(2, 0xfb, 0xfc, 1),				\
+	FLOPPY_ID(2), FLOPPY_SIZES,					\
+	.data_window_bytes = 72,					\
+	.deleted_bit = 0x02,						\
+	.gap_byte = 0x4e
+
+#define M2FM_FIELD(bytes, mark, mark_bits, postamble) {			\
+	.preamble_bytes = 10,						\
+	.preamble_fill = 0xff,						\
+	.header_bytes = bytes,						\
+	.header = { mark },						\
+	.fixed_bits = { mark_bits },					\
+	.check = { .polynomial = 0x1021, .bits = 16 },			\
+	.postamble_bytes = postamble,					\
+}
+
+#define M2FM								\
+	.encoding = RD_ENCODING_M2FM,					\
+	.id = M2FM_FIELD(5, 0x0e, 0xff, 18),				\
+	.data = M2FM_FIELD(1, 0x0b, 0xfc, 1),				\
+	FLOPPY_ID(1), FLOPPY_SIZES,					\
+	.data_window_bytes = 56,					\
+	.deleted_bit = 0x02
+
+#define INDEX_MARK(gap, bytes, cells, lead)				\
+	.index_gap_bytes = gap, .index_mark_bytes = bytes, .index_mark_cells = cells, \
+	.lead_bytes = lead
+
+#define IBM_FM		FM, INDEX_MARK(40, 1, 0xf77a, 73)
+#define IBM_MFM		MFM, INDEX_MARK(80, 4, 0x5224522452245552, 146)
+
+#define SECTORS(count, size, pitch)					\
+	.sectors = count, .sector_size = size, .pitch_bytes = pitch, .first_sector = 1
+
+#define EIGHT_INCH(rate) .bit_rate = rate, .rpm = 360, .cylinders = 77, .fill_byte = 0xe5
+#define MINI(rate)	.bit_rate = rate, .rpm = 300, .fill_byte = 0xe5
+
+#define PC(rate, speed, tracks, sides, count, pitch)			\
+	IBM_MFM, SECTORS(count, 512, pitch), .bit_rate = rate, .rpm = speed, \
+	.cylinders = tracks, .heads = sides, .fill_byte = 0xf6
+
 /* Where two formats read a disk equally well, the earlier one is chosen. */
 const struct rd_format rd_formats[] = {
 	{
@@ -198,6 +285,60 @@ const struct rd_format rd_formats[] = {
 		.lead_bytes = 20,
 		.pitch_bytes = 322,
 	},
+	{ "ibm-3740", "IBM 3740, 8-inch FM", IBM_FM, EIGHT_INCH(250000), SECTORS(26, 128, 188) },
+	{ "ibm-fm-256", "IBM, 8-inch FM", IBM_FM, EIGHT_INCH(250000), SECTORS(15, 256, 331) },
+	{ "ibm-fm-512", "IBM, 8-inch FM", IBM_FM, EIGHT_INCH(250000), SECTORS(8, 512, 603) },
+	{ "ibm-mfm-256", "IBM, 8-inch MFM", IBM_MFM, EIGHT_INCH(500000), SECTORS(26, 256, 372) },
+	{ "ibm-mfm-512", "IBM, 8-inch MFM", IBM_MFM, EIGHT_INCH(500000), SECTORS(15, 512, 658) },
+	{ "ibm-mfm-1024", "IBM, 8-inch MFM", IBM_MFM, EIGHT_INCH(500000), SECTORS(8, 1024, 1202) },
+	{
+		"ibm-system34", "IBM System 34, 8-inch MFM with an FM first track",
+		IBM_MFM, EIGHT_INCH(500000), SECTORS(26, 256, 372), .first_track = "ibm-3740",
+	},
+	{
+		"intel-m2fm", "Intel SBC 202, 8-inch M2FM",
+		M2FM, INDEX_MARK(35, 1, 0x2a52, 64), EIGHT_INCH(500000), SECTORS(52, 128, 194),
+	},
+	{
+		"dec-rx02", "DEC RX02, 8-inch with FM IDs and double-density data",
+		.encoding = RD_ENCODING_RX02,
+		.id = FM_FIELD(6, 5, 0xfe, 0xff, 11),
+		.data = FM_FIELD(6, 1, 0xfd, 0xfb, 1),
+		FLOPPY_ID(1), .sizes = { 256 },
+		.data_window_bytes = 40,
+		.deleted_bit = 0x04,
+		EIGHT_INCH(250000), SECTORS(26, 256, 188),
+	},
+	{
+		"shugart-hard-32", "8-inch FM, with a sector behind each of 32 holes",
+		FM_GAPS(8, 3), EIGHT_INCH(250000), .holes = 32,
+		.sectors = 32, .sector_size = 128, .pitch_bytes = 162, .lead_bytes = 16,
+	},
+	{
+		"ecma-fm", "5.25-inch FM, as ECMA's first track",
+		FM, MINI(125000), SECTORS(16, 128, 185), .lead_bytes = 16,
+	},
+	{
+		"ecma-mfm", "5.25-inch MFM, as ECMA's other tracks",
+		MFM, MINI(250000), SECTORS(16, 256, 366), .lead_bytes = 32,
+	},
+	{
+		"ecma", "ECMA TC19/80/7, 5.25-inch MFM with an FM first track",
+		MFM, MINI(250000), SECTORS(16, 256, 366), .lead_bytes = 32,
+		.first_track = "ecma-fm",
+	},
+	{
+		"remex-m2fm", "5.25-inch M2FM, with Intel's fields",
+		M2FM, MINI(250000), SECTORS(16, 256, 366), .lead_bytes = 32,
+	},
+	{ "pc-160", "IBM PC, 160 KB", PC(250000, 300, 40, 1, 8, 654) },
+	{ "pc-180", "IBM PC, 180 KB", PC(250000, 300, 40, 1, 9, 654) },
+	{ "pc-320", "IBM PC, 320 KB", PC(250000, 300, 40, 2, 8, 654) },
+	{ "pc-360", "IBM PC, 360 KB", PC(250000, 300, 40, 2, 9, 654) },
+	{ "pc-720", "IBM PC, 720 KB", PC(250000, 300, 80, 2, 9, 654) },
+	{ "pc-1200", "IBM PC, 1.2 MB", PC(500000, 360, 80, 2, 15, 658) },
+	{ "pc-1440", "IBM PC, 1.44 MB", PC(500000, 300, 80, 2, 18, 682) },
+	{ RD_SCAN_FORMAT, "Any IBM-style floppy, as each of its tracks is found", MFM, MINI(250000) },
 };
 
 const unsigned int rd_format_count = ARRAY_SIZE(rd_formats);
@@ -210,4 +351,11 @@ const struct rd_format *rd_format_find(const char *name)
 		if (!strcasecmp(rd_formats[i].name, name))
 			return &rd_formats[i];
 	return NULL;
+}
+
+/* Floppy formats that do so read each other's sectors. */
+bool rd_format_records_like(const struct rd_format *format, const struct rd_format *other)
+{
+	return format->encoding == other->encoding && format->bit_rate == other->bit_rate &&
+	       format->rpm == other->rpm;
 }

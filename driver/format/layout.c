@@ -30,7 +30,8 @@ void rd_format_usual_geometry(const struct rd_format *format, u32 track_bytes,
 static u32 framed_bytes(const struct rd_field *field, u32 data_bytes)
 {
 	return field->preamble_bytes + (field->mark_cells ? MARK_BYTES : 0) +
-	       field->mark_gap_bytes + rd_field_bytes(field, data_bytes) + field->postamble_bytes;
+	       field->mark_gap_bytes + field->extra_syncs + rd_field_bytes(field, data_bytes) +
+	       field->postamble_bytes;
 }
 
 /* All of a slot but its closing gap. */
@@ -46,19 +47,29 @@ u32 rd_format_least_pitch(const struct rd_format *format, u32 sector_size)
 	       LEAST_PREAMBLE_BYTES;
 }
 
-/* The sector number in each slot. */
-void rd_geometry_order(const struct rd_geometry *geometry, u8 *numbers)
+/* Which of the sectors, counted from 0, is in each slot. */
+void rd_interleave(u32 sectors, u32 interleave, u8 *order)
 {
 	bool taken[RD_MAX_SECTORS] = {};
 	u32 i, slot = 0;
 
-	for (i = 0; i < geometry->sectors; i++) {
+	for (i = 0; i < sectors; i++) {
 		while (taken[slot])
-			slot = (slot + 1) % geometry->sectors;
+			slot = (slot + 1) % sectors;
 		taken[slot] = true;
-		numbers[slot] = geometry->first_sector + i;
-		slot = (slot + geometry->interleave) % geometry->sectors;
+		order[slot] = i;
+		slot = (slot + interleave) % sectors;
 	}
+}
+
+/* The sector number in each slot. */
+void rd_geometry_order(const struct rd_geometry *geometry, u8 *numbers)
+{
+	u32 slot;
+
+	rd_interleave(geometry->sectors, geometry->interleave, numbers);
+	for (slot = 0; slot < geometry->sectors; slot++)
+		numbers[slot] += geometry->first_sector;
 }
 
 u32 rd_geometry_slot(const struct rd_geometry *geometry, u32 number)

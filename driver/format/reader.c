@@ -12,8 +12,11 @@ enum field_state {
 	FIELD_GOOD,
 };
 
+/* @reader is zeros, or has been through this before. */
 void rd_reader_init(struct rd_reader *reader, const struct rd_format *format)
 {
+	if (reader->format == format)
+		return;
 	reader->format = format;
 	reader->code = rd_code_of(format->encoding);
 	if (rd_format_has_ids(format))
@@ -33,11 +36,22 @@ static u32 field_start(const struct rd_reader *reader, const struct rd_field *fi
 	return sync - reader->code->sync_offset(field->header[0]);
 }
 
+/* The code of what follows a field's header. */
+static const struct rd_code *body_code(const struct rd_reader *reader, u32 data_bytes)
+{
+	return data_bytes && reader->code->body ? reader->code->body : reader->code;
+}
+
+static u32 body_start(const struct rd_reader *reader, const struct rd_field *field, u32 sync)
+{
+	return field_start(reader, field, sync) + field->header_bytes * reader->code->cells_per_byte;
+}
+
 static u32 field_end(const struct rd_reader *reader, const struct rd_field *field,
 		     u32 sync, u32 data_bytes)
 {
-	return field_start(reader, field, sync) +
-	       rd_field_bytes(field, data_bytes) * reader->code->cells_per_byte;
+	return body_start(reader, field, sync) +
+	       (data_bytes + field->check.bits / 8) * body_code(reader, data_bytes)->cells_per_byte;
 }
 
 static enum field_state read_field(struct rd_reader *reader, const struct rd_field *field,
@@ -55,8 +69,9 @@ static enum field_state read_field(struct rd_reader *reader, const struct rd_fie
 		if ((reader->field[i] ^ field->header[i]) & field->fixed_bits[i])
 			return FIELD_ABSENT;
 
-	reader->code->decode(reader->cells, start, reader->field,
-			     rd_field_bytes(field, data_bytes));
+	body_code(reader, data_bytes)->decode(reader->cells, body_start(reader, field, sync),
+					      reader->field + field->header_bytes,
+					      data_bytes + field->check.bits / 8);
 	return rd_crc_passes(check, reader->field + field->check_from, covered) ?
 	       FIELD_GOOD : FIELD_BAD;
 }
@@ -100,6 +115,7 @@ static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
 		read_data(reader, best, size);
 
 	sighting->data = reader->field + field->header_bytes;
+	sighting->data_mark = sighting->data[-1];
 	sighting->data_at = field_start(reader, field, best);
 	/* Bad data may overlay an ID, so it is searched unless it could pass for one. */
 	if (sighting->data_good || code->sync_in_data)

@@ -138,7 +138,7 @@ static int unpack_header(struct rd_table *table, const struct stored_header *hea
 	if (header->format[sizeof(header->format) - 1])
 		return -EUCLEAN;
 	table->format = rd_format_find(header->format);
-	if (!table->format)
+	if (!table->format || table->format->rpm)
 		return -EPROTO;
 
 	table->geometry.cylinders = le16_to_cpu(header->cylinders);

@@ -6,8 +6,10 @@ void rd_track_init(struct rd_track *track, u32 cylinder, u32 head)
 {
 	track->cylinder = cylinder;
 	track->head = head;
+	track->id_cylinder = cylinder;
 	track->id_head = head;
 	track->reads = 0;
+	track->has_strangers = false;
 	track->count = 0;
 	track->data_bytes = 0;
 	memset(&track->skip_record, 0, sizeof(track->skip_record));
@@ -31,13 +33,11 @@ const struct retrodisk_sector *rd_track_find(const struct rd_track *track,
 	return i < track->count ? &track->sectors[i] : NULL;
 }
 
-/* Finds or adds a sector. NULL if there are more than any real track holds. */
-struct retrodisk_sector *rd_track_place(struct rd_track *track, u32 number, u32 size)
+/* NULL if there are more than any real track holds. */
+struct retrodisk_sector *rd_track_add(struct rd_track *track, u32 number, u32 size)
 {
-	u32 i = index_of(track, number, size);
+	u32 i = track->count;
 
-	if (i < track->count)
-		return &track->sectors[i];
 	if (i == RD_MAX_SECTORS || track->data_bytes + size > RD_MAX_TRACK_BYTES)
 		return NULL;
 
@@ -48,10 +48,28 @@ struct retrodisk_sector *rd_track_place(struct rd_track *track, u32 number, u32 
 		.flags = RETRODISK_SECTOR_NO_DATA,
 		.offset = track->data_bytes,
 	};
+	memset(&track->notes[i], 0, sizeof(track->notes[i]));
 	memset(track->data + track->data_bytes, 0, size);
 	track->data_bytes += size;
 	track->count++;
 	return &track->sectors[i];
+}
+
+/* Finds a sector, or else adds it. */
+struct retrodisk_sector *rd_track_place(struct rd_track *track, u32 number, u32 size)
+{
+	u32 i = index_of(track, number, size);
+
+	return i < track->count ? &track->sectors[i] : rd_track_add(track, number, size);
+}
+
+u32 rd_track_good_sectors(const struct rd_track *track)
+{
+	u32 i, good = 0;
+
+	for (i = 0; i < track->count; i++)
+		good += track->sectors[i].status >= RETRODISK_CORRECTED;
+	return good;
 }
 
 bool rd_track_is_redirected(const struct rd_track *track)
@@ -84,49 +102,110 @@ bool rd_track_alternate(const struct rd_track *track, const struct rd_geometry *
 	return false;
 }
 
-static void keep_best(struct rd_track *track, const struct rd_reader *reader,
-		      const struct rd_sighting *sighting, u32 turn)
+static void keep_best(struct rd_track *track, struct retrodisk_sector *sector,
+		      const struct rd_format *format, const struct rd_sighting *sighting)
 {
-	const u32 *items = sighting->id.items;
-	struct retrodisk_sector *sector;
+	const u8 usual_mark = format->data.header[format->data.header_bytes - 1];
+	struct rd_sector_note *note = &track->notes[sector - track->sectors];
+	u8 *data = track->data + sector->offset;
 
-	sector = rd_track_place(track, items[RD_ID_SECTOR], sighting->size);
-	if (!sector)
+	if (sector->status == RETRODISK_OK) {
+		if (sighting->data_good && memcmp(data, sighting->data, sighting->data_bytes))
+			sector->flags |= RETRODISK_SECTOR_CONFLICT;
 		return;
-	memcpy(track->headers[sector - track->sectors], reader->header, RD_MAX_HEADER_BYTES);
-	track->turns[sector - track->sectors] = turn;
-	if (items[RD_ID_BAD])
-		sector->flags |= RETRODISK_SECTOR_BAD_FLAG;
-	if (items[RD_ID_REDIRECTED])
-		sector->flags |= RETRODISK_SECTOR_REDIRECTED;
-	if (items[RD_ID_ALTERNATE])
-		sector->flags |= RETRODISK_SECTOR_ALTERNATE;
-	if (sector->status == RETRODISK_OK || !sighting->data)
+	}
+	note->format = format - rd_formats;
+	if (!sighting->data)
 		return;
-
-	memcpy(track->data + sector->offset, sighting->data, sighting->data_bytes);
-	sector->flags &= ~RETRODISK_SECTOR_NO_DATA;
+	memcpy(data, sighting->data, sighting->data_bytes);
 	sector->status = sighting->data_good ? RETRODISK_OK : RETRODISK_BAD;
+	sector->flags &= ~(RETRODISK_SECTOR_NO_DATA | RETRODISK_SECTOR_DELETED);
+	if (!format->deleted_bit)
+		return;
+	note->data_mark = sighting->data_mark;
+	if ((sighting->data_mark ^ usual_mark) & format->deleted_bit)
+		sector->flags |= RETRODISK_SECTOR_DELETED;
 }
 
-/* Decodes @capture into @cells, and takes the sectors whose IDs name @track. */
+static u16 id_flags(const struct rd_id *id)
+{
+	return (id->items[RD_ID_BAD] ? RETRODISK_SECTOR_BAD_FLAG : 0) |
+	       (id->items[RD_ID_REDIRECTED] ? RETRODISK_SECTOR_REDIRECTED : 0) |
+	       (id->items[RD_ID_ALTERNATE] ? RETRODISK_SECTOR_ALTERNATE : 0);
+}
+
+/* Returns RETRODISK_SECTOR_DUPLICATE if the ID came before, less than a revolution ago. */
+static u16 note_angle(struct rd_sector_note *note, const struct rd_cells *cells, u32 id_at)
+{
+	const u32 revolution = cells->revolution;
+	u32 angle = (id_at + revolution - cells->index_at % revolution) % revolution;
+
+	if (!note->turn)
+		note->angle = div_u64((u64)angle << 16, revolution);
+	return note->turn && id_at - note->id_at < revolution - revolution / 16 ?
+	       RETRODISK_SECTOR_DUPLICATE : 0;
+}
+
+void rd_track_begin_read(struct rd_track *track)
+{
+	u32 i;
+
+	track->reads++;
+	for (i = 0; i < track->count; i++)
+		track->notes[i].turn = 0;
+}
+
+/* Takes the sectors of @cells whose IDs name @track. */
+void rd_track_take(struct rd_track *track, struct rd_reader *reader, const struct rd_cells *cells,
+		   struct rd_bearing *bearing)
+{
+	const struct rd_format *format = reader->format;
+	struct rd_sector_note *note = NULL;
+	struct rd_sighting sighting;
+
+	rd_reader_start(reader, cells);
+	while (rd_reader_next(reader, &sighting)) {
+		struct retrodisk_sector *sector = NULL;
+
+		if (note) {
+			u16 room = (sighting.id_at - note->id_at) / reader->code->cells_per_byte;
+
+			note->room = min_t(u16, note->room ?: room, room);
+			note = NULL;
+		}
+		if (rd_bearing_add(bearing, format, &sighting.id, track->id_cylinder,
+				   track->id_head)) {
+			sector = rd_track_place(track, sighting.id.items[RD_ID_SECTOR],
+						sighting.size);
+			track->has_strangers |= !sector;
+		}
+		if (!sector)
+			continue;
+
+		note = &track->notes[sector - track->sectors];
+		sector->flags |= id_flags(&sighting.id);
+		if (format->rpm && cells->revolution)
+			sector->flags |= note_angle(note, cells, sighting.id_at);
+		memcpy(note->header, reader->header, sizeof(note->header));
+		note->turn = bearing->here;
+		note->id_at = sighting.id_at;
+		keep_best(track, sector, format, &sighting);
+	}
+	track->has_strangers |= bearing->here && (bearing->other_head || bearing->other_cylinder);
+}
+
+/* Decodes @capture into @cells, in the reader's format, as one more read of @track. */
 struct rd_bearing rd_track_merge(struct rd_track *track, struct rd_reader *reader,
 				 const struct rd_capture *capture,
 				 struct rd_cells *cells)
 {
 	const struct rd_format *format = reader->format;
 	struct rd_bearing bearing = {};
-	struct rd_sighting sighting;
 	u32 i;
 
-	track->reads++;
-	memset(track->turns, 0, sizeof(track->turns));
-	rd_cells_recover(cells, capture, format->encoding, format->bit_rate);
-	rd_reader_start(reader, cells);
-	while (rd_reader_next(reader, &sighting))
-		if (rd_bearing_add(&bearing, format, &sighting.id, track->cylinder,
-				   track->id_head))
-			keep_best(track, reader, &sighting, bearing.here);
+	rd_track_begin_read(track);
+	rd_cells_recover(cells, capture, format->encoding, rd_format_rate(format, capture->rpm));
+	rd_track_take(track, reader, cells, &bearing);
 
 	if (format->skip_record && !rd_bearing_astray(&bearing))
 		for (i = 0; i < capture->mark_count; i++)

@@ -14,7 +14,7 @@ void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 	capture->sampled_to = card->now;
 	capture->ends = card->now + sim_duration_ns(card);
 	card->status = (card->status & ~RD_STATUS_OVERRUN) | RD_STATUS_CAPTURING;
-	if (!drive || card->now < drive->up_at)
+	if (!drive || (card->now < drive->up_at && !drive->model->floppy))
 		return;
 
 	capture->drive = drive;

@@ -17,10 +17,15 @@ void sim_violation(struct sim_drive *drive, const char *rule)
 			      rule);
 }
 
-static const char *misfit(const struct sim_drive *drive)
+const char *sim_medium_misfit(const struct sim_drive *drive)
 {
 	if (!drive->medium)
 		return drive->cylinders ? NULL : "this model needs a medium for its geometry";
+	if (!!drive->model->floppy != rd_medium_is_floppy(&drive->header))
+		return "the medium is for another kind of drive";
+	/* A floppy drive reads as much of a disk as it can reach. */
+	if (drive->model->floppy)
+		return NULL;
 	if (sim_gives_nrz(drive) != !!drive->header.sector_pitch ||
 	    (sim_gives_nrz(drive) &&
 	     le32_to_cpu(drive->header.track_bytes) * 8 != sim_track_bits(drive)))
@@ -37,6 +42,9 @@ static void set_spindle(struct sim_drive *drive)
 
 	drive->revolution_ns = drive->model->revolution_ns;
 	drive->bit_ns = DISKOS_BIT_NS;
+	if (drive->model->floppy && drive->knobs.rpm)
+		drive->revolution_ns = div_u64(60ULL * NSEC_PER_SEC,
+					       max_t(u32, drive->knobs.rpm, RD_MIN_FLOPPY_RPM));
 	if (drive->model->cylinders || !drive->header.sector_pitch)
 		return;
 	drive->bit_ns = DIV_ROUND_CLOSEST_ULL(60ULL * NSEC_PER_SEC, rpm * bits);
@@ -56,7 +64,7 @@ int sim_drive_install(struct sim_drive *drive, const char *card_name, unsigned i
 	drive->heads = model->heads ?: le32_to_cpu(drive->header.heads);
 	drive->up_at = SIM_NEVER;
 	set_spindle(drive);
-	flaw = misfit(drive);
+	flaw = sim_medium_misfit(drive);
 	if (flaw) {
 		pr_err("%s/%u: %s\n", card_name, unit, flaw);
 		return -EMEDIUMTYPE;
@@ -73,9 +81,11 @@ void sim_drive_uninstall(struct sim_drive *drive)
 	sim_surface_free(&drive->surface);
 }
 
-/* Acts on a change of the knob "unpowered". */
+/* Acts on a change of the knob "unpowered", and on the passing of time. */
 void sim_drive_follow_power(struct sim_drive *drive, u64 now, u32 lines)
 {
+	if (drive->powered && drive->model->pins->advance)
+		drive->model->pins->advance(drive, now);
 	if (drive->powered == !drive->knobs.unpowered)
 		return;
 	drive->powered = !drive->powered;
@@ -129,14 +139,20 @@ void sim_drive_set_lines(struct sim_drive *drive, u64 now, u32 lines)
 	pins->lines_changed(drive, now, changed);
 }
 
+u32 sim_write_to_read_ns(const struct sim_drive *drive)
+{
+	const struct sim_model *model = drive->model;
+
+	return max_t(u32, model->pins->write_to_read_ns,
+		     model->floppy ? model->floppy->erase_us * NSEC_PER_USEC : 0);
+}
+
 /* The rule that reading now would break, or NULL. */
 const char *sim_read_flaw(const struct sim_drive *drive, u64 now)
 {
-	const struct sim_pins *pins = drive->model->pins;
-
-	if (drive->written_until && now < drive->written_until + pins->write_to_read_ns)
+	if (drive->written_until && now < drive->written_until + sim_write_to_read_ns(drive))
 		return "read too soon after a write";
-	return pins->transfer_flaw(drive, now);
+	return drive->model->pins->transfer_flaw(drive, now);
 }
 
 /* The sector length that a DISKOS drive is set to. */

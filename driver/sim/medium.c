@@ -38,7 +38,7 @@ int sim_medium_insert(struct sim_drive *drive, struct file *file)
 		return -EMEDIUMTYPE;
 	}
 
-	sim_medium_remove(drive);
+	sim_medium_eject(drive);
 	err = read_whole(file, drive->flaws, le32_to_cpu(header.flaw_count) * sizeof(*drive->flaws),
 			 &at);
 	if (err)
@@ -48,7 +48,7 @@ int sim_medium_insert(struct sim_drive *drive, struct file *file)
 	return 0;
 }
 
-void sim_medium_remove(struct sim_drive *drive)
+void sim_medium_eject(struct sim_drive *drive)
 {
 	if (drive->medium)
 		fput(drive->medium);
@@ -56,7 +56,26 @@ void sim_medium_remove(struct sim_drive *drive)
 	memset(&drive->header, 0, sizeof(drive->header));
 }
 
-static bool is_writable(const struct sim_drive *drive)
+/* With the one that was to follow it. */
+void sim_medium_remove(struct sim_drive *drive)
+{
+	sim_medium_eject(drive);
+	if (drive->next_medium)
+		fput(drive->next_medium);
+	drive->next_medium = NULL;
+}
+
+/* The one under the heads. */
+u32 sim_medium_cylinder(const struct sim_drive *drive)
+{
+	const struct sim_floppy_model *floppy = drive->model->floppy;
+
+	if (!floppy || !floppy->tpi || floppy->tpi != 2 * drive->header.floppy.tpi)
+		return drive->cylinder;
+	return drive->cylinder % 2 ? SIM_BETWEEN_TRACKS : drive->cylinder / 2;
+}
+
+bool sim_medium_is_writable(const struct sim_drive *drive)
 {
 	return drive->medium && (drive->medium->f_mode & FMODE_WRITE);
 }
@@ -68,7 +87,7 @@ int sim_medium_save_header(struct sim_drive *drive)
 	loff_t header_at = 0, flaws_at = sizeof(drive->header);
 	int err;
 
-	if (!is_writable(drive))
+	if (!sim_medium_is_writable(drive))
 		return 0;
 	err = write_whole(drive->medium, drive->flaws, flaw_bytes, &flaws_at);
 	if (err)
@@ -128,8 +147,10 @@ int sim_medium_save(struct sim_drive *drive)
 	};
 	int err;
 
-	if (!is_writable(drive))
+	if (!sim_medium_is_writable(drive))
 		return -EROFS;
+	if (surface->cylinder == SIM_BETWEEN_TRACKS)
+		return -EFBIG;
 	/* A medium that stops early can grow; the heads fix where the slots are. */
 	if (surface->cylinder >= le32_to_cpu(drive->header.cylinders)) {
 		drive->header.cylinders = cpu_to_le32(surface->cylinder + 1);

@@ -19,6 +19,34 @@
 
 #define MICROPOLIS_1320	ST506, .cylinders = 1024, .finds_zero = true
 
+static const struct sim_floppy_model sa800 = {
+	.step_us = 3000, .settle_us = 13000, .reversal_us = 16000, .side_us = 100,
+	.byte_ns = 16000, .tpi = 48, .eight_inch = true, .is_sa800 = true,
+};
+
+#define REMEX								\
+	.step_us = 5000, .settle_us = 15000, .reversal_us = 20000, .side_us = 4, \
+	.erase_us = 935, .most_precomp_ns = 150, .byte_ns = 32000,	\
+	.steps_on_trailing_edge = true
+
+#define OTHER(step)							\
+	.step_us = step, .settle_us = 15000, .reversal_us = (step) + 15000, \
+	.side_us = 100, .erase_us = 650
+
+static const struct sim_floppy_model rfd480 = { REMEX, .tpi = 48 };
+static const struct sim_floppy_model rfd960 = { REMEX, .tpi = 96 };
+static const struct sim_floppy_model eight_inch = {
+	OTHER(8000), .byte_ns = 16000, .tpi = 48, .eight_inch = true,
+};
+
+static const struct sim_floppy_model mini = { OTHER(6000), .byte_ns = 32000 };
+static const struct sim_floppy_model mini_hd = { OTHER(3000), .byte_ns = 16000, .tpi = 96 };
+static const struct sim_floppy_model micro = { OTHER(3000), .byte_ns = 16000 };
+
+#define FLOPPY(traits, tracks, sides, rpm, start_ms)			\
+	&sim_shugart_pins, .floppy = &(traits), .cylinders = tracks, .heads = sides, \
+	.revolution_ns = 60 * 1000000000ULL / (rpm), .spin_up_ms = start_ms
+
 static const struct sim_model models[] = {
 	{ "diskos-3350", &sim_priam_pins, DISKOS_3350 },
 	{ "diskos-6650", &sim_priam_pins, DISKOS_6650 },
@@ -36,6 +64,14 @@ static const struct sim_model models[] = {
 	{ "micropolis-1324a", MICROPOLIS_1320, .heads = 7 },
 	{ "micropolis-1325", MICROPOLIS_1320, .heads = 8 },
 	{ "st506", ST506 },
+	{ "sa810", FLOPPY(sa800, 77, 1, 360, 165) },
+	{ "sa860", FLOPPY(sa800, 77, 2, 360, 165) },
+	{ "rfd480", FLOPPY(rfd480, 40, 2, 300, 200) },
+	{ "rfd960", FLOPPY(rfd960, 80, 2, 300, 200) },
+	{ "floppy-8", FLOPPY(eight_inch, RD_MAX_FLOPPY_CYLINDERS, 2, 360, 500) },
+	{ "floppy-5.25", FLOPPY(mini, RD_MAX_FLOPPY_CYLINDERS, 2, 300, 500) },
+	{ "floppy-5.25-hd", FLOPPY(mini_hd, RD_MAX_FLOPPY_CYLINDERS, 2, 360, 500) },
+	{ "floppy-3.5", FLOPPY(micro, RD_MAX_FLOPPY_CYLINDERS, 2, 300, 500) },
 };
 
 const struct sim_model *sim_model_find(const char *name)

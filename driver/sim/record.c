@@ -25,7 +25,10 @@ void sim_record_begin(struct sim_drive *drive)
 
 	surface->loop_ns = drive->revolution_ns;
 	surface->transition_count = sim_first_transition(surface, surface->loop_ns);
-	if (surface->coding == RETRODISK_CODING_CELLS && abs((int)(have - whole)) < whole / 100) {
+	if (drive->model->floppy) {
+		surface->coding = RETRODISK_CODING_FLUX;
+	} else if (surface->coding == RETRODISK_CODING_CELLS &&
+		   abs((int)(have - whole)) < whole / 100) {
 		surface->length = have;
 	} else if (surface->coding == RETRODISK_CODING_BLANK || sim_gives_nrz(drive)) {
 		have = DIV_ROUND_UP(min(surface->length, whole), 8);
@@ -161,23 +164,36 @@ static const char *write_flaw(const struct sim_drive *drive, u32 angle,
 /* An ideal surface holds the data all the same. */
 static void check_write_current(struct sim_drive *drive, const struct sim_signal *signal)
 {
+	const struct sim_floppy_model *floppy = drive->model->floppy;
 	const struct sim_knobs *knobs = &drive->knobs;
 	bool needs_shift = drive->cylinder >= knobs->precomp_from;
 	bool needs_low = drive->cylinder >= knobs->rwc_from;
 	bool low = drive->lines & RD_OUT_ST506_LOW_CURRENT;
 
-	if (knobs->precomp_from && signal->precompensated != needs_shift)
+	if ((knobs->precomp_from && !!signal->precomp_ns != needs_shift) ||
+	    (floppy && floppy->most_precomp_ns && signal->precomp_ns > floppy->most_precomp_ns))
 		sim_violation(drive, "wrong precompensation");
 	if (knobs->rwc_from && low != needs_low)
 		sim_violation(drive, "wrong write current");
 }
 
-/* False if the drive faulted, or lost its power. */
+/* Takes the cells that are written from a knob's count. Returns whether it has run out. */
+static bool counts_down(u32 *knob, struct sim_signal *signal)
+{
+	if (!*knob)
+		return false;
+	signal->count = min(signal->count, *knob);
+	*knob -= signal->count;
+	return !*knob;
+}
+
+/* False if the drive faulted, or lost its power or its disk. */
 bool sim_record(struct sim_drive *drive, const struct sim_signal *signal)
 {
-	u32 angle, *cut = &drive->knobs.power_cut_cells;
 	struct sim_signal done = *signal;
 	const char *flaw;
+	bool pulled;
+	u32 angle;
 
 	div_u64_rem(signal->start, drive->revolution_ns, &angle);
 	flaw = write_flaw(drive, angle, signal);
@@ -189,13 +205,13 @@ bool sim_record(struct sim_drive *drive, const struct sim_signal *signal)
 	}
 	check_write_current(drive, signal);
 
-	if (*cut) {
-		done.count = min(done.count, *cut);
-		*cut -= done.count;
-		drive->knobs.unpowered = !*cut;
-	}
+	if (counts_down(&drive->knobs.power_cut_cells, &done))
+		drive->knobs.unpowered = true;
+	pulled = drive->model->floppy && counts_down(&drive->knobs.swap_cells, &done);
+	if (pulled)
+		drive->floppy.swap_due = true;
 	drive->written_until = done.start + (u64)done.count * done.cell_ns;
-	return !magnetize(drive, angle, &done) && !drive->knobs.unpowered;
+	return !magnetize(drive, angle, &done) && !drive->knobs.unpowered && !pulled;
 }
 
 static int encode_flux(struct sim_drive *drive)
@@ -237,4 +253,19 @@ void sim_record_end(struct sim_drive *drive)
 	}
 	surface->written = false;
 	surface->cylinder = SIM_NO_TRACK;
+	if (drive->model->floppy && drive->floppy.swap_due)
+		sim_floppy_finish_swap(drive);
+}
+
+/* Leaves no transitions where the head was for @ns from @from on. */
+void sim_erase(struct sim_drive *drive, u64 from, u32 ns)
+{
+	static const u8 no_transition;
+	const struct sim_signal silence = { from, &no_transition, 1, ns };
+	u32 angle;
+
+	div_u64_rem(from, drive->revolution_ns, &angle);
+	sim_record_begin(drive);
+	magnetize(drive, angle, &silence);
+	sim_record_end(drive);
 }

@@ -60,14 +60,17 @@ void sim_sample_flux(struct sim_card *card, u64 from, u64 to)
 	struct sim_capture *capture = &card->capture;
 	struct sim_drive *drive = capture->drive;
 
+	if (drive && from < drive->up_at) {
+		from = min(drive->up_at, to);
+		capture->last_tick = put_silence(card, capture->last_tick, tick_at(capture, from));
+	}
 	while (drive && from < to) {
-		u32 angle, revolution = drive->revolution_ns;
+		bool index;
 		u64 until;
 
-		div_u64_rem(from, revolution, &angle);
-		until = min(to, from - angle + revolution);
-		if (!angle && !(card->status & RD_STATUS_OVERRUN))
-			sim_capture_mark(capture, capture->fill, true);
+		if (sim_next_hole(drive, from, &index) == from && !(card->status & RD_STATUS_OVERRUN))
+			sim_capture_mark(capture, capture->fill, index);
+		until = min(to, sim_next_hole(drive, from + 1, &index));
 		if (drive->noisy)
 			time_noise(card, until);
 		else

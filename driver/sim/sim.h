@@ -19,6 +19,10 @@
 #define SIM_NO_TRACK		U32_MAX
 #define SIM_TRACK_FLAWS		16
 #define SIM_MFM_CELL_NS		100
+/* Where a narrow head is, off the tracks of a wide one. */
+#define SIM_BETWEEN_TRACKS	RETRODISK_MEDIUM_MAX_CYLINDERS
+/* A hand takes this long to swap a floppy. */
+#define SIM_SWAP_NS		(1500 * NSEC_PER_MSEC)
 /* The card drives STEP itself, so OUT has no bit for it. */
 #define SIM_LINE_STEP		BIT(31)
 
@@ -39,6 +43,7 @@ struct sim_drive;
  * @transfer_flaw: the rule that reading or writing now would break, or NULL
  * @is_protected: for the selected head
  * @raise_fault: latch a write fault
+ * @advance: do what it does by itself up to now; optional
  */
 struct sim_pins {
 	enum rd_cable cable;
@@ -54,6 +59,21 @@ struct sim_pins {
 	const char *(*transfer_flaw)(const struct sim_drive *drive, u64 now);
 	bool (*is_protected)(const struct sim_drive *drive);
 	void (*raise_fault)(struct sim_drive *drive);
+	void (*advance)(struct sim_drive *drive, u64 now);
+};
+
+struct sim_floppy_model {
+	u32 step_us;
+	u32 settle_us;		/* after that */
+	u32 reversal_us;
+	u32 side_us;
+	u32 erase_us;		/* for which the tunnel erase trails a write */
+	u32 most_precomp_ns;	/* 0 if it has no limit */
+	u32 byte_ns;		/* at its highest density */
+	u8 tpi;
+	bool steps_on_trailing_edge;
+	bool eight_inch;	/* with a SECTOR line, and READY that tells the sides */
+	bool is_sa800;		/* with a step buffer, TRUE READY and a door lock */
 };
 
 struct sim_model {
@@ -68,6 +88,7 @@ struct sim_model {
 	u32 full_stroke_us;
 	u8 drive_id;
 	bool finds_zero;	/* recalibrates when stepped out too far */
+	const struct sim_floppy_model *floppy;
 };
 
 /* The track under the head. */
@@ -101,6 +122,17 @@ struct sim_knobs {
 	u32 precomp_from;
 	u32 rwc_from;
 	u32 slow_seek_percent;
+	u32 rpm;
+	u32 motor_jumper;	/* enum sim_motor_jumper */
+	u32 side_jumper;	/* enum sim_side_jumper */
+	u32 motor_off_delay;
+	u32 stepper_needs_motor;
+	u32 ready_line;		/* enum sim_ready_line */
+	u32 change_line;
+	u32 two_sided_line;
+	u32 in_use_line;
+	u32 mlc_0;
+	u32 index_bounce_us;
 	/* Faults that last while they are set. */
 	u32 never_ready;
 	u32 ready_lost;
@@ -112,6 +144,26 @@ struct sim_knobs {
 	u32 seek_faults;
 	u32 write_faults;
 	u32 power_cut_cells;
+	u32 swap_cells;
+};
+
+enum sim_motor_jumper {
+	SIM_MOTOR_AS_SHIPPED,
+	SIM_MOTOR_BY_LINE,
+	SIM_MOTOR_BY_SELECT,
+	SIM_MOTOR_BY_BOTH,
+};
+
+enum sim_side_jumper {
+	SIM_SIDE_BY_LINE,
+	SIM_SIDE_BY_DIRECTION,
+	SIM_SIDE_BY_SELECT,
+};
+
+enum sim_ready_line {
+	SIM_READY_AS_SHIPPED,
+	SIM_READY_WHEN_TURNING,
+	SIM_READY_ALWAYS,
 };
 
 /* A DISKOS drive's data separator, which counts in bit clocks. */
@@ -157,9 +209,27 @@ struct sim_st506 {
 	bool fault;
 };
 
+struct sim_floppy {
+	u64 direction_at;	/* when each line last changed */
+	u64 edge_at;
+	u64 side_at;
+	u64 pulse_at;		/* the last step pulse */
+	u64 obeyed_at;
+	u64 moved_at;		/* the last step, which may still be in the buffer */
+	u64 motor_at;		/* when it started, or SIM_NEVER */
+	u64 motor_stops_at;
+	u64 disk_at;		/* when it is in, or SIM_NEVER */
+	u32 head;
+	bool inward;
+	bool changed;
+	bool door_latched;
+	bool swap_due;
+};
+
 struct sim_drive {
 	const struct sim_model *model;
 	struct file *medium;
+	struct file *next_medium;	/* for the knob swap_cells */
 	struct retrodisk_medium header;
 	struct retrodisk_medium_flaw flaws[RETRODISK_MEDIUM_MAX_FLAWS];
 	struct sim_knobs knobs;
@@ -198,6 +268,7 @@ struct sim_drive {
 		struct sim_priam priam;
 		struct sim_smd smd;
 		struct sim_st506 st506;
+		struct sim_floppy floppy;
 	};
 
 	unsigned long seeks;
@@ -316,6 +387,9 @@ void sim_drive_follow_power(struct sim_drive *drive, u64 now, u32 lines);
 void sim_drive_set_lines(struct sim_drive *drive, u64 now, u32 lines);
 bool sim_selected_by_line(const struct sim_drive *drive, u32 lines);
 void sim_violation(struct sim_drive *drive, const char *rule);
+const char *sim_medium_misfit(const struct sim_drive *drive);
+u32 sim_write_to_read_ns(const struct sim_drive *drive);
+u64 sim_next_hole(const struct sim_drive *drive, u64 from, bool *index);
 const char *sim_read_flaw(const struct sim_drive *drive, u64 now);
 u32 sim_switches(const struct sim_drive *drive);
 u64 sim_spin_up_ns(const struct sim_drive *drive);
@@ -340,8 +414,16 @@ static inline bool sim_take_fault(u32 *knob)
 	return *knob && (*knob)--;
 }
 
+/* diskette.c */
+u64 sim_floppy_up_at(const struct sim_drive *drive);
+int sim_floppy_swap(struct sim_drive *drive, u64 now, struct file *file);
+void sim_floppy_finish_swap(struct sim_drive *drive);
+
 /* medium.c */
+bool sim_medium_is_writable(const struct sim_drive *drive);
+u32 sim_medium_cylinder(const struct sim_drive *drive);
 int sim_medium_insert(struct sim_drive *drive, struct file *file);
+void sim_medium_eject(struct sim_drive *drive);
 void sim_medium_remove(struct sim_drive *drive);
 int sim_medium_save_header(struct sim_drive *drive);
 int sim_medium_load(struct sim_drive *drive);
@@ -356,15 +438,17 @@ u32 sim_first_transition(const struct sim_surface *surface, u32 offset);
 void sim_choose_flaws(struct sim_drive *drive);
 bool sim_is_spoiled(const struct sim_drive *drive, u32 byte);
 
-/* A flaw moves every other transition by a cell. */
+/* A flaw moves every other transition by a cell. On a floppy it drops that one. */
 static inline u32 sim_transition(const struct sim_drive *drive, u32 i)
 {
+	const struct sim_floppy_model *floppy = drive->model->floppy;
 	u32 at = drive->surface.transitions[i];
 
-	if (drive->spoiled_count && i % 2 &&
-	    sim_is_spoiled(drive, at % drive->revolution_ns / (16 * SIM_MFM_CELL_NS)))
-		return at + SIM_MFM_CELL_NS;
-	return at;
+	if (!drive->spoiled_count || !(i % 2) ||
+	    !sim_is_spoiled(drive, at % drive->revolution_ns /
+				   (floppy ? floppy->byte_ns : 16 * SIM_MFM_CELL_NS)))
+		return at;
+	return floppy ? drive->surface.transitions[i - 1] : at + SIM_MFM_CELL_NS;
 }
 
 /* record.c */
@@ -373,12 +457,13 @@ struct sim_signal {
 	const u8 *cells;
 	u32 count;
 	u32 cell_ns;
-	bool precompensated;
+	u32 precomp_ns;
 };
 
 void sim_record_begin(struct sim_drive *drive);
 bool sim_record(struct sim_drive *drive, const struct sim_signal *signal);
 void sim_record_end(struct sim_drive *drive);
+void sim_erase(struct sim_drive *drive, u64 from, u32 ns);
 
 /* separator.c */
 u64 sim_next_mark(const struct sim_drive *drive, u64 clock, bool *index);
@@ -386,6 +471,7 @@ void sim_raise_read_gate(struct sim_drive *drive, u64 clock);
 u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count);
 
 extern const struct sim_pins sim_priam_pins;
+extern const struct sim_pins sim_shugart_pins;
 extern const struct sim_pins sim_smd_pins;
 extern const struct sim_pins sim_st506_pins;
 

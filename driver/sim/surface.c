@@ -106,11 +106,12 @@ struct sim_surface *sim_surface_under_head(struct sim_drive *drive)
 {
 	struct sim_surface *surface = &drive->surface;
 	u32 head = drive->model->pins->selected_head(drive);
+	u32 cylinder = sim_medium_cylinder(drive);
 	int err;
 
-	if (surface->cylinder == drive->cylinder && surface->head == head)
+	if (surface->cylinder == cylinder && surface->head == head)
 		return surface;
-	surface->cylinder = drive->cylinder;
+	surface->cylinder = cylinder;
 	surface->head = head;
 	surface->coding = RETRODISK_CODING_BLANK;
 	surface->loop_ns = drive->revolution_ns;
@@ -121,8 +122,7 @@ struct sim_surface *sim_surface_under_head(struct sim_drive *drive)
 	err = sim_medium_load(drive) ?: place(surface);
 	if (err)
 		pr_err_ratelimited("%s/%u: cannot load cylinder %u head %u of the medium: %pe\n",
-				   drive->card_name, drive->unit, drive->cylinder, head,
-				   ERR_PTR(err));
+				   drive->card_name, drive->unit, cylinder, head, ERR_PTR(err));
 	return surface;
 }
 
@@ -146,12 +146,13 @@ u32 sim_first_transition(const struct sim_surface *surface, u32 offset)
 void sim_choose_flaws(struct sim_drive *drive)
 {
 	u32 i, head = drive->model->pins->selected_head(drive);
+	u32 cylinder = sim_medium_cylinder(drive);
 
 	drive->spoiled_count = 0;
 	for (i = 0; i < le32_to_cpu(drive->header.flaw_count); i++) {
 		const struct retrodisk_medium_flaw *flaw = &drive->flaws[i];
 
-		if (le16_to_cpu(flaw->cylinder) != drive->cylinder || flaw->head != head ||
+		if (le16_to_cpu(flaw->cylinder) != cylinder || flaw->head != head ||
 		    drive->spoiled_count == SIM_TRACK_FLAWS ||
 		    prandom_u32_state(&drive->random) % 100 >= flaw->percent)
 			continue;

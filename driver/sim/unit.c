@@ -9,6 +9,7 @@
 
 #define MAX_SPIN_UP_MS	600000
 #define MAX_DELAY_US	100000
+#define MAX_BOUNCE_US	900
 
 static struct unit_item *to_unit(struct config_item *item)
 {
@@ -78,6 +79,18 @@ KNOB(seek_slips, U32_MAX);
 KNOB(seek_faults, U32_MAX);
 KNOB(write_faults, U32_MAX);
 KNOB(power_cut_cells, U32_MAX);
+KNOB(rpm, RD_MAX_FLOPPY_RPM);
+KNOB(motor_jumper, SIM_MOTOR_BY_BOTH);
+KNOB(side_jumper, SIM_SIDE_BY_SELECT);
+KNOB(motor_off_delay, 1);
+KNOB(stepper_needs_motor, 1);
+KNOB(ready_line, SIM_READY_ALWAYS);
+KNOB(change_line, 1);
+KNOB(two_sided_line, 1);
+KNOB(in_use_line, 1);
+KNOB(mlc_0, 1);
+KNOB(index_bounce_us, MAX_BOUNCE_US);
+KNOB(swap_cells, U32_MAX);
 
 #define UNIT_SHOW(name, conversion, value)				\
 static ssize_t unit_##name##_show(struct config_item *item, char *page)	\
@@ -94,9 +107,11 @@ static ssize_t unit_##name##_show(struct config_item *item, char *page)	\
 
 UNIT_SHOW(model, "%s", drive->model ? drive->model->name : "")
 UNIT_SHOW(sector_pitch, "%u", drive->model && sim_gives_nrz(drive) ? sim_switches(drive) : 0)
+UNIT_SHOW(holes, "%u", rd_medium_is_floppy(&drive->header) ? drive->header.floppy.holes : 0)
 UNIT_SHOW(plugged, "%d", drive->plugged)
 UNIT_SHOW(cylinder, "%u", drive->cylinder)
 UNIT_SHOW(spinning, "%d", drive->powered && card->sim.now >= drive->up_at)
+UNIT_SHOW(door_locked, "%d", drive->plugged && drive->model->floppy && drive->floppy.door_latched)
 UNIT_SHOW(seeks, "%lu", drive->seeks)
 UNIT_SHOW(revolutions, "%llu", drive->revolution_ns ? sim_revolutions(drive, card->sim.now) : 0)
 UNIT_SHOW(violations, "%lu", drive->violations)
@@ -120,6 +135,44 @@ static ssize_t unit_model_store(struct config_item *item, const char *page, size
 	return err ?: count;
 }
 
+/* Only a floppy comes out of a drive that is plugged in. @file may be NULL. */
+static int swap_disk(struct unit_item *unit, struct file *file)
+{
+	struct sim_card *card = &unit->card->sim;
+	struct sim_drive *drive = unit->drive;
+	int err;
+
+	if (!drive->model->floppy || drive->floppy.door_latched)
+		return -EBUSY;
+	if (file && drive->knobs.swap_cells) {
+		if (drive->next_medium)
+			fput(drive->next_medium);
+		drive->next_medium = get_file(file);
+		return 0;
+	}
+	err = sim_floppy_swap(drive, card->now, file);
+	/* The instant clock stands still unless somebody takes time. */
+	if (!card->real_clock)
+		card->now += 2 * SIM_SWAP_NS;
+	return err;
+}
+
+static ssize_t unit_eject_store(struct config_item *item, const char *page, size_t count)
+{
+	struct unit_item *unit = to_unit(item);
+	int err = 0;
+
+	if (!sysfs_streq(page, "1"))
+		return -EINVAL;
+	lock_card(unit->card);
+	if (unit->drive->plugged)
+		err = swap_disk(unit, NULL);
+	else
+		sim_medium_remove(unit->drive);
+	unlock_card(unit->card);
+	return err ?: count;
+}
+
 static ssize_t insert(struct unit_item *unit, int access, const char *page, size_t count)
 {
 	struct file *file;
@@ -136,7 +189,7 @@ static ssize_t insert(struct unit_item *unit, int access, const char *page, size
 		return PTR_ERR(file);
 
 	lock_card(unit->card);
-	err = unit->drive->plugged ? -EBUSY : sim_medium_insert(unit->drive, file);
+	err = unit->drive->plugged ? swap_disk(unit, file) : sim_medium_insert(unit->drive, file);
 	unlock_card(unit->card);
 	fput(file);
 	return err ?: count;
@@ -199,6 +252,25 @@ static ssize_t unit_sector_pitch_store(struct config_item *item, const char *pag
 	return err ?: count;
 }
 
+static ssize_t unit_holes_store(struct config_item *item, const char *page, size_t count)
+{
+	struct unit_item *unit = to_unit(item);
+	struct sim_drive *drive = unit->drive;
+	u8 holes;
+	int err = kstrtou8(page, 10, &holes);
+
+	if (err || holes > RD_MEDIUM_MAX_HOLES)
+		return err ?: -ERANGE;
+	lock_card(unit->card);
+	err = -ENOMEDIUM;
+	if (rd_medium_is_floppy(&drive->header)) {
+		drive->header.floppy.holes = holes;
+		err = sim_medium_save_header(drive);
+	}
+	unlock_card(unit->card);
+	return err ?: count;
+}
+
 static ssize_t unit_add_flaw_store(struct config_item *item, const char *page, size_t count)
 {
 	u32 cylinder, head, byte, length, percent, flaws;
@@ -228,11 +300,14 @@ static ssize_t unit_add_flaw_store(struct config_item *item, const char *page, s
 CONFIGFS_ATTR(unit_, model);
 CONFIGFS_ATTR(unit_, plugged);
 CONFIGFS_ATTR(unit_, sector_pitch);
+CONFIGFS_ATTR(unit_, holes);
 CONFIGFS_ATTR_WO(unit_, media);
 CONFIGFS_ATTR_WO(unit_, writable_media);
+CONFIGFS_ATTR_WO(unit_, eject);
 CONFIGFS_ATTR_WO(unit_, add_flaw);
 CONFIGFS_ATTR_RO(unit_, cylinder);
 CONFIGFS_ATTR_RO(unit_, spinning);
+CONFIGFS_ATTR_RO(unit_, door_locked);
 CONFIGFS_ATTR_RO(unit_, seeks);
 CONFIGFS_ATTR_RO(unit_, revolutions);
 CONFIGFS_ATTR_RO(unit_, violations);
@@ -244,7 +319,9 @@ static struct configfs_attribute *unit_attrs[] = {
 	&unit_attr_plugged,
 	&unit_attr_media,
 	&unit_attr_writable_media,
+	&unit_attr_eject,
 	&unit_attr_sector_pitch,
+	&unit_attr_holes,
 	&unit_attr_add_flaw,
 	&unit_attr_spin_up_ms,
 	&unit_attr_old_firmware,
@@ -266,6 +343,19 @@ static struct configfs_attribute *unit_attrs[] = {
 	&unit_attr_seek_faults,
 	&unit_attr_write_faults,
 	&unit_attr_power_cut_cells,
+	&unit_attr_rpm,
+	&unit_attr_motor_jumper,
+	&unit_attr_side_jumper,
+	&unit_attr_motor_off_delay,
+	&unit_attr_stepper_needs_motor,
+	&unit_attr_ready_line,
+	&unit_attr_change_line,
+	&unit_attr_two_sided_line,
+	&unit_attr_in_use_line,
+	&unit_attr_mlc_0,
+	&unit_attr_index_bounce_us,
+	&unit_attr_swap_cells,
+	&unit_attr_door_locked,
 	&unit_attr_cylinder,
 	&unit_attr_spinning,
 	&unit_attr_seeks,

@@ -72,6 +72,8 @@ static u64 match_flux(struct run *run, struct matcher *matcher)
 			u64 at = base + sim_transition(run->drive, i);
 			u32 cells = DIV_ROUND_CLOSEST((u32)(at - last), run->cell_ns);
 
+			if (at == last)
+				continue;
 			last = at;
 			shift_in(matcher->seen, clamp(cells, 1U, 63U), true);
 			if (matches(matcher))
@@ -159,6 +161,24 @@ static u64 next_index(const struct run *run, u64 time)
 	return time - angle + run->drive->revolution_ns;
 }
 
+/* A hole's number is known only from the index on, which the card has seen before. */
+static u64 find_hole(const struct run *run, u32 wanted)
+{
+	u32 number = 0;
+	bool index;
+	u64 at;
+
+	for (at = next_index(run, run->now) - run->drive->revolution_ns; at < run->gives_up_at;
+	     at++) {
+		at = sim_next_hole(run->drive, at, &index);
+		if (index)
+			number = 0;
+		else if (number++ == wanted && at >= run->now)
+			return at;
+	}
+	return SIM_NEVER;
+}
+
 static u64 find_trigger(struct run *run, const struct rd_write_record *record, const u8 *pattern)
 {
 	bool nrz = sim_gives_nrz(run->drive);
@@ -168,7 +188,7 @@ static u64 find_trigger(struct run *run, const struct rd_write_record *record, c
 	case RD_RECORD_ON_INDEX:
 		return next_index(run, run->now);
 	case RD_RECORD_ON_MARK:
-		return nrz ? find_mark(run, record->argument) : SIM_NEVER;
+		return nrz ? find_mark(run, record->argument) : find_hole(run, record->argument);
 	case RD_RECORD_ON_PATTERN:
 		set_pattern(&matcher, pattern, record->argument * 8, !nrz);
 		return nrz ? match_nrz(run, &matcher) : match_flux(run, &matcher);
@@ -195,7 +215,7 @@ static bool run_record(struct run *run)
 	u32 header_bytes, cell_bytes, recovery = sim_register16(run->card, RD_REG_RECOVERY);
 	struct sim_signal signal = {
 		.cell_ns = run->cell_ns,
-		.precompensated = run->card->registers[RD_REG_PRECOMP_TICKS],
+		.precomp_ns = run->card->registers[RD_REG_PRECOMP_TICKS] * SIM_TICK_NS,
 	};
 	struct rd_write_record record;
 	u64 trigger, wanted, cells;
@@ -229,6 +249,8 @@ static bool run_record(struct run *run)
 
 	run->now = signal.start + cells * run->cell_ns;
 	run->can_read_at = run->now + recovery * run->cell_ns;
+	if (run->drive->model->floppy)
+		run->can_read_at = max(run->can_read_at, run->now + sim_write_to_read_ns(run->drive));
 	return (!cells || sim_record(run->drive, &signal)) && cells == wanted;
 }
 

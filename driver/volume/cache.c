@@ -4,8 +4,6 @@
 
 #include "internal.h"
 
-/* Two cylinders of the largest drive, in about 1 MiB. */
-#define CACHED_TRACKS	(2 * RD_MAX_HEADS)
 #define NO_CYLINDER	U32_MAX
 
 struct cached_track {
@@ -14,12 +12,12 @@ struct cached_track {
 };
 
 /* Call rd_cache_free() even if this fails. */
-int rd_cache_init(struct list_head *cache)
+int rd_cache_init(struct list_head *cache, u32 tracks)
 {
 	unsigned int i;
 
 	INIT_LIST_HEAD(cache);
-	for (i = 0; i < CACHED_TRACKS; i++) {
+	for (i = 0; i < tracks; i++) {
 		struct cached_track *entry = kvmalloc(sizeof(*entry), GFP_KERNEL);
 
 		if (!entry)

@@ -114,6 +114,7 @@ static int write_copy(struct rd_volume *volume, unsigned int copy, u32 bytes)
 	for (i = 0; i < DIV_ROUND_UP(bytes, size); i++)
 		jobs[i] = (struct rd_job) {
 			.number = volume->geometry.first_sector + i,
+			.size = size,
 			.data = volume->table_image.bytes + i * size,
 		};
 	return rd_volume_store(volume, rd_table_track(volume->table, copy), jobs, i);
@@ -178,7 +179,7 @@ int rd_volume_reassign(struct rd_volume *volume, u32 sector, const u8 *data)
 	int spare, err;
 
 	do {
-		struct rd_job job = { .data = data };
+		struct rd_job job = { .size = geometry->sector_size, .data = data };
 
 		rd_table_add_grown(table, home);
 		spare = rd_volume_take_spare(volume, table);

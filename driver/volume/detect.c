@@ -86,12 +86,11 @@ static int check_sector_switches(struct rd_volume *volume)
 	return rd_volume_wrong_switches(volume, format);
 }
 
-static int wrong_format(struct rd_drive *drive, const struct rd_format *found,
-			const struct rd_format *told)
+int rd_volume_wrong_format(struct rd_volume *volume, const struct rd_format *found)
 {
-	return rd_drive_report(drive, -EMEDIUMTYPE,
+	return rd_drive_report(volume->drive, -EMEDIUMTYPE,
 			       "the disk's format is %s, not %s; attach it without a format",
-			       found->name, told->name);
+			       found->name, volume->options.format->name);
 }
 
 static void remark_on_heads(struct rd_volume *volume)
@@ -141,7 +140,7 @@ static int conclude(struct rd_volume *volume, const struct rd_survey *survey,
 		return 0;
 	}
 	if (found && !rd_survey_supports(survey, format))
-		return wrong_format(drive, found, told);
+		return rd_volume_wrong_format(volume, found);
 
 	rd_survey_geometry(survey, format, drive->model.track_bytes, &geometry);
 	geometry.heads = drive->settings.heads ?: geometry.heads;
@@ -172,7 +171,7 @@ static int detect_plain(struct rd_volume *volume, struct rd_survey *survey,
 static int accept_table(struct rd_volume *volume, const struct rd_format *told)
 {
 	if (told && told != volume->format)
-		return wrong_format(volume->drive, volume->format, told);
+		return rd_volume_wrong_format(volume, volume->format);
 	if (!volume->table->complete)
 		rd_drive_remark(volume->drive,
 				"formatting was not finished; format the disk again");
@@ -193,15 +192,13 @@ static int check_writable(struct rd_volume *volume)
 }
 
 /* An unformatted disk is no error: it leaves volume->format NULL. */
-int rd_volume_detect(struct rd_volume *volume, const struct rd_volume_options *options)
+int rd_volume_detect(struct rd_volume *volume)
 {
+	const struct rd_volume_options *options = &volume->options;
 	struct rd_drive *drive = volume->drive;
 	struct rd_survey *survey;
 	int search, err;
 
-	if (options->format && !rd_format_suits(options->format, rd_model_signal(&drive->model)))
-		return rd_drive_report(drive, -EINVAL, "a %s cannot hold the format %s",
-				       drive->model.name, options->format->name);
 	survey = kvzalloc(rd_survey_size(), GFP_KERNEL);
 	if (!survey)
 		return -ENOMEM;

@@ -10,10 +10,10 @@
 struct rd_track *rd_volume_track(struct rd_volume *volume, u32 index)
 {
 	const struct rd_geometry *geometry = &volume->geometry;
-	u32 head = index % geometry->heads;
-	struct rd_track *track = rd_cache_get(&volume->cache, index / geometry->heads, head);
+	struct rd_track *track = rd_cache_get(&volume->cache, index / geometry->heads,
+					      index % geometry->heads);
 
-	track->id_head = head + geometry->quirks[head].head_offset;
+	rd_geometry_aim(geometry, track);
 	return track;
 }
 
@@ -29,15 +29,18 @@ static bool may_move_on(struct rd_volume *volume, u32 cylinder, u32 head)
 	       !volume->drive->writes && !volume->geometry.quirks[head].cylinder_offset;
 }
 
-/* A revolution and a sector, so that every sector passes once in one piece. */
-int rd_volume_capture(struct rd_volume *volume, u32 cylinder, u32 head, u32 sector_size,
+/*
+ * A revolution and a sector, so that every sector passes once in one piece.
+ * @position is the drive's cylinder.
+ */
+int rd_volume_capture(struct rd_volume *volume, u32 position, u32 head, u32 sector_size,
 		      const struct rd_gate_schedule *gate)
 {
 	const struct rd_place place = {
-		.cylinder = cylinder - volume->geometry.quirks[head].cylinder_offset,
+		.cylinder = position,
 		.head = head,
 		.gate = gate,
-		.next_is_inward = may_move_on(volume, cylinder, head),
+		.next_is_inward = may_move_on(volume, position, head),
 	};
 
 	if (place.cylinder >= volume->drive->model.cylinders)
@@ -68,36 +71,66 @@ static void note_turns(struct rd_volume *volume, const struct rd_track *track, u
 	u32 i;
 
 	volume->last_turn = last;
+	volume->sectors_in_turn = volume->removable ? track->count : volume->geometry.sectors;
 	for (i = 0; i < track->count; i++)
-		volume->turns[(u8)track->sectors[i].number] = track->turns[i];
+		volume->turns[(u8)track->sectors[i].number] = track->notes[i].turn;
+}
+
+/* A floppy's sectors are longer by as much as its density is below the drive's. */
+static u32 longest_sector(const struct rd_volume *volume, const struct rd_format *format,
+			  const struct rd_layout *layout)
+{
+	u32 i, size = format == volume->format ? volume->geometry.sector_size : format->sector_size;
+
+	if (!volume->removable)
+		return size;
+	for (i = 0; layout && i < layout->count; i++)
+		size = i ? max_t(u32, size, layout->sectors[i].size) : layout->sectors[i].size;
+	return (size + SECTOR_OVERHEAD_BYTES) * volume->drive->model.track_bytes /
+	       rd_format_track_bytes(layout ? layout->format : format) - SECTOR_OVERHEAD_BYTES;
 }
 
 /* Merges one more capture into @track. -EAGAIN if the heads were elsewhere. */
-int rd_volume_read_once(struct rd_volume *volume, struct rd_track *track)
+int rd_volume_merge(struct rd_volume *volume, struct rd_track *track,
+		    const struct rd_format *format)
 {
-	const struct rd_format *format = volume->reader.format;
-	u32 size = format == volume->format ? volume->geometry.sector_size : format->sector_size;
+	const struct rd_geometry *geometry = &volume->geometry;
+	const struct rd_layout *layout = rd_layout_of(geometry, track->cylinder, track->head);
+	u32 size = longest_sector(volume, format, layout);
 	struct rd_gate_schedule gate;
 	struct rd_bearing bearing;
 	int err;
 
 	rd_format_gate(format, size, &gate);
-	err = rd_volume_capture(volume, track->cylinder, track->head, size, &gate);
-	if (err)
-		return err;
-	bearing = rd_track_merge(track, &volume->reader, &volume->capture, &volume->cells);
+	err = rd_volume_capture(volume, rd_geometry_aim(geometry, track), track->head, size, &gate);
+	/* It may be from another disk. */
+	if (err || volume->drive->floppy.unsure)
+		return err ?: -EAGAIN;
+	if (volume->removable && (format == volume->format || rd_format_is_scan(format))) {
+		bearing = rd_track_merge_any(track, &volume->reader, &volume->capture,
+					     &volume->cells, layout);
+	} else {
+		rd_reader_init(&volume->reader, format);
+		bearing = rd_track_merge(track, &volume->reader, &volume->capture, &volume->cells);
+	}
 	trace_retrodisk_track(volume->drive, track, &bearing);
-	if (bearing.here >= volume->geometry.sectors)
+	if (bearing.here >= (layout ? layout->count : geometry->sectors))
 		note_turns(volume, track, bearing.here);
-	return rd_volume_check_bearing(volume, &bearing, track->cylinder) ? 0 : -EAGAIN;
+	return rd_volume_check_bearing(volume, &bearing, track->id_cylinder) ? 0 : -EAGAIN;
+}
+
+/* The same in the volume's format, and only from the volume's own disk. */
+int rd_volume_read_once(struct rd_volume *volume, struct rd_track *track)
+{
+	return rd_volume_vouch(volume) ?: rd_volume_merge(volume, track, volume->format);
 }
 
 /*
  * Reads until the sector is good, or is one that its controller flagged as bad.
- * NULL if the tries run out. Halfway, the heads are restored and sent back.
+ * NULL if the tries run out. Halfway, the heads go away and come back.
  */
 const struct retrodisk_sector *rd_volume_settle(struct rd_volume *volume, struct rd_track *track,
-						u32 number, struct rd_effort *effort)
+						u32 number, u32 size, struct rd_effort *effort)
 {
 	u32 retries = effort->no_retries ? 0 : volume->drive->model.read_retries;
 	u32 index = track->cylinder * RD_MAX_HEADS + track->head;
@@ -107,7 +140,7 @@ const struct retrodisk_sector *rd_volume_settle(struct rd_volume *volume, struct
 		const struct retrodisk_sector *sector;
 		int err;
 
-		sector = rd_track_find(track, number, volume->geometry.sector_size);
+		sector = rd_track_find(track, number, size);
 		if (sector && (sector->status == RETRODISK_OK ||
 			       (sector->flags & RETRODISK_SECTOR_BAD_FLAG)))
 			return sector;
@@ -119,7 +152,7 @@ const struct retrodisk_sector *rd_volume_settle(struct rd_volume *volume, struct
 			return NULL;
 
 		if (effort->reads == retries / 2 + 1)
-			rd_drive_distrust_position(volume->drive);
+			rd_drive_reposition(volume->drive);
 		if (effort->reads++)
 			volume->counters.retries++;
 		err = rd_volume_read_once(volume, track);
@@ -144,20 +177,29 @@ struct rd_track *rd_volume_alternate(struct rd_volume *volume, const struct rd_t
 /*
  * The bytes of a physical sector, or NULL. What the disk's own controller would
  * not have served is not served: a flagged sector, or an alternate as itself.
+ * Nor is one of two that differ.
  */
-const u8 *rd_volume_fetch(struct rd_volume *volume, u32 sector, struct rd_effort *effort)
+const u8 *rd_volume_fetch(struct rd_volume *volume, const struct rd_spot *spot,
+			  struct rd_effort *effort)
 {
-	const struct rd_geometry *geometry = &volume->geometry;
-	struct rd_track *track = rd_volume_track(volume, sector / geometry->sectors);
-	u32 number = geometry->first_sector + sector % geometry->sectors;
+	struct rd_track *track = rd_volume_track(volume, spot->track);
 	u32 refused = RETRODISK_SECTOR_BAD_FLAG | RETRODISK_SECTOR_REDIRECTED;
-	const struct retrodisk_sector *found = rd_volume_settle(volume, track, number, effort);
+	const struct retrodisk_sector *found;
 
+	found = rd_volume_settle(volume, track, spot->number, spot->size, effort);
 	if (rd_track_is_redirected(track)) {
 		track = rd_volume_alternate(volume, track);
-		found = track ? rd_volume_settle(volume, track, number, effort) : NULL;
+		found = track ? rd_volume_settle(volume, track, spot->number, spot->size, effort) :
+				NULL;
 	} else {
 		refused |= RETRODISK_SECTOR_ALTERNATE;
 	}
-	return found && !(found->flags & refused) ? track->data + found->offset : NULL;
+	if (!found || (found->flags & refused))
+		return NULL;
+	if (!(found->flags & RETRODISK_SECTOR_CONFLICT))
+		return track->data + found->offset;
+	rd_drive_report(volume->drive, 0,
+			"cylinder %u head %u has two sectors %u that conflict; 'retrodisk decode' gives the first",
+			track->cylinder, track->head, spot->number);
+	return NULL;
 }

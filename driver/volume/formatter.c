@@ -8,42 +8,28 @@
 #include "internal.h"
 
 #define FORMAT_TRIES		3
-/* Gap for a slow spindle; the index ends the write anyway. */
-#define OVERRUN_BYTES		384
-/* The card would see the index too late to keep off the skip-defect record. */
-#define UNDERRUN_BYTES		3
 
-/* The worst for peak shift, the highest frequency, the lowest, and what stays. */
+/* The worst for peak shift, the highest frequency, the lowest, and what stays: the fill byte. */
 static const u8 patterns[][3] = {
 	{ 0x6d, 0xb6, 0xdb }, { 0xff, 0xff, 0xff }, { 0xaa, 0xaa, 0xaa }, {},
 };
 
 static int lay_down(struct rd_volume *volume, struct rd_track *track, const u8 *pattern)
 {
-	const struct rd_format *format = volume->format;
+	const struct rd_geometry *geometry = &volume->geometry;
+	const struct rd_format *format = rd_volume_recording(volume, track, NULL);
+	u32 i, index = rd_track_index(track, geometry);
+	u32 sectors = rd_geometry_sectors(geometry, index);
 	struct rd_track *model = &volume->spare_track;
-	struct rd_cells *cells = &volume->cells;
-	static const struct rd_gate_schedule gate_low;
-	const struct rd_place place = { track->cylinder, track->head, &gate_low };
-	/* With sector marks, the first one is the trigger, and the record before it stays. */
-	u32 i, kept = volume->drive->sector_pitch ? format->lead_bytes : 0;
-	u32 bytes = volume->drive->model.track_bytes + (kept ? -UNDERRUN_BYTES : OVERRUN_BYTES);
-	struct rd_write write = {
-		.trigger = kept ? RD_TRIGGER_MARK : RD_TRIGGER_INDEX,
-		.ends_at_index = true,
-	};
+	u8 order[RD_MAX_SECTORS];
 
 	rd_track_init(model, track->cylinder, track->head);
-	for (i = 0; i < volume->geometry.sectors; i++)
-		rd_track_place(model, volume->formatter->numbers[i], format->sector_size);
+	rd_interleave(sectors, geometry->interleave, order);
+	for (i = 0; i < sectors; i++)
+		rd_track_add(model, format->first_sector + order[i], format->sector_size);
 	for (i = 0; i < model->data_bytes; i++)
-		model->data[i] = pattern[i % 3];
-	rd_writer_track(&volume->scribe->writer, cells, model, bytes);
-
-	write.cells = cells->data + kept;
-	write.cell_bytes = cells->count / 8 - kept;
-	rd_track_init(track, track->cylinder, track->head);
-	return rd_drive_write(volume->drive, &place, &write, 1);
+		model->data[i] = pattern[i % 3] ?: format->fill_byte;
+	return rd_volume_lay(volume, track, format);
 }
 
 /* Marks the sectors that did not read back, by their place in the block order. */
@@ -54,16 +40,11 @@ static u32 find_bad(const struct rd_volume *volume, const struct rd_track *track
 	u32 i, count = 0;
 
 	for (i = 0; i < model->count; i++) {
-		const struct retrodisk_sector *meant = &model->sectors[i];
-		const struct retrodisk_sector *got;
-
-		got = rd_track_find(track, meant->number, meant->size);
-		if (got && got->status == RETRODISK_OK &&
-		    !memcmp(track->data + got->offset, model->data + meant->offset, meant->size))
+		if (rd_volume_laid(volume, track, i))
 			continue;
 		count++;
 		if (bad)
-			__set_bit(meant->number - volume->geometry.first_sector, bad);
+			__set_bit(model->sectors[i].number - volume->geometry.first_sector, bad);
 	}
 	return count;
 }
@@ -77,7 +58,8 @@ static int try_pattern(struct rd_volume *volume, struct rd_track *track, const u
 	int err = -EAGAIN;
 
 	for (try = 0; try < FORMAT_TRIES && err == -EAGAIN; try++) {
-		err = lay_down(volume, track, pattern) ?: rd_volume_read_once(volume, track);
+		err = rd_volume_vouch(volume) ?: lay_down(volume, track, pattern) ?:
+		      rd_volume_read_once(volume, track);
 		if (!err && find_bad(volume, track, NULL) > forgiven_above)
 			err = rd_volume_read_once(volume, track);
 	}
@@ -139,6 +121,8 @@ static int format_track(struct rd_volume *volume, u32 index)
 		if (err)
 			return err;
 	}
+	if (volume->removable)
+		volume->removable->last_written = index;
 	formatter->progress.bad_sectors += bitmap_weight(bad, RD_MAX_SECTORS);
 	if (!volume->table || (!sources && bitmap_empty(bad, RD_MAX_SECTORS)))
 		return 0;
@@ -146,11 +130,13 @@ static int format_track(struct rd_volume *volume, u32 index)
 }
 
 /* With no IDs to show a lost step, only single steps can be trusted. */
-static int creep_to(struct rd_drive *drive, u32 cylinder)
+static int creep_to(struct rd_volume *volume, u32 cylinder)
 {
-	int err = 0;
+	struct rd_drive *drive = volume->drive;
+	int err = rd_volume_vouch(volume);
 
-	if (!drive->position_known || drive->cylinder > cylinder) {
+	cylinder *= volume->formatter->step;
+	if (!err && (!drive->position_known || drive->cylinder > cylinder)) {
 		rd_drive_distrust_position(drive);
 		err = rd_drive_seek(drive, 0, NULL);
 	}
@@ -168,7 +154,7 @@ static int check_travel(struct rd_volume *volume)
 	int err;
 
 	rd_track_init(track, cylinder, 0);
-	err = creep_to(drive, cylinder) ?: rd_volume_read_once(volume, track);
+	err = creep_to(volume, cylinder) ?: rd_volume_read_once(volume, track);
 	if (err != -EAGAIN)
 		return err;
 	return rd_drive_report(drive, -EINVAL, "the drive has fewer than %u cylinders",
@@ -181,7 +167,7 @@ static int format_cylinder(struct rd_volume *volume, u32 cylinder)
 	int err = 0;
 
 	for (head = 0; head < heads && !err; head++)
-		err = creep_to(volume->drive, cylinder) ?:
+		err = creep_to(volume, cylinder) ?:
 		      format_track(volume, cylinder * heads + head);
 	if (err || cylinder != volume->geometry.cylinders - 1)
 		return err == -EAGAIN ? -EIO : err;

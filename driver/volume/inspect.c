@@ -7,26 +7,31 @@
 
 static int read_as_usual(struct rd_volume *volume, struct rd_track *track)
 {
+	u32 i, index = rd_track_index(track, &volume->geometry);
 	struct rd_effort effort = {};
-	u32 i;
 
-	for (i = 0; i < volume->geometry.sectors; i++)
-		rd_volume_settle(volume, track, volume->geometry.first_sector + i, &effort);
+	for (i = 0; i < rd_geometry_sectors(&volume->geometry, index); i++) {
+		const struct rd_spot spot = rd_geometry_spot(&volume->geometry, index, i);
+
+		rd_volume_settle(volume, track, spot.number, spot.size, &effort);
+	}
 	/* A track that was never captured is not one with no sectors. */
 	if (track->reads || volume->geometry.quirks[track->head].cylinder_offset)
 		return 0;
 	return -EIO;
 }
 
-static int read_skip_record(struct rd_volume *volume, struct rd_track *track)
+static int read_skip_record(struct rd_volume *volume, struct rd_track *track,
+			    const struct rd_format *format)
 {
-	const struct rd_format *format = volume->reader.format;
 	struct rd_gate_schedule gate;
 	int err;
 
 	rd_format_gate(format, 0, &gate);
 	memset(&gate.sector, 0, sizeof(gate.sector));
-	err = rd_volume_capture(volume, track->cylinder, track->head, 0, &gate);
+	rd_reader_init(&volume->reader, format);
+	err = rd_volume_capture(volume, rd_geometry_aim(&volume->geometry, track), track->head, 0,
+				&gate);
 	if (!err)
 		rd_track_merge(track, &volume->reader, &volume->capture, &volume->cells);
 	return err;
@@ -50,15 +55,12 @@ static int read_blind(struct rd_volume *volume, struct rd_track *track,
 	unsigned int reads;
 	int err = 0;
 
-	rd_reader_init(&volume->reader, format);
 	for (reads = 0; reads < BLIND_READS && !err && !satisfied(track, record_only); reads++) {
-		err = record_only ? read_skip_record(volume, track) :
-				    rd_volume_read_once(volume, track);
+		err = record_only ? read_skip_record(volume, track, format) :
+				    rd_volume_merge(volume, track, format);
 		if (err == -EAGAIN || err == -ERANGE)
 			err = 0;
 	}
-	if (volume->format)
-		rd_reader_init(&volume->reader, volume->format);
 	return err;
 }
 
@@ -71,18 +73,21 @@ const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
 	const struct rd_geometry *geometry = &volume->geometry;
 	struct rd_drive *drive = volume->drive;
 	struct rd_track *track = &volume->spare_track;
-	int err;
+	int err = rd_volume_vouch(volume);
 
+	if (err)
+		return ERR_PTR(err);
 	if (request->format[0])
 		format = rd_format_find(request->format);
-	if (!format || !rd_format_suits(format, rd_model_signal(&drive->model)) ||
+	if (!format || !rd_model_holds(&drive->model, format) ||
 	    (record_only && !format->skip_record))
 		return ERR_PTR(-EMEDIUMTYPE);
 	if (request->cylinder >= drive->model.cylinders ||
 	    request->head >= rd_drive_max_heads(drive))
 		return ERR_PTR(-EINVAL);
 
-	if (format == volume->format && !record_only && request->head < geometry->heads) {
+	if (format == volume->format && !record_only && request->head < geometry->heads &&
+	    (!volume->removable || request->cylinder < geometry->cylinders)) {
 		track = rd_volume_track(volume,
 					request->cylinder * geometry->heads + request->head);
 		err = read_as_usual(volume, track);

@@ -17,14 +17,48 @@ static u32 heads_to_format(const struct rd_volume *volume)
 	       (volume->format ? volume->geometry.heads : 0);
 }
 
+static int plan_floppy(struct rd_volume *volume, const struct rd_format *format,
+		       struct rd_geometry *geometry, u32 *step)
+{
+	struct rd_drive *drive = volume->drive;
+	const struct rd_model *model = &drive->model;
+	u32 ns, sides = rd_drive_max_heads(drive);
+
+	if (rd_format_is_scan(format) || !rd_code_of(format->encoding)->encode)
+		return rd_drive_report(drive, -EINVAL, "%s is for reading; name another format",
+				       format->name);
+	if (format->holes)
+		rd_drive_time_revolution(drive, &ns);
+	if (format->holes && (!drive->floppy.has_holes || rd_drive_writes_whole_tracks(drive)))
+		return rd_drive_report(drive, -EINVAL,
+				       "%s needs a disk with %u sector holes, and a card that sees them",
+				       format->name, format->holes);
+	if (model->floppy->tpi == 96 && format->cylinders && format->cylinders <= model->cylinders / 2)
+		*step = 2;
+	if (*step > 1 && !volume->options.force)
+		return rd_drive_report(drive, -EINVAL,
+				       "%s has tracks twice as wide as this drive writes; attach it with force if you must",
+				       format->name);
+
+	geometry->cylinders = min_t(u32, format->cylinders ?: model->cylinders,
+				    drive->settings.cylinders ?: RD_MAX_FLOPPY_CYLINDERS);
+	geometry->heads = drive->settings.heads ?: format->heads ?: sides;
+	if (geometry->cylinders > model->cylinders || geometry->heads > sides)
+		return rd_drive_report(drive, -EINVAL,
+				       "that takes %u cylinders and %u sides, and this drive and disk have %u and %u",
+				       geometry->cylinders, geometry->heads, model->cylinders, sides);
+	return 0;
+}
+
 static int plan_geometry(struct rd_volume *volume, const struct retrodisk_format *request,
-			 struct rd_table *table)
+			 struct rd_table *table, u32 *step)
 {
 	const struct rd_format *format = rd_format_find(request->format);
 	struct rd_geometry *geometry = &table->geometry;
 	struct rd_drive *drive = volume->drive;
+	int err;
 
-	if (!format || !rd_format_suits(format, rd_model_signal(&drive->model)))
+	if (!format || !rd_model_holds(&drive->model, format))
 		return rd_drive_report(drive, -EINVAL, "a %s cannot hold that format",
 				       drive->model.name);
 	table->format = format;
@@ -33,6 +67,10 @@ static int plan_geometry(struct rd_volume *volume, const struct retrodisk_format
 	if ((request->flags & RETRODISK_FORMAT_PLAIN) && drive->settings.cylinders)
 		geometry->cylinders = drive->settings.cylinders;
 	geometry->heads = heads_to_format(volume);
+	*step = 1;
+	err = volume->removable ? plan_floppy(volume, format, geometry, step) : 0;
+	if (err)
+		return err;
 	rd_format_usual_geometry(format, drive->model.track_bytes, geometry);
 	geometry->interleave = request->interleave;
 
@@ -141,12 +179,14 @@ static void commence(struct rd_volume *volume, struct rd_formatter *formatter, b
 	volume->table_stale = false;
 	volume->sound_copies = 0;
 	volume->formatter = formatter;
+	if (volume->removable)
+		rd_atlas_draw(&volume->removable->atlas, table->format, formatter->step,
+			      &table->geometry);
 	rd_volume_set_format(volume, table->format, &table->geometry);
 
 	formatter->first_of_tail = plain ? cylinders - min_t(u32, cylinders, RD_TABLE_COPIES) :
 					   table->user_cylinders;
 	formatter->progress.cylinders = cylinders;
-	rd_geometry_order(&table->geometry, formatter->numbers);
 	rd_drive_distrust_position(volume->drive);
 }
 
@@ -156,17 +196,22 @@ int rd_volume_format_begin(struct rd_volume *volume, const struct retrodisk_form
 {
 	struct rd_formatter *formatter = kzalloc(sizeof(*formatter), GFP_KERNEL);
 	struct rd_table *table = kvzalloc(sizeof(*table), GFP_KERNEL);
-	bool plain = request->flags & RETRODISK_FORMAT_PLAIN;
+	/* A floppy goes to other machines, which would know nothing of spares. */
+	bool plain = (request->flags & RETRODISK_FORMAT_PLAIN) || volume->removable;
+	bool dry_run = request->flags & RETRODISK_FORMAT_DRY_RUN;
 	int err = formatter && table ? 0 : -ENOMEM;
 
 	if (!err && !volume->scribe)
 		err = -EROFS;
 	if (!err)
-		err = plan_geometry(volume, request, table) ?:
+		err = rd_volume_vouch(volume) ?:
+		      plan_geometry(volume, request, table, &formatter->step) ?:
 		      take_defects(volume->drive, defects, request->defect_count, table) ?:
 		      (plain ? 0 : plan_spares(volume->drive, request->spares, table)) ?:
 		      check_drive(volume, table);
-	if (err || (request->flags & RETRODISK_FORMAT_DRY_RUN)) {
+	if (!err && !dry_run && volume->removable)
+		err = rd_drive_set_density(volume->drive, rd_format_density(table->format));
+	if (err || dry_run) {
 		kvfree(table);
 		kfree(formatter);
 		return err;

@@ -18,7 +18,7 @@ static void likely_gate(const struct rd_drive *drive, const struct rd_format *fo
 
 	if (drive->sector_pitch > overhead)
 		size = min_t(u32, rounddown_pow_of_two(drive->sector_pitch - overhead),
-			     RD_MAX_SECTOR_BYTES);
+			     RD_MAX_HARD_SECTOR_BYTES);
 	rd_format_gate(format, size, gate);
 }
 
@@ -33,7 +33,7 @@ static int survey_capture(struct rd_volume *volume, struct rd_survey *survey,
 	const struct rd_format *format, *recovered = NULL;
 	int err;
 
-	err = rd_volume_capture(volume, place->cylinder, place->head, RD_MAX_SECTOR_BYTES,
+	err = rd_volume_capture(volume, place->cylinder, place->head, RD_MAX_HARD_SECTOR_BYTES,
 				place->gate);
 	if (err)
 		return err == -EAGAIN ? 0 : err;

@@ -7,22 +7,19 @@
 
 #include "internal.h"
 
-/* Room for a seek error, then slow steps, and still two real tries. */
-#define WRITE_TRIES	5
 /* This many sectors go by between a capture and the write that follows it. */
 #define SECTORS_LOST	2
 
-static const struct retrodisk_sector *sector_of(const struct rd_volume *volume,
-						const struct rd_track *track,
+static const struct retrodisk_sector *sector_of(const struct rd_track *track,
 						const struct rd_job *job)
 {
-	return rd_track_find(track, job->number, volume->geometry.sector_size);
+	return rd_track_find(track, job->number, job->size);
 }
 
 /* Sectors until its turn. The last capture ended about where the disk is now. */
 static u32 due_in(const struct rd_volume *volume, const struct rd_job *job)
 {
-	u32 sectors = volume->geometry.sectors;
+	u32 sectors = volume->sectors_in_turn ?: 1;
 
 	return (volume->turns[job->number] + RD_SECTOR_NUMBERS * sectors - volume->last_turn -
 		1 - SECTORS_LOST) % sectors;
@@ -34,6 +31,16 @@ static int compare_due(const void *a, const void *b, const void *volume)
 	       due_in(volume, *(struct rd_job *const *)b);
 }
 
+/* Would its data field, as we write it, run into the next ID? */
+static bool is_crowded(const struct rd_volume *volume, const struct rd_track *track,
+		       const struct retrodisk_sector *sector)
+{
+	u32 room = rd_track_note(track, sector)->room;
+
+	return volume->removable && room &&
+	       room < rd_format_least_pitch(rd_volume_recording(volume, track, sector), sector->size);
+}
+
 /*
  * As in reading, what the disk's own controller would refuse is refused. On a
  * track that has not been read, any such flag keeps the ID from matching.
@@ -41,10 +48,10 @@ static int compare_due(const void *a, const void *b, const void *volume)
 static bool may_write(const struct rd_volume *volume, const struct rd_track *track,
 		      const struct rd_job *job, u32 refused)
 {
-	const struct retrodisk_sector *sector = sector_of(volume, track, job);
+	const struct retrodisk_sector *sector = sector_of(track, job);
 
 	if (sector)
-		return !(sector->flags & refused);
+		return !(sector->flags & refused) && !is_crowded(volume, track, sector);
 	return !track->reads || !rd_format_has_ids(volume->format);
 }
 
@@ -60,32 +67,34 @@ static void expect_id(struct rd_volume *volume, const struct rd_track *track, u3
 static void add_pattern(struct rd_volume *volume, const struct rd_track *track,
 			const struct rd_job *job, struct rd_write *write)
 {
-	const struct retrodisk_sector *seen = sector_of(volume, track, job);
+	const struct retrodisk_sector *seen = sector_of(track, job);
 	struct rd_writer *writer = &volume->scribe->writer;
 	struct rd_cells *cells = &volume->cells;
-	u8 header[RD_MAX_HEADER_BYTES];
+	u8 header[RD_MAX_HEADER_BYTES] = {};
 	u32 start;
 
-	expect_id(volume, track, job->number, header);
-	if (seen && memcmp(header, track->headers[seen - track->sectors],
-			   volume->format->id.header_bytes)) {
-		memcpy(header, track->headers[seen - track->sectors], sizeof(header));
+	if (!volume->removable)
+		expect_id(volume, track, job->number, header);
+	if (seen && memcmp(header, rd_track_note(track, seen)->header,
+			   writer->format->id.header_bytes)) {
+		memcpy(header, rd_track_note(track, seen)->header, sizeof(header));
 		volume->scribe->ids_vary = true;
 	}
-	/* The first clock depends on the zero before it. */
-	writer->code->encode(cells, 0, false);
+	/* The first clock depends on the byte before it. */
+	writer->code->encode(cells, writer->format->id.preamble_fill, false);
 	start = cells->count / 8;
 	rd_writer_id(writer, cells, header);
 
 	write->trigger = RD_TRIGGER_PATTERN;
 	write->pattern = cells->data + start;
 	write->pattern_bytes = cells->count / 8 - start;
-	write->delay = volume->format->id.postamble_bytes * writer->code->cells_per_byte;
+	write->delay = writer->format->id.postamble_bytes * writer->code->cells_per_byte;
 }
 
 static void build_write(struct rd_volume *volume, const struct rd_track *track,
 			const struct rd_job *job, struct rd_write *write)
 {
+	const struct retrodisk_sector *seen = sector_of(track, job);
 	struct rd_writer *writer = &volume->scribe->writer;
 	struct rd_cells *cells = &volume->cells;
 	u32 start;
@@ -93,9 +102,10 @@ static void build_write(struct rd_volume *volume, const struct rd_track *track,
 	*write = (struct rd_write) { .trigger = RD_TRIGGER_MARK, .mark = job->number };
 	if (rd_format_has_ids(volume->format))
 		add_pattern(volume, track, job, write);
-	writer->code->encode(cells, 0, false);
+	writer->code->encode(cells, writer->format->id.postamble_fill, false);
 	start = cells->count / 8;
-	rd_writer_data(writer, cells, job->data, volume->geometry.sector_size);
+	rd_writer_data(writer, cells, job->data, job->size,
+		       seen ? rd_track_note(track, seen)->data_mark : 0);
 	write->cells = cells->data + start;
 	write->cell_bytes = cells->count / 8 - start;
 	/* The card needs a few clocks before the next sector's mark and READ GATE. */
@@ -104,47 +114,66 @@ static void build_write(struct rd_volume *volume, const struct rd_track *track,
 }
 
 /* From now on the cache does not know what these sectors hold. */
-static void forget(const struct rd_volume *volume, struct rd_track *track,
-		   const struct rd_job *job)
+static void forget(struct rd_track *track, const struct rd_job *job)
 {
-	const struct retrodisk_sector *sector = sector_of(volume, track, job);
+	const struct retrodisk_sector *sector = sector_of(track, job);
 
-	if (sector)
-		track->sectors[sector - track->sectors].status = RETRODISK_BAD;
+	if (!sector)
+		return;
+	track->sectors[sector - track->sectors].status = RETRODISK_BAD;
+	track->sectors[sector - track->sectors].flags &= ~RETRODISK_SECTOR_CONFLICT;
+}
+
+/* A list has one rate. On a track with two, the other's sectors wait for the next try. */
+static u32 queue_jobs(struct rd_volume *volume, const struct rd_track *track, struct rd_job *jobs,
+		      u32 count, u32 refused, const struct rd_format **format)
+{
+	u32 i, queued = 0;
+
+	for (i = 0; i < count; i++) {
+		const struct rd_format *own;
+
+		if (jobs[i].done || !may_write(volume, track, &jobs[i], refused))
+			continue;
+		own = rd_volume_recording(volume, track, sector_of(track, &jobs[i]));
+		if (!rd_code_of(own->encoding)->encode || (queued && own != *format))
+			continue;
+		*format = own;
+		volume->scribe->queue[queued++] = &jobs[i];
+	}
+	return queued;
 }
 
 static int write_once(struct rd_volume *volume, struct rd_track *track, struct rd_job *jobs,
 		      u32 count, u32 refused)
 {
 	struct rd_scribe *scribe = volume->scribe;
+	const struct rd_format *format;
 	struct rd_gate_schedule gate;
-	const struct rd_place place = { track->cylinder, track->head, &gate };
-	u32 i, queued = 0;
+	struct rd_place place;
+	u32 i, queued = queue_jobs(volume, track, jobs, count, refused, &format);
 
-	for (i = 0; i < count; i++)
-		if (!jobs[i].done && may_write(volume, track, &jobs[i], refused))
-			scribe->queue[queued++] = &jobs[i];
 	if (!queued)
 		return 0;
 	sort_r(scribe->queue, queued, sizeof(*scribe->queue), compare_due, NULL, volume);
 
-	volume->cells.count = 0;
+	place = rd_volume_aim_write(volume, track, format);
 	for (i = 0; i < queued; i++) {
 		build_write(volume, track, scribe->queue[i], &scribe->writes[i]);
-		forget(volume, track, scribe->queue[i]);
+		forget(track, scribe->queue[i]);
 	}
-	rd_format_gate(volume->format, 0, &gate);
+	rd_format_gate(format, 0, &gate);
+	place.gate = &gate;
 	return rd_drive_write(volume->drive, &place, scribe->writes, queued);
 }
 
 /* Returns how many jobs are still not done. */
-static u32 compare(const struct rd_volume *volume, const struct rd_track *track,
-		   struct rd_job *jobs, u32 count, u32 refused)
+static u32 compare(const struct rd_track *track, struct rd_job *jobs, u32 count, u32 refused)
 {
 	u32 i, left = 0;
 
 	for (i = 0; i < count; i++) {
-		const struct retrodisk_sector *sector = sector_of(volume, track, &jobs[i]);
+		const struct retrodisk_sector *sector = sector_of(track, &jobs[i]);
 
 		if (!jobs[i].done)
 			jobs[i].done = sector && sector->status == RETRODISK_OK &&
@@ -165,17 +194,35 @@ static int store_on(struct rd_volume *volume, struct rd_track *track, struct rd_
 	if (volume->geometry.quirks[track->head].cylinder_offset)
 		return rd_drive_report(volume->drive, -EROFS,
 				       "head %u is out of line, and must not write", track->head);
-	for (try = 0; try < WRITE_TRIES && !rd_track_is_redirected(track); try++) {
+	for (try = 0; try < volume->drive->model.write_tries && !rd_track_is_redirected(track);
+	     try++) {
 		volume->counters.rewrites += !!try;
-		err = write_once(volume, track, jobs, count, refused);
+		err = (volume->removable && (!try || err) ? rd_volume_confirm(volume, track) : 0) ?:
+		      write_once(volume, track, jobs, count, refused);
 		if (!err)
 			err = rd_volume_read_once(volume, track);
 		if (err && err != -EAGAIN)
 			return err;
-		if (!err && !compare(volume, track, jobs, count, refused))
+		if (!err && !compare(track, jobs, count, refused))
 			return 0;
 	}
 	return err ? -EIO : -EBADMSG;
+}
+
+static int store_on_floppy(struct rd_volume *volume, u32 index, struct rd_job *jobs, u32 count)
+{
+	struct rd_track *track = rd_volume_track(volume, index);
+	int err;
+
+	if (rd_drive_writes_whole_tracks(volume->drive))
+		err = rd_volume_rewrite(volume, track, jobs, count);
+	else
+		err = store_on(volume, track, jobs, count, RETRODISK_SECTOR_DUPLICATE);
+	if (err == -EBADMSG)
+		rd_volume_blame(volume, track);
+	else if (!err)
+		volume->removable->last_written = index;
+	return err;
 }
 
 /*
@@ -188,6 +235,8 @@ int rd_volume_store(struct rd_volume *volume, u32 index, struct rd_job *jobs, u3
 	struct rd_track *track = rd_volume_track(volume, index);
 	int err;
 
+	if (volume->removable)
+		return store_on_floppy(volume, index, jobs, count);
 	/* Reading first costs a revolution, so it is only for what cannot be foreseen. */
 	if (!track->reads && (volume->scribe->ids_vary || !volume->turns[jobs->number]))
 		rd_volume_read_once(volume, track);

@@ -9,6 +9,11 @@
 /* Half as much again as the densest MFM track, to leave room for noise. */
 #define CAPTURE_BYTES	(144 * SZ_1K)
 #define CELLS_BYTES	(40 * SZ_1K)
+/* Two cylinders of the largest drive. */
+#define CACHED_TRACKS	(2 * RD_MAX_HEADS)
+/* Two revolutions of high density, silences and all. */
+#define FLOPPY_CAPTURE_BYTES	(384 * SZ_1K)
+#define FLOPPY_CELLS_BYTES	(80 * SZ_1K)
 
 /* Those before the spares. There are none while a format is unfinished. */
 u32 rd_volume_user_cylinders(const struct rd_volume *volume)
@@ -22,8 +27,19 @@ u32 rd_volume_user_cylinders(const struct rd_volume *volume)
 
 u64 rd_volume_bytes(const struct rd_volume *volume)
 {
-	return (u64)rd_volume_user_cylinders(volume) * volume->geometry.heads *
-	       rd_track_data_bytes(&volume->geometry);
+	return rd_geometry_offset(&volume->geometry,
+				  rd_volume_user_cylinders(volume) * volume->geometry.heads);
+}
+
+/* The sector that holds @spot's data: itself, or a spare. */
+struct rd_spot rd_volume_home(const struct rd_volume *volume, const struct rd_spot *spot)
+{
+	u32 home, sectors = volume->geometry.sectors;
+
+	if (!volume->table)
+		return *spot;
+	home = rd_table_locate(volume->table, spot->track * sectors + spot->index);
+	return rd_geometry_spot(&volume->geometry, home / sectors, home % sectors);
 }
 
 /* A last partial block counts. */
@@ -36,21 +52,22 @@ sector_t rd_volume_blocks(const struct rd_volume *volume)
 int rd_volume_read_block(struct rd_volume *volume, sector_t block, u8 *buffer,
 			 struct rd_effort *effort)
 {
-	u32 size = volume->geometry.sector_size, piece = min_t(u32, size, SECTOR_SIZE);
 	u64 at = (u64)block * SECTOR_SIZE;
-	u32 done;
+	u32 done, piece;
 
 	if (block >= rd_volume_blocks(volume))
 		return -EIO;
 	for (done = 0; done < SECTOR_SIZE && at + done < rd_volume_bytes(volume); done += piece) {
-		u32 offset, sector = div_u64_rem(at + done, size, &offset);
-		const u8 *data;
+		const struct rd_spot spot = rd_geometry_find(&volume->geometry, at + done);
+		const struct rd_spot home = rd_volume_home(volume, &spot);
+		const u8 *data = rd_volume_fetch(volume, &home, effort);
+		u32 offset = at + done - spot.start;
 
-		data = rd_volume_fetch(volume, rd_table_locate(volume->table, sector), effort);
 		if (!data) {
 			volume->counters.failed_blocks++;
 			return -EIO;
 		}
+		piece = min_t(u32, spot.size - offset, SECTOR_SIZE - done);
 		memcpy(buffer + done, data + offset, piece);
 	}
 	memset(buffer + done, 0, SECTOR_SIZE - done);
@@ -60,13 +77,14 @@ int rd_volume_read_block(struct rd_volume *volume, sector_t block, u8 *buffer,
 /* Reads the track after @last_block's. Only once: nobody has asked for it yet. */
 void rd_volume_read_ahead(struct rd_volume *volume, sector_t last_block)
 {
-	u32 track_bytes = rd_track_data_bytes(&volume->geometry), index;
+	u64 end = ((u64)last_block + 1) * SECTOR_SIZE;
 	struct rd_track *track;
+	u32 index;
 
-	if (last_block >= rd_volume_blocks(volume))
+	if (end >= rd_volume_bytes(volume))
 		return;
-	index = div_u64(((u64)last_block + 1) * SECTOR_SIZE - 1, track_bytes) + 1;
-	if ((u64)index * track_bytes >= rd_volume_bytes(volume))
+	index = rd_geometry_find(&volume->geometry, end - 1).track + 1;
+	if (rd_geometry_offset(&volume->geometry, index) >= rd_volume_bytes(volume))
 		return;
 	track = rd_volume_track(volume, index);
 	if (!track->reads) {
@@ -83,13 +101,45 @@ void rd_volume_set_format(struct rd_volume *volume, const struct rd_format *form
 	volume->geometry = *geometry;
 	memset(volume->turns, 0, sizeof(volume->turns));
 	rd_cache_drop(&volume->cache);
-	if (!format)
-		return;
-	rd_reader_init(&volume->reader, format);
-	if (volume->scribe) {
-		rd_writer_init(&volume->scribe->writer, format);
+	if (volume->scribe)
 		volume->scribe->ids_vary = false;
-	}
+}
+
+/* A floppy is cached whole, so that what a scan has read is not read again. */
+static int allocate(struct rd_volume *volume)
+{
+	const struct rd_model *model = &volume->drive->model;
+	int err = rd_cache_init(&volume->cache, model->floppy ? model->cylinders * model->heads :
+								CACHED_TRACKS);
+
+	volume->capture.size = model->floppy ? FLOPPY_CAPTURE_BYTES : CAPTURE_BYTES;
+	volume->capture.data = kvmalloc(volume->capture.size, GFP_KERNEL);
+	volume->cells.size = model->floppy ? FLOPPY_CELLS_BYTES : CELLS_BYTES;
+	volume->cells.data = kvmalloc(volume->cells.size, GFP_KERNEL);
+	if (volume->options.writable)
+		volume->scribe = kvzalloc(sizeof(*volume->scribe), GFP_KERNEL);
+	if (model->floppy)
+		volume->removable = kvzalloc(sizeof(*volume->removable), GFP_KERNEL);
+
+	if (!volume->capture.data || !volume->cells.data ||
+	    (volume->options.writable && !volume->scribe) || (model->floppy && !volume->removable))
+		return -ENOMEM;
+	return err;
+}
+
+static int take_disk(struct rd_volume *volume)
+{
+	const struct rd_format *told = volume->options.format;
+	struct rd_drive *drive = volume->drive;
+	int err;
+
+	if (told && !rd_model_holds(&drive->model, told))
+		return rd_drive_report(drive, -EINVAL, "a %s cannot hold the format %s",
+				       drive->model.name, told->name);
+	if (!volume->removable)
+		return rd_volume_detect(volume);
+	err = rd_volume_load(volume);
+	return err == -ENOMEDIUM ? 0 : err;
 }
 
 /* @drive has been started. Its message says what detection has to remark. */
@@ -102,20 +152,12 @@ struct rd_volume *rd_volume_create(struct rd_drive *drive,
 	if (!volume)
 		return ERR_PTR(-ENOMEM);
 	volume->drive = drive;
+	volume->options = *options;
 	mutex_init(&volume->lock);
-	volume->capture.size = CAPTURE_BYTES;
-	volume->capture.data = kvmalloc(CAPTURE_BYTES, GFP_KERNEL);
-	volume->cells.size = CELLS_BYTES;
-	volume->cells.data = kvmalloc(CELLS_BYTES, GFP_KERNEL);
-	if (options->writable)
-		volume->scribe = kvzalloc(sizeof(*volume->scribe), GFP_KERNEL);
-
-	err = rd_cache_init(&volume->cache);
-	if (!volume->capture.data || !volume->cells.data || (options->writable && !volume->scribe))
-		err = -ENOMEM;
+	err = allocate(volume);
 	if (!err) {
 		mutex_lock(&volume->lock);
-		err = rd_volume_detect(volume, options);
+		err = take_disk(volume);
 		mutex_unlock(&volume->lock);
 	}
 	if (err) {
@@ -130,6 +172,7 @@ void rd_volume_destroy(struct rd_volume *volume)
 	rd_volume_format_end(volume);
 	rd_cache_free(&volume->cache);
 	kvfree(volume->table);
+	kvfree(volume->removable);
 	kvfree(volume->scribe);
 	kvfree(volume->cells.data);
 	kvfree(volume->capture.data);

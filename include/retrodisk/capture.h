@@ -16,6 +16,10 @@
 #define RD_MAX_TRACK_BYTES	24576
 #define RD_MIN_RPM		2000
 #define RD_MAX_RPM		4000
+#define RD_MAX_FLOPPY_CYLINDERS	86
+#define RD_FLOPPY_SIDES		2
+#define RD_MIN_FLOPPY_RPM	250
+#define RD_MAX_FLOPPY_RPM	400
 
 #define RD_MAX_MARKS		256
 #define RD_GATE_FIELDS		2
@@ -30,6 +34,7 @@ enum rd_signal {
 struct rd_mark {
 	u32 position;		/* in the unit of rd_capture.length */
 	bool index;
+	u32 time_us;		/* set by rd_capture_tidy_marks() */
 };
 
 struct rd_capture {
@@ -39,6 +44,7 @@ struct rd_capture {
 	u32 size;		/* of @data, in bytes */
 	u32 length;		/* bytes of flux, otherwise bits */
 	u32 revolution_bits;	/* NRZ only */
+	u32 rpm;		/* of a floppy; otherwise 0 */
 	u32 mark_count;
 	struct rd_mark marks[RD_MAX_MARKS];
 };
@@ -91,5 +97,10 @@ static inline u32 rd_flux_ticks(u8 flux)
 {
 	return flux == RD_FLUX_SILENCE ? RD_FLUX_SILENCE_TICKS : flux;
 }
+
+/* codec/marks.c */
+u64 rd_capture_ticks(const struct rd_capture *capture);
+bool rd_capture_tidy_marks(struct rd_capture *capture);
+u32 rd_capture_revolution_us(const struct rd_capture *capture);
 
 #endif

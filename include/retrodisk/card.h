@@ -11,9 +11,12 @@
 #define RD_GARBLED_TEXT	"the link cable garbles transfers; check it, shorten it or slow it down"
 #define RD_LINK_GONE_TEXT	"the link to the card is gone"
 
+struct rd_port_ops;
+
 struct rd_card {
 	struct rd_link *link;
 	const char *name;
+	bool is_adapter;	/* no card of ours: it has a port, and no registers */
 	u32 tick_hz;
 
 	struct mutex lock;	/* the cable, and all below */
@@ -43,9 +46,12 @@ struct rd_channel {
 
 int rd_card_open(struct rd_card *card, const char *link_name);
 void rd_card_close(struct rd_card *card);
-int rd_card_claim(struct rd_card *card, enum rd_cable cable, unsigned int unit);
-void rd_card_release(struct rd_card *card, unsigned int unit);
+int rd_card_claim(struct rd_card *card, enum rd_cable cable, unsigned long units);
+void rd_card_release(struct rd_card *card, unsigned long units);
 int rd_card_self_test(struct rd_card *card, char *text, size_t size);
+
+const struct rd_port_ops *rd_link_enter(struct rd_link *link, void **context);
+void rd_link_leave(struct rd_link *link);
 
 u64 rd_card_now(struct rd_card *card);
 void rd_card_wait(struct rd_card *card, u64 ns);

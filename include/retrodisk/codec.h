@@ -13,7 +13,7 @@ struct rd_cells {
 	u8 *data;
 	u32 size;	/* of @data in bytes, RD_CELLS_SLACK included */
 	u32 count;
-	/* NRZ only; @revolution is 0 if the angle is not known. */
+	/* NRZ and floppies only; @revolution is 0 if the angle is not known. */
 	u32 index_at;
 	u32 revolution;
 };
@@ -35,6 +35,9 @@ enum rd_encoding {
 	RD_ENCODING_MFM,
 	RD_ENCODING_NRZ,
 	RD_ENCODING_MFM_BIT_SYNC,
+	RD_ENCODING_FM,
+	RD_ENCODING_M2FM,
+	RD_ENCODING_RX02,
 };
 
 static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding encoding)
@@ -52,7 +55,8 @@ static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding enc
  * @find_sync: the first sync in [from, to), or @to
  * @sync_offset: cells from the start of a field to where its sync is found
  * @decode: read bytes that the caller knows to lie within the cells
- * @encode: append a byte, with a sync's special pattern if asked
+ * @encode: append a byte, with a sync's special pattern if asked; NULL if we only read it
+ * @body: the code of a data field from its mark on, if that is another
  */
 struct rd_code {
 	const char *name;
@@ -64,11 +68,15 @@ struct rd_code {
 	u32 (*sync_offset)(u8 sync_byte);
 	void (*decode)(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count);
 	void (*encode)(struct rd_cells *cells, u8 byte, bool sync);
+	const struct rd_code *body;
 };
 
+extern const struct rd_code rd_fm;
+extern const struct rd_code rd_m2fm;
 extern const struct rd_code rd_mfm;
 extern const struct rd_code rd_mfm_bit_sync;
 extern const struct rd_code rd_nrz;
+extern const struct rd_code rd_rx02;
 
 const struct rd_code *rd_code_of(enum rd_encoding encoding);
 

@@ -17,6 +17,15 @@
 #define blk_mode_t	fmode_t
 #define BLK_OPEN_READ	FMODE_READ
 #define BLK_OPEN_WRITE	FMODE_WRITE
+#define BLK_OPEN_NDELAY	FMODE_NDELAY
+#define rd_opened	block_device
+#define rd_opened_disk(bdev)		((bdev)->bd_disk)
+#define disk_check_media_change(disk)	bdev_check_media_change((disk)->part0)
+#define RD_RELEASE_MODE	, fmode_t mode
+#else
+#define rd_opened	gendisk
+#define rd_opened_disk(disk)		(disk)
+#define RD_RELEASE_MODE
 #endif
 
 #if RD_LINUX < 611

@@ -21,6 +21,28 @@ enum rd_drive_status {
 	RD_DRIVE_ABSENT		= BIT(8),
 };
 
+/* What is known of a floppy drive and its disk. Times are the card's. */
+struct rd_floppy {
+	bool lock_door;		/* the caller's wish */
+	bool door_locked;
+	bool running;
+	bool inward;		/* the last step */
+	bool low_density;
+	u32 step_us;		/* of the last seek */
+	u32 slow_step_us;	/* once that has proved to be needed */
+
+	/* Set by rd_drive_accept_disk(). */
+	u32 rpm;
+	u32 sides;
+	u32 lines;		/* as they were then */
+	bool has_holes;
+	bool holes_on_index;
+
+	u64 seen_at;
+	bool unsure;		/* there has been time to swap the disk */
+	bool gone;		/* it is not the one that was accepted */
+};
+
 struct rd_drive {
 	/* Set by the caller of rd_drive_start(), which completes a generic model. */
 	struct rd_card *card;
@@ -39,6 +61,7 @@ struct rd_drive {
 	bool slow_steps;
 	bool revival_tried;	/* since it was last READY */
 	bool stopped;
+	struct rd_floppy floppy;
 
 	unsigned long captures;
 	unsigned long writes;
@@ -54,6 +77,9 @@ struct rd_place {
 	u32 head;
 	const struct rd_gate_schedule *gate;
 	bool next_is_inward;	/* the heads may move on during the read-out */
+	/* For writing a floppy: */
+	u32 cell_hz;
+	bool double_density;
 };
 
 /* Those that return -EAGAIN may succeed on another try. */
@@ -69,11 +95,22 @@ int rd_drive_check_writable(struct rd_drive *drive, u32 head);
 int rd_drive_write(struct rd_drive *drive, const struct rd_place *place,
 		   const struct rd_write *writes, u32 count);
 int rd_drive_time_revolution(struct rd_drive *drive, u32 *ns);
+int rd_drive_reposition(struct rd_drive *drive);
 void rd_drive_missed(struct rd_drive *drive);
 void rd_drive_arrived(struct rd_drive *drive);
 void rd_drive_saw_nothing(struct rd_drive *drive);
 int rd_drive_get_status(struct rd_drive *drive, u32 *status);
 const char *rd_drive_status_name(unsigned int bit);
+
+/* For floppy drives only. */
+int rd_drive_accept_disk(struct rd_drive *drive);
+int rd_drive_sense_disk(struct rd_drive *drive);
+void rd_drive_trust_disk(struct rd_drive *drive);
+int rd_drive_lose_disk(struct rd_drive *drive);
+int rd_drive_set_density(struct rd_drive *drive, u32 track_bytes);
+bool rd_drive_writes_whole_tracks(struct rd_drive *drive);
+const char *rd_drive_write_obstacle(const struct rd_drive *drive);
+void rd_drive_rest(struct rd_drive *drive);
 
 __printf(3, 4)
 int rd_drive_report(struct rd_drive *drive, int err, const char *format, ...);
@@ -88,6 +125,8 @@ static inline void rd_drive_distrust_position(struct rd_drive *drive)
 
 static inline u32 rd_drive_max_heads(const struct rd_drive *drive)
 {
+	if (drive->floppy.sides)
+		return drive->floppy.sides;
 	if (drive->model.heads)
 		return drive->model.heads;
 	return drive->settings.low_current_cylinder == RD_NEVER ? RD_MAX_HEADS : 8;

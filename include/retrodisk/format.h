@@ -8,8 +8,10 @@
 
 #define RD_MAX_HEADER_BYTES	12
 #define RD_MAX_ID_PIECES	10
-#define RD_SIZE_CODES		4
-#define RD_MAX_SECTOR_BYTES	1024
+#define RD_SIZE_CODES		8
+#define RD_MAX_SECTOR_BYTES	8192
+/* Only floppies have larger ones. */
+#define RD_MAX_HARD_SECTOR_BYTES 1024
 #define RD_MAX_FIELD_BYTES	(RD_MAX_HEADER_BYTES + RD_MAX_SECTOR_BYTES + 8)
 #define RD_MAX_SECTORS		160
 #define RD_SECTOR_NUMBERS	256
@@ -35,18 +37,21 @@ struct rd_id_piece {
 	u8 shift;
 };
 
-/* Zeros, a header that starts with the sync byte, any data, a check, zeros. */
+/* A preamble, a header that starts with the sync byte, any data, a check, a postamble. */
 struct rd_field {
 	u8 preamble_bytes;
-	/* Written after the preamble, with more zeros; not needed for reading. */
+	u8 preamble_fill;
+	/* Written after the preamble, and not needed for reading: */
 	u64 mark_cells;
-	u8 mark_gap_bytes;
+	u8 mark_gap_bytes;			/* of zeros */
+	u8 extra_syncs;
 	u8 header_bytes;
 	u8 header[RD_MAX_HEADER_BYTES];
 	u8 fixed_bits[RD_MAX_HEADER_BYTES];	/* must read as in @header */
 	u8 check_from;				/* first header byte covered */
 	struct rd_crc_spec check;
 	u8 postamble_bytes;
+	u8 postamble_fill;
 };
 
 struct rd_format {
@@ -69,7 +74,21 @@ struct rd_format {
 	u16 lead_bytes;			/* from index to the first sector */
 	u16 pitch_bytes;		/* from one sector to the next */
 	u8 gap_byte;
+
+	/* Floppies only. */
+	u16 rpm;			/* at which it has that bit rate */
+	u8 deleted_bit;			/* flipped in the data field's last header byte */
+	u8 fill_byte;			/* of a new sector */
+	u8 index_gap_bytes;		/* before the index mark's preamble */
+	u8 index_mark_bytes;
+	u64 index_mark_cells;
+	u8 holes;			/* each starts a sector; 0 if soft-sectored */
+	u8 cylinders;			/* 0 for any, as in the next */
+	u8 heads;
+	const char *first_track;	/* the format of cylinder 0 head 0, if another */
 };
+
+struct rd_atlas;
 
 struct rd_geometry {
 	u32 cylinders;
@@ -83,6 +102,8 @@ struct rd_geometry {
 		s8 cylinder_offset;	/* it reads this far inward of the others */
 		s8 head_offset;		/* from its number to that in its IDs */
 	} quirks[RD_MAX_HEADS];
+	/* A floppy's tracks, one by one. The figures above are then the commonest. */
+	const struct rd_atlas *atlas;
 };
 
 static inline u32 rd_track_data_bytes(const struct rd_geometry *geometry)
@@ -90,29 +111,55 @@ static inline u32 rd_track_data_bytes(const struct rd_geometry *geometry)
 	return geometry->sectors * geometry->sector_size;
 }
 
-static inline bool rd_geometry_holds(const struct rd_geometry *geometry,
-				     const struct retrodisk_sector *sector)
-{
-	return sector->number - geometry->first_sector < geometry->sectors &&
-	       sector->size == geometry->sector_size;
-}
-
 static inline bool rd_format_has_ids(const struct rd_format *format)
 {
 	return format->id.header_bytes;
 }
 
+/* Whether it is a format of the hard disks that give @signal. */
 static inline bool rd_format_suits(const struct rd_format *format, enum rd_signal signal)
 {
-	return rd_signal_carries(signal, format->encoding);
+	return !format->rpm && rd_signal_carries(signal, format->encoding);
+}
+
+/* For whatever a floppy turns out to have, track by track. */
+static inline bool rd_format_is_scan(const struct rd_format *format)
+{
+	return !format->sectors;
+}
+
+/* Flux sits at an angle, so its rate goes with the spindle. @rpm may be 0. */
+static inline u32 rd_format_rate(const struct rd_format *format, u32 rpm)
+{
+	return format->rpm && rpm ? format->bit_rate * rpm / format->rpm : format->bit_rate;
+}
+
+/* Unformatted, of a floppy. */
+static inline u32 rd_format_track_bytes(const struct rd_format *format)
+{
+	return format->bit_rate * 60 / 8 / format->rpm;
+}
+
+static inline bool rd_format_is_fm(const struct rd_format *format)
+{
+	return format->encoding == RD_ENCODING_FM || format->encoding == RD_ENCODING_RX02;
+}
+
+/* What kind of floppy it takes: the bytes of a track of MFM on that kind. */
+static inline u32 rd_format_density(const struct rd_format *format)
+{
+	return rd_format_track_bytes(format) << rd_format_is_fm(format);
 }
 
 /* catalogue.c */
+
+#define RD_SCAN_FORMAT	"ibm-scan"
 
 extern const struct rd_format rd_formats[];
 extern const unsigned int rd_format_count;
 
 const struct rd_format *rd_format_find(const char *name);
+bool rd_format_records_like(const struct rd_format *format, const struct rd_format *other);
 
 /* layout.c */
 
@@ -120,6 +167,7 @@ void rd_format_usual_geometry(const struct rd_format *format, u32 track_bytes,
 			      struct rd_geometry *geometry);
 u32 rd_format_sector_bytes(const struct rd_format *format, u32 sector_size);
 u32 rd_format_least_pitch(const struct rd_format *format, u32 sector_size);
+void rd_interleave(u32 sectors, u32 interleave, u8 *order);
 void rd_geometry_order(const struct rd_geometry *geometry, u8 *numbers);
 u32 rd_geometry_slot(const struct rd_geometry *geometry, u32 number);
 bool rd_defect_touches(const struct retrodisk_defect *defect, const struct rd_format *format,
@@ -162,6 +210,7 @@ struct rd_sighting {
 	const u8 *data;		/* NULL if absent; valid until the next call */
 	u32 data_bytes;		/* less than @size in a pointer to an alternate */
 	bool data_good;
+	u8 data_mark;		/* the data field's last header byte */
 	u32 id_at;		/* cells at which the fields start */
 	u32 data_at;
 };
@@ -197,32 +246,85 @@ void rd_skip_record_write(struct rd_cells *cells, const u16 *defects);
 
 /* track.c */
 
+/* For laying out what an image file says of a damaged sector. */
+enum rd_fault {
+	RD_FAULT_NONE,
+	RD_FAULT_BAD_CHECK,
+	RD_FAULT_NO_DATA,
+};
+
+/* What it takes to write a sector as it was found. Zeros stand for the usual. */
+struct rd_sector_note {
+	u8 header[RD_MAX_HEADER_BYTES];	/* of its ID */
+	u8 data_mark;
+	u8 fault;		/* enum rd_fault, to write */
+	u8 format;		/* that read it, in rd_formats */
+	u16 turn;		/* in the last capture, from 1; 0 if it was not seen */
+	u32 id_at;		/* the cell, in that capture */
+	u16 room;		/* bytes from its ID to the next */
+	u16 angle;		/* from index, in 65,536ths; floppies only */
+};
+
 /* The best copy so far of each sector of one track. */
 struct rd_track {
 	u32 cylinder;
 	u32 head;
-	u32 id_head;		/* that its IDs are to have */
+	u32 id_cylinder;	/* that its IDs are to have */
+	u32 id_head;
 	u32 reads;		/* captures merged */
+	bool has_strangers;	/* sectors that it could not take, beside its own */
 	struct retrodisk_skip_record skip_record;
 	u32 count;
 	u32 data_bytes;
 	struct retrodisk_sector sectors[RD_MAX_SECTORS];
-	u8 headers[RD_MAX_SECTORS][RD_MAX_HEADER_BYTES];
-	/* Each one's turn in the last capture, from 1; 0 if it was not seen. */
-	u16 turns[RD_MAX_SECTORS];
+	struct rd_sector_note notes[RD_MAX_SECTORS];
 	u8 data[RD_MAX_TRACK_BYTES];
 };
 
 void rd_track_init(struct rd_track *track, u32 cylinder, u32 head);
 const struct retrodisk_sector *rd_track_find(const struct rd_track *track,
 					     u32 number, u32 size);
+struct retrodisk_sector *rd_track_add(struct rd_track *track, u32 number, u32 size);
 struct retrodisk_sector *rd_track_place(struct rd_track *track, u32 number, u32 size);
+u32 rd_track_good_sectors(const struct rd_track *track);
 bool rd_track_is_redirected(const struct rd_track *track);
 bool rd_track_alternate(const struct rd_track *track, const struct rd_geometry *geometry,
 			u32 *cylinder, u32 *head);
+void rd_track_begin_read(struct rd_track *track);
+void rd_track_take(struct rd_track *track, struct rd_reader *reader, const struct rd_cells *cells,
+		   struct rd_bearing *bearing);
 struct rd_bearing rd_track_merge(struct rd_track *track, struct rd_reader *reader,
 				 const struct rd_capture *capture,
 				 struct rd_cells *cells);
+
+static inline const struct rd_sector_note *rd_track_note(const struct rd_track *track,
+							 const struct retrodisk_sector *sector)
+{
+	return &track->notes[sector - track->sectors];
+}
+
+/* geometry.c: tracks and bytes are counted in the order of the block device */
+
+struct rd_spot {
+	u32 track;
+	u32 index;		/* among the track's sectors */
+	u32 number;
+	u32 size;
+	u64 start;
+};
+
+u32 rd_geometry_sectors(const struct rd_geometry *geometry, u32 track);
+u64 rd_geometry_offset(const struct rd_geometry *geometry, u32 track);
+struct rd_spot rd_geometry_spot(const struct rd_geometry *geometry, u32 track, u32 index);
+struct rd_spot rd_geometry_find(const struct rd_geometry *geometry, u64 byte);
+bool rd_geometry_holds(const struct rd_geometry *geometry, u32 track,
+		       const struct retrodisk_sector *sector);
+u32 rd_geometry_aim(const struct rd_geometry *geometry, struct rd_track *track);
+
+static inline u32 rd_track_index(const struct rd_track *track, const struct rd_geometry *geometry)
+{
+	return track->cylinder * geometry->heads + track->head;
+}
 
 /* survey.c */
 
@@ -295,9 +397,13 @@ struct rd_writer {
 
 void rd_writer_init(struct rd_writer *writer, const struct rd_format *format);
 void rd_writer_id(struct rd_writer *writer, struct rd_cells *cells, const u8 *header);
-void rd_writer_data(struct rd_writer *writer, struct rd_cells *cells, const u8 *data, u32 size);
+void rd_writer_data(struct rd_writer *writer, struct rd_cells *cells, const u8 *data, u32 size,
+		    u8 mark);
 void rd_writer_header(const struct rd_format *format, const struct rd_track *track,
 		      u32 number, u32 size, bool last, u8 *header);
+void rd_writer_sector(struct rd_writer *writer, struct rd_cells *cells,
+		      const struct rd_track *track, u32 slot);
+bool rd_writer_fits(const struct rd_format *format, const struct rd_track *track);
 void rd_writer_track(struct rd_writer *writer, struct rd_cells *cells,
 		     const struct rd_track *track, u32 track_bytes);
 

@@ -9,6 +9,7 @@
 /* What the switches of a 1982 drive can set, and its 11 address bits report. */
 #define RD_MEDIUM_MIN_PITCH	16
 #define RD_MEDIUM_MAX_PITCH	2047
+#define RD_MEDIUM_MAX_HOLES	32
 
 static inline bool rd_medium_pitch_valid(u32 pitch)
 {
@@ -23,6 +24,21 @@ static inline bool rd_medium_spindle_valid(const struct retrodisk_medium *header
 	       rpm >= RD_MIN_RPM && rpm <= RD_MAX_RPM;
 }
 
+static inline bool rd_medium_is_floppy(const struct retrodisk_medium *header)
+{
+	return le32_to_cpu(header->version) == RETRODISK_MEDIUM_FLOPPY;
+}
+
+static inline bool rd_medium_floppy_valid(const struct retrodisk_medium *header)
+{
+	u32 rpm = le32_to_cpu(header->rpm);
+
+	return !header->sector_pitch && rpm >= RD_MIN_FLOPPY_RPM && rpm <= RD_MAX_FLOPPY_RPM &&
+	       le32_to_cpu(header->cylinders) <= RD_MAX_FLOPPY_CYLINDERS &&
+	       le32_to_cpu(header->heads) <= RD_FLOPPY_SIDES &&
+	       header->floppy.holes <= RD_MEDIUM_MAX_HOLES;
+}
+
 /* What is wrong with @header, or NULL. */
 static inline const char *rd_medium_problem(const struct retrodisk_medium *header)
 {
@@ -31,7 +47,7 @@ static inline const char *rd_medium_problem(const struct retrodisk_medium *heade
 
 	if (memcmp(header->magic, RETRODISK_MEDIUM_MAGIC, sizeof(header->magic)))
 		return "it is not a retrodisk medium";
-	if (le32_to_cpu(header->version) != RETRODISK_MEDIUM_VERSION)
+	if (le32_to_cpu(header->version) != RETRODISK_MEDIUM_VERSION && !rd_medium_is_floppy(header))
 		return "it is of a later version; update retrodisk";
 	if (!cylinders || cylinders > RETRODISK_MEDIUM_MAX_CYLINDERS ||
 	    !heads || heads > RETRODISK_MEDIUM_MAX_HEADS ||
@@ -40,6 +56,7 @@ static inline const char *rd_medium_problem(const struct retrodisk_medium *heade
 	    !rd_medium_pitch_valid(le32_to_cpu(header->sector_pitch)) ||
 	    le32_to_cpu(header->flaw_count) > RETRODISK_MEDIUM_MAX_FLAWS ||
 	    header->model[sizeof(header->model) - 1] ||
+	    (rd_medium_is_floppy(header) && !rd_medium_floppy_valid(header)) ||
 	    (header->sector_pitch && !rd_medium_spindle_valid(header)))
 		return "its header is damaged";
 	return NULL;
@@ -70,7 +87,7 @@ static inline bool rd_medium_track_valid(const struct retrodisk_medium *header,
 	u64 bytes = sizeof(*track) + (u64)le32_to_cpu(track->splice_count) * sizeof(__le32) +
 		    rd_medium_data_bytes(track);
 
-	return coding <= RETRODISK_CODING_NRZ &&
+	return coding <= (rd_medium_is_floppy(header) ? RETRODISK_CODING_FLUX : RETRODISK_CODING_NRZ) &&
 	       (coding == RETRODISK_CODING_NRZ) == !!header->sector_pitch &&
 	       le32_to_cpu(track->splice_count) <= RETRODISK_MEDIUM_MAX_SPLICES &&
 	       turns && turns <= RETRODISK_MEDIUM_MAX_TURNS &&

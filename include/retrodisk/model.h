@@ -5,10 +5,13 @@
 
 #include <retrodisk/capture.h>
 
+struct rd_format;
+
 enum rd_interface {
 	RD_INTERFACE_PRIAM,
 	RD_INTERFACE_ST506,
 	RD_INTERFACE_SMD,
+	RD_INTERFACE_SHUGART,
 	RD_INTERFACES
 };
 
@@ -25,6 +28,19 @@ struct rd_timing {
 	u16 step_period_us;
 };
 
+struct rd_floppy_traits {
+	u16 motor_start_ms;
+	u8 settle_ms;		/* after the last step's period */
+	u8 reversal_ms;		/* from a step to one the other way */
+	u16 least_track_bytes;	/* of its lowest double density */
+	u8 tpi;
+	u8 low_current_cylinder;	/* 0 if it has no such line */
+	bool density_line;	/* that line selects the lowest density instead */
+	bool buffers_steps;
+	bool tells_sides;	/* by READY and TWO SIDED */
+	bool pc_cable;
+};
+
 struct rd_model {
 	const char *name;
 	const char *description;
@@ -33,10 +49,11 @@ struct rd_model {
 	u16 cylinders;
 	u8 heads;
 	u16 rpm;
-	u16 track_bytes;	/* unformatted */
+	u16 track_bytes;	/* unformatted; of a floppy, at its highest density */
 	u32 bit_rate;
 	u8 drive_id;		/* PRIAM: the reply to Read Drive ID */
 	u8 read_retries;
+	u8 write_tries;
 	bool fast_recalibrate;	/* on more outward steps than cylinders */
 	bool factory_map;	/* Micropolis's, on three cylinders */
 	/* The manual's figures, to check a drive against; 0 if it has none. */
@@ -45,11 +62,14 @@ struct rd_model {
 	u8 third_stroke_ms;
 	u8 full_stroke_ms;
 	const struct rd_timing *timing;
+	const struct rd_floppy_traits *floppy;	/* NULL for a hard disk */
 	const char *not_ready_hint;
 };
 
 #define RD_MIN_STEP_US		6
-#define RD_MAX_STEP_US		20000
+#define RD_MAX_STEP_US		60000
+#define RD_MAX_SETTLE_MS	250
+#define RD_MAX_MOTOR_MS		5000
 /* No such cylinder. */
 #define RD_NEVER		RD_MAX_CYLINDERS
 
@@ -94,11 +114,13 @@ extern const unsigned int rd_model_count;
 
 const struct rd_model *rd_model_find(const char *name);
 const char *rd_model_fit(struct rd_model *model, const struct rd_drive_settings *settings);
+bool rd_model_holds(const struct rd_model *model, const struct rd_format *format);
 const char *rd_interface_name(enum rd_interface interface);
 
 static inline enum rd_signal rd_model_signal(const struct rd_model *model)
 {
-	return model->interface == RD_INTERFACE_ST506 ? RD_SIGNAL_FLUX : RD_SIGNAL_NRZ;
+	return model->interface == RD_INTERFACE_ST506 || model->floppy ? RD_SIGNAL_FLUX :
+									 RD_SIGNAL_NRZ;
 }
 
 #endif

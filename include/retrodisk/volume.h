@@ -5,6 +5,7 @@
 
 #include <linux/list.h>
 #include <linux/mutex.h>
+#include <retrodisk/atlas.h>
 #include <retrodisk/drive.h>
 #include <retrodisk/table.h>
 
@@ -12,6 +13,7 @@ struct rd_volume_options {
 	const struct rd_format *format;	/* NULL to detect it */
 	u32 probe_cylinder;		/* look here too */
 	u32 writable;
+	u32 force;			/* write a disk with tracks wider than the head */
 };
 
 struct rd_volume_counters {
@@ -25,6 +27,7 @@ struct rd_volume_counters {
 
 struct rd_volume {
 	struct rd_drive *drive;
+	struct rd_volume_options options;
 
 	struct mutex lock;		/* the drive, and all below */
 	const struct rd_format *format;	/* NULL on an unformatted disk */
@@ -34,6 +37,7 @@ struct rd_volume {
 	unsigned long sound_copies;
 	struct rd_formatter *formatter;	/* while a format is under way */
 	struct rd_scribe *scribe;	/* NULL if read-only */
+	struct rd_removable *removable;	/* NULL on a hard disk */
 	struct list_head cache;		/* most recently used first */
 	struct rd_volume_counters counters;
 	struct rd_capture capture;
@@ -43,6 +47,7 @@ struct rd_volume {
 	u16 turns[RD_SECTOR_NUMBERS];
 	u32 next_in_sequence;	/* the track after the last one captured */
 	u32 last_turn;
+	u32 sectors_in_turn;	/* that a revolution of that capture had */
 	struct rd_table_image table_image;
 	struct rd_track spare_track;	/* for what does not go in the cache */
 };
@@ -65,6 +70,9 @@ void rd_volume_destroy(struct rd_volume *volume);
 
 sector_t rd_volume_blocks(const struct rd_volume *volume);
 u32 rd_volume_user_cylinders(const struct rd_volume *volume);
+const char *rd_volume_write_obstacle(const struct rd_volume *volume);
+int rd_volume_vouch(struct rd_volume *volume);
+int rd_volume_load(struct rd_volume *volume);
 int rd_volume_read_block(struct rd_volume *volume, sector_t block, u8 *buffer,
 			 struct rd_effort *effort);
 void rd_volume_read_ahead(struct rd_volume *volume, sector_t last_block);

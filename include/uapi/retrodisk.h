@@ -21,6 +21,12 @@ enum retrodisk_status {
 #define RETRODISK_SECTOR_REDIRECTED	0x0004
 /* The track stands in for a moved one. */
 #define RETRODISK_SECTOR_ALTERNATE	0x0008
+/* Its data field has the deleted mark. */
+#define RETRODISK_SECTOR_DELETED	0x0010
+/* The track has its ID in more than one place. */
+#define RETRODISK_SECTOR_DUPLICATE	0x0020
+/* Two copies passed their checks, and differ. The bytes are the first one's. */
+#define RETRODISK_SECTOR_CONFLICT	0x0040
 
 struct retrodisk_sector {
 	__u16 number;
@@ -128,6 +134,29 @@ struct retrodisk_seek {
 	__u32 took_us;		/* out */
 };
 
+#define RETRODISK_LAYOUT_SECTORS	64
+
+/**
+ * struct retrodisk_layout - argument of RETRODISK_GET_LAYOUT, for floppies
+ * @cylinder: the track
+ * @head: the track
+ * @offset: out, like the rest: its first byte on the block device
+ * @count: its sectors there
+ * @sectors: those, in order
+ * @format: one whose encoding and rate it has
+ */
+struct retrodisk_layout {
+	__u32 cylinder;
+	__u32 head;
+	__u32 offset;
+	__u32 count;
+	struct retrodisk_slot {
+		__u16 number;
+		__u16 size;
+	} sectors[RETRODISK_LAYOUT_SECTORS];
+	char format[RETRODISK_NAME_BYTES];
+};
+
 #define RETRODISK_IOCTL			0xb9
 #define RETRODISK_READ_TRACK		_IOWR(RETRODISK_IOCTL, 0x01, struct retrodisk_track)
 #define RETRODISK_FORMAT_BEGIN		_IOW(RETRODISK_IOCTL, 0x02, struct retrodisk_format)
@@ -135,5 +164,6 @@ struct retrodisk_seek {
 #define RETRODISK_TIME_SEEK		_IOWR(RETRODISK_IOCTL, 0x04, struct retrodisk_seek)
 /* In nanoseconds. */
 #define RETRODISK_TIME_REVOLUTION	_IOR(RETRODISK_IOCTL, 0x05, __u32)
+#define RETRODISK_GET_LAYOUT		_IOWR(RETRODISK_IOCTL, 0x06, struct retrodisk_layout)
 
 #endif

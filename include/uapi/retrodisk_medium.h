@@ -6,7 +6,9 @@
 #include <linux/types.h>
 
 #define RETRODISK_MEDIUM_MAGIC		"RDMEDIUM"
+/* A hard disk. A floppy is version 2, so that no earlier reader takes it for one. */
 #define RETRODISK_MEDIUM_VERSION	1
+#define RETRODISK_MEDIUM_FLOPPY		2
 /* Slot n, for cylinder * heads + head, lies at this offset plus n * slot_bytes. */
 #define RETRODISK_MEDIUM_FIRST_SLOT	4096
 
@@ -31,8 +33,14 @@ struct retrodisk_medium {
 	__le32 heads;
 	__le32 slot_bytes;
 	__le32 sector_pitch;	/* the drive's switches; 0 on a flux medium */
-	__le32 track_bytes;	/* NRZ only, as is the next */
-	__le32 rpm;
+	union {
+		__le32 track_bytes;	/* NRZ only */
+		struct {
+			__u8 holes;	/* for sectors */
+			__u8 tpi;	/* 0: that of any drive */
+		} floppy;
+	};
+	__le32 rpm;		/* NRZ and floppies only */
 	__le32 flaw_count;
 	char model[24];		/* that it was made for, or empty */
 };

@@ -164,8 +164,8 @@ static void a_cable_takes_one_kind_of_drive(struct kunit *test)
 	struct rd_card second;
 
 	KUNIT_EXPECT_EQ(test, rd_card_open(&second, "rig"), -EBUSY);
-	KUNIT_EXPECT_EQ(test, rd_card_claim(&rig->card, RD_CABLE_PRIAM, 0), -EBUSY);
-	KUNIT_EXPECT_EQ(test, rd_card_claim(&rig->card, RD_CABLE_ST506, 1), -EXDEV);
+	KUNIT_EXPECT_EQ(test, rd_card_claim(&rig->card, RD_CABLE_PRIAM, BIT(0)), -EADDRINUSE);
+	KUNIT_EXPECT_EQ(test, rd_card_claim(&rig->card, RD_CABLE_ST506, BIT(1)), -EXDEV);
 	rd_drive_release(&rig->drive);
 	KUNIT_EXPECT_EQ(test, rig->sim.registers[RD_REG_CABLE], RD_CABLE_OFF);
 }

@@ -75,15 +75,18 @@ static int power_on(const struct folders *folders, const struct simulation *simu
 		    const struct options *options)
 {
 	const char *unit = folders->sim_unit;
-	char medium[PATH_MAX];
+	const struct rd_drive_settings *drive = &options->drive;
 	unsigned int i;
 
-	if (configure(unit, "model", simulation->model.name))
+	if (configure(unit, "model", simulation->model.name) ||
+	    simulation_insert(simulation, unit, options))
 		return -1;
-	if (write_attribute(unit, options->writable ? "writable_media" : "media",
-			    path_of(medium, "/proc/self/fd/%d", simulation->medium_fd)))
-		return fail("cannot use %s%s: %m", options->media ?: "the blank disk",
-			    options->writable ? " for writing" : "");
+	/* The drive is as the user says, unless a setting below makes it otherwise. */
+	if (simulation->model.floppy &&
+	    (configure_number(unit, "side_jumper", drive->side_select) ||
+	     configure_number(unit, "change_line", drive->change_line) ||
+	     configure_number(unit, "rpm", min_t(u32, drive->rpm, RD_MAX_FLOPPY_RPM))))
+		return -1;
 	for (i = 0; i < options->sim_setting_count; i++)
 		if (sim_apply(unit, options->sim_settings[i]))
 			return -1;
@@ -121,6 +124,12 @@ static int start_drive(const struct folders *folders, const struct simulation *s
 		{ "precomp_cylinder", settings->precompensation_cylinder },
 		{ "rwc_cylinder", settings->low_current_cylinder },
 		{ "park_cylinder", settings->park_cylinder },
+		{ "settle_ms", settings->settle_ms },
+		{ "motor_ms", settings->motor_ms },
+		{ "side_select", settings->side_select },
+		{ "cable", settings->cable },
+		{ "change_line", settings->change_line },
+		{ "force", options->force },
 		{ "probe_cylinder", simulation->probe_cylinder },
 		{ "writable", options->writable },
 	};

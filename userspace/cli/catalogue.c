@@ -42,7 +42,8 @@ int run_formats(const struct options *options)
 		json_object *row = json_object_new_object();
 
 		add_text(row, "name", format->name);
-		add_text(row, "encoding", rd_code_of(format->encoding)->name);
+		add_text(row, "encoding",
+			 rd_format_is_scan(format) ? "any" : rd_code_of(format->encoding)->name);
 		add_number(row, "sectors", format->sectors);
 		add_number(row, "sector_size", format->sector_size);
 		add_number(row, "check_bits", format->data.check.bits);

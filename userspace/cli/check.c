@@ -47,7 +47,7 @@ static int check_speed(struct checkup *checkup)
 		return device_failure(&checkup->source.device, "time a revolution");
 	rpm = 60e9 / ns;
 	snprintf(limit, sizeof(limit), "%u +/- %u", model->rpm, model->rpm_tolerance);
-	add_row(checkup, "speed", rpm, "rpm", limit,
+	add_row(checkup, "speed", rpm, "rpm", model->rpm_tolerance ? limit : NULL,
 		rpm >= model->rpm - model->rpm_tolerance &&
 		rpm <= model->rpm + model->rpm_tolerance);
 	return 0;
@@ -134,7 +134,7 @@ static void check_heads(struct checkup *checkup, bool write)
 	char limit[32];
 
 	for (head = 0; head < geometry->heads; head++) {
-		u64 start = (u64)(geometry->heads + head) * rd_track_data_bytes(geometry);
+		u64 start = rd_geometry_offset(geometry, geometry->heads + head);
 		u64 at = DIV_ROUND_UP(start, BLOCK_BYTES) * BLOCK_BYTES;
 
 		good += !read_at(fd, block, BLOCK_BYTES, at) &&

@@ -49,6 +49,7 @@ struct options {
 	const char *sim_settings[MAX_OPERANDS];
 	unsigned int sim_setting_count;
 	bool writable;
+	bool force;
 
 	const char *output;
 	const char *kind;
@@ -83,6 +84,8 @@ int run_decode(const struct options *options);
 int run_convert(const struct options *options);
 int run_sim_create(const struct options *options);
 int run_sim_defect(const struct options *options);
+int run_sim_insert(const struct options *options);
+int run_sim_eject(const struct options *options);
 int run_sim_set(const struct options *options);
 int run_sim_show(const struct options *options);
 
@@ -97,7 +100,7 @@ struct command {
 
 extern const struct argp_option json_options[], attach_options[], format_options[],
 	defects_options[], check_options[], sectors_options[], decode_options[],
-	convert_options[], sim_create_options[], sim_defect_options[];
+	convert_options[], sim_create_options[], sim_defect_options[], sim_insert_options[];
 
 /* Ends the program on a mistake, and after --help. */
 void parse_options(struct options *options, const struct command *command, int argc, char **argv);
@@ -159,6 +162,7 @@ bool names_device(const char *path);
 int device_find(struct device *device, const char *path);
 u32 device_number(const struct device *device, const char *name);
 void device_model(const struct device *device, struct rd_model *model);
+void device_refresh(const struct device *device);
 int device_open(const struct device *device, int flags);
 int device_failure(const struct device *device, const char *doing);
 bool device_simulated(const struct device *device, char *unit_folder);
@@ -175,6 +179,8 @@ struct simulation {
 };
 
 int simulation_prepare(struct simulation *simulation, const struct options *options);
+int simulation_insert(const struct simulation *simulation, const char *unit_folder,
+		      const struct options *options);
 
 /* sim.c */
 struct defect_list;
@@ -194,6 +200,7 @@ struct source {
 	u32 cylinders;
 	u32 heads;
 	bool has_marks;
+	bool floppy;
 	/* Of the image: */
 	u32 first_track;
 	u32 end_track;

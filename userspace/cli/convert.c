@@ -46,7 +46,9 @@ static int write_kind(enum kind kind, const struct target *target, const struct 
 		return media_to_nrz(target, media);
 	if (media->hints.model && media_check_fit(media, media->hints.model))
 		return -1;
-	if (media_survey(media, &findings))
+	if (media_survey(media, &findings) ||
+	    (media->floppy && media->hints.model &&
+	     floppy_check_fit(media, &findings, media->hints.model)))
 		return -1;
 	return media_to_native(target, media, &findings, media->hints.model ?: media->made_for);
 }

@@ -29,10 +29,11 @@ static int write_track(const struct rd_track *track, void *context)
 {
 	static const u8 zeros[RD_MAX_SECTOR_BYTES];
 	struct image *image = context;
-	u32 i, size = image->geometry->sector_size;
+	u32 i, index = rd_track_index(track, image->geometry);
 
-	for (i = 0; i < image->geometry->sectors; i++) {
-		u32 number = image->geometry->first_sector + i;
+	for (i = 0; i < rd_geometry_sectors(image->geometry, index); i++) {
+		const struct rd_spot spot = rd_geometry_spot(image->geometry, index, i);
+		u32 number = spot.number, size = spot.size;
 		const struct retrodisk_sector *sector = rd_track_find(track, number, size);
 		u32 status = sector ? sector->status : RETRODISK_MISSING;
 		bool good = status >= RETRODISK_CORRECTED;
@@ -42,12 +43,15 @@ static int write_track(const struct rd_track *track, void *context)
 		if (!good && unreadable(image) <= SECTORS_NAMED)
 			remark("cylinder %u head %u sector %u is %s", track->cylinder, track->head,
 			       number, sector ? "bad" : "missing");
+		if (good && (sector->flags & RETRODISK_SECTOR_CONFLICT))
+			remark("cylinder %u head %u has two sectors %u that conflict; the image has the first",
+			       track->cylinder, track->head, number);
 		if (fwrite(good ? track->data + sector->offset : zeros, size, 1, image->file) != 1)
 			return write_failure(image);
 	}
 	for (i = 0; i < track->count; i++)
 		image->left_out += track->sectors[i].status >= RETRODISK_CORRECTED &&
-				   !rd_geometry_holds(image->geometry, &track->sectors[i]);
+				   !rd_geometry_holds(image->geometry, index, &track->sectors[i]);
 	return 0;
 }
 
@@ -78,8 +82,8 @@ static void summarize(const struct image *image, const struct source *source, bo
 	add_number(record, "sector_size", geometry->sector_size);
 	add_number(record, "first_sector", geometry->first_sector);
 	add_number(record, "interleave", geometry->interleave);
-	add_number(record, "bytes", (u64)(source->end_track - source->first_track) *
-				    rd_track_data_bytes(geometry));
+	add_number(record, "bytes", rd_geometry_offset(geometry, source->end_track) -
+				    rd_geometry_offset(geometry, source->first_track));
 	add_number(record, "ok", image->counts[RETRODISK_OK]);
 	add_number(record, "corrected", image->counts[RETRODISK_CORRECTED]);
 	add_number(record, "bad", image->counts[RETRODISK_BAD]);
@@ -110,8 +114,9 @@ int run_decode(const struct options *options)
 		return EXIT_FAILED;
 	if (image.left_out)
 		remark_on(image.path,
-			  "%llu good sectors are outside the geometry, as spares are, and were left out",
-			  image.left_out);
+			  "%llu good sectors are outside the geometry, as spares are, and were left out%s",
+			  image.left_out, source.floppy ? "; 'retrodisk sectors' lists them, and --format "
+			  RD_SCAN_FORMAT " takes tracks as they are" : "");
 	if (!unreadable(&image))
 		return EXIT_GOOD;
 	remark_on(image.path,

@@ -117,6 +117,8 @@ int defect_list_gather(struct defect_list *list, const struct source *source)
 	int result;
 	u32 i;
 
+	if (source->floppy)
+		return 0;
 	if (source->table) {
 		for (i = 0; i < source->table->defect_count; i++)
 			defect_list_add(list, &source->table->defects[i]);

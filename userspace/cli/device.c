@@ -70,17 +70,33 @@ void device_model(const struct device *device, struct rd_model *model)
 	model->rpm = device_number(device, "geometry/rpm");
 }
 
+/* The driver looks for another floppy only when the device is opened. */
+void device_refresh(const struct device *device)
+{
+	int fd = device_number(device, "removable") ? open(device->path, O_RDONLY) : -1;
+
+	if (fd >= 0)
+		close(fd);
+}
+
 int device_open(const struct device *device, int flags)
 {
-	int fd;
+	char doing[PATH_MAX];
+	int fd = open(device->path, flags);
 
-	if ((flags & O_ACCMODE) != O_RDONLY && device_number(device, "ro"))
+	if (fd >= 0 && (flags & O_ACCMODE) != O_RDONLY && device_number(device, "ro")) {
+		close(fd);
 		return fail("%s is read-only; attach it with --rw", device->path);
-	fd = open(device->path, flags);
-	if (fd < 0 && errno == EBUSY)
-		return fail("%s is in use; unmount or close it first", device->path);
-	if (fd < 0)
+	}
+	if (fd < 0 && (errno == EACCES || errno == ENOENT))
 		return fail("cannot open %s: %m", device->path);
+	if (fd < 0) {
+		int cause = errno;
+
+		path_of(doing, "open %s", device->path);
+		errno = cause;
+		return device_failure(device, doing);
+	}
 	return fd;
 }
 
@@ -187,6 +203,7 @@ int run_info(const struct options *options)
 
 	if (device_find(&device, options->operand))
 		return EXIT_FAILED;
+	device_refresh(&device);
 	record = describe(&device);
 	add_attributes(record, device.folder, details);
 	add_attributes(add_section(record, "counters"),

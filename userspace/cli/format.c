@@ -24,8 +24,10 @@ static int choose_format(struct job *job)
 	job->format = job->options->hints.format ?: job->source.findings.format;
 	if (!job->format)
 		return fail("name the format with --format; 'retrodisk formats' lists them");
-	if (!rd_format_suits(job->format, rd_model_signal(&job->model)))
+	if (!rd_model_holds(&job->model, job->format))
 		return fail("a %s cannot hold the format %s", job->model.name, job->format->name);
+	if (job->model.floppy && (job->options->spares || job->options->defect_list))
+		return fail("a floppy has no spares and no list of defects");
 	if (job->options->plain && (job->options->spares || job->options->defect_list))
 		return fail("--no-defect-map leaves no place for spares or a list of defects");
 	return 0;
@@ -52,10 +54,13 @@ static int set_switches_if_blank(const struct job *job)
 {
 	char unit[PATH_MAX];
 
-	if (!job->source.has_marks || job->source.findings.format ||
-	    !device_simulated(&job->source.device, unit))
+	if (job->source.findings.format || !device_simulated(&job->source.device, unit))
 		return 0;
-	return configure_number(unit, "sector_pitch", job->format->pitch_bytes);
+	if (job->format->holes)
+		return configure_number(unit, "holes", job->format->holes);
+	if (job->source.has_marks)
+		return configure_number(unit, "sector_pitch", job->format->pitch_bytes);
+	return 0;
 }
 
 /* With more suspect tracks than the table should hold, every track is tested instead. */
@@ -183,7 +188,7 @@ int run_format(const struct options *options)
 
 	if (result)
 		return EXIT_FAILED;
-	if (!options->plain || !job.progress.bad_sectors)
+	if ((!options->plain && !job.model.floppy) || !job.progress.bad_sectors)
 		return EXIT_GOOD;
 	remark("%u sectors hold no data, and without a defect map they are holes",
 	       job.progress.bad_sectors);

@@ -37,6 +37,8 @@ static const struct rd_format *format_of_end(const struct source *source)
 	u32 count;
 	const struct media_record *record;
 
+	if (source->floppy)
+		return NULL;
 	if (source->device_fd >= 0)
 		return device_number(&source->device, "geometry/spares") ? format : NULL;
 	record = media_find(&source->media, source->cylinders - 1, 0, &count);

@@ -33,6 +33,12 @@ enum key {
 	KEY_PRECOMP,
 	KEY_RWC,
 	KEY_PARK,
+	KEY_SETTLE,
+	KEY_MOTOR,
+	KEY_SIDE_SELECT,
+	KEY_CABLE,
+	KEY_CHANGE_LINE,
+	KEY_FORCE,
 	KEY_CYLINDER,
 	KEY_HEAD,
 	KEY_TO,
@@ -54,7 +60,7 @@ enum key {
 #define HEADS	OPTION("heads", KEY_HEADS, "N", "The heads in use (default: detect)")
 #define CYLINDERS OPTION("cylinders", KEY_CYLINDERS, "N", "The cylinders, of a generic model")
 #define BYTES	OPTION("track-bytes", KEY_TRACK_BYTES, "N", "Bytes a track, of the model priam")
-#define RPM	OPTION("rpm", KEY_RPM, "N", "The speed, of the model priam")
+#define RPM	OPTION("rpm", KEY_RPM, "N", "The speed, of priam or a generic floppy drive")
 #define GPIO	OPTION("gpio", KEY_GPIO, "CHIP:LINES",					\
 		       "A card on the lines D0,...,D7,ADDR,DATA,WRITE; or its device-tree name")
 #define PARPORT	OPTION("parport", KEY_PARPORT, "N", "A card on this parallel port")
@@ -72,10 +78,16 @@ const struct argp_option attach_options[] = {
 	OPTION("sim-set", KEY_SIM_SET, "NAME=VALUE", "Set a simulator attribute, as clock=real"),
 	OPTION("cable-of", KEY_CABLE_OF, "DEVICE", "Join the cable of this simulated drive"),
 	OPTION("model", KEY_MODEL, "MODEL", "The drive; with --sim, what the driver is told"),
-	OPTION("step-us", KEY_STEP_US, "N", "The step period of an ST-506 drive"),
+	OPTION("step-us", KEY_STEP_US, "N", "The step period of an ST-506 or floppy drive"),
 	OPTION("precomp", KEY_PRECOMP, "CYL", "Precompensate writes from this cylinder on"),
 	OPTION("rwc", KEY_RWC, "CYL", "Reduce the write current from this cylinder on"),
 	OPTION("park", KEY_PARK, "CYL", "Park here (default: the last cylinder)"),
+	OPTION("settle-ms", KEY_SETTLE, "N", "A floppy drive's time to settle after a seek"),
+	OPTION("motor-ms", KEY_MOTOR, "N", "A floppy drive's time to start its motor"),
+	OPTION("side-select", KEY_SIDE_SELECT, "HOW", "line (default), direction or drive-select"),
+	OPTION("bus", KEY_CABLE, "KIND", "A Greaseweazle's cable: shugart or pc (default: by model)"),
+	OPTION("change-line", KEY_CHANGE_LINE, NULL, "The drive's DISK CHANGE line is wired up"),
+	OPTION("force", KEY_FORCE, NULL, "With --rw, write a 40-track disk in an 80-track drive"),
 	FORMAT, CYLINDERS, HEADS, BYTES, RPM, JSON, {}
 };
 
@@ -115,7 +127,7 @@ const struct argp_option convert_options[] = {
 };
 
 const struct argp_option sim_create_options[] = {
-	OPTION("format", KEY_FORMAT, "NAME", "Set the sector switches for this format"),
+	OPTION("format", KEY_FORMAT, "NAME", "Set the sector switches, or punch the holes, for it"),
 	OPTION("defects", KEY_DEFECTS, "FILE", "Factory defects, as lines of: cyl head byte"),
 	MODEL, CYLINDERS, HEADS, BYTES, RPM, {}
 };
@@ -123,6 +135,12 @@ const struct argp_option sim_create_options[] = {
 const struct argp_option sim_defect_options[] = {
 	OPTION("length", KEY_LENGTH, "BYTES", "Its length (default: 2)"),
 	OPTION("weak", KEY_WEAK, "PERCENT", "Spoil only this share of reads"),
+	{}
+};
+
+const struct argp_option sim_insert_options[] = {
+	OPTION("rw", KEY_RW, NULL, "Not write protected; make FILE if there is none"),
+	OPTION("format", KEY_FORMAT, "NAME", "The format of a raw image"),
 	{}
 };
 
@@ -140,11 +158,13 @@ static const struct numeric {
 	NUMERIC(KEY_CYLINDERS, "--cylinders", drive.cylinders, 1, RD_MAX_CYLINDERS),
 	NUMERIC(KEY_TRACK_BYTES, "--track-bytes", drive.track_bytes, RD_MIN_TRACK_BYTES,
 		RD_MAX_TRACK_BYTES),
-	NUMERIC(KEY_RPM, "--rpm", drive.rpm, RD_MIN_RPM, RD_MAX_RPM),
+	NUMERIC(KEY_RPM, "--rpm", drive.rpm, RD_MIN_FLOPPY_RPM, RD_MAX_RPM),
 	NUMERIC(KEY_STEP_US, "--step-us", drive.step_us, RD_MIN_STEP_US, RD_MAX_STEP_US),
 	NUMERIC(KEY_PRECOMP, "--precomp", drive.precompensation_cylinder, 0, RD_NEVER),
 	NUMERIC(KEY_RWC, "--rwc", drive.low_current_cylinder, 0, RD_NEVER),
 	NUMERIC(KEY_PARK, "--park", drive.park_cylinder, 0, RD_NEVER - 1),
+	NUMERIC(KEY_SETTLE, "--settle-ms", drive.settle_ms, 1, RD_MAX_SETTLE_MS),
+	NUMERIC(KEY_MOTOR, "--motor-ms", drive.motor_ms, 1, RD_MAX_MOTOR_MS),
 	NUMERIC(KEY_CYLINDER, "--cylinder", only_cylinder, 0, RD_MAX_CYLINDERS - 1),
 	NUMERIC(KEY_HEAD, "--head", only_head, 0, RD_MAX_HEADS - 1),
 	NUMERIC(KEY_JOBS, "--jobs", jobs, 1, MAX_JOBS),
@@ -244,6 +264,41 @@ static void check_card(struct argp_state *state, struct options *options)
 		argp_error(state, "--write is for a drive, not for --card");
 }
 
+static u32 choose(struct argp_state *state, const char *word, const char *const *words,
+		  u32 count, const char *mistake)
+{
+	while (count--)
+		if (words[count] && !strcasecmp(word, words[count]))
+			return count;
+	argp_error(state, "%s, not '%s'", mistake, word);
+	return 0;
+}
+
+static error_t parse_floppy_option(int key, const char *argument, struct argp_state *state,
+				   struct options *options)
+{
+	static const char *const sides[] = { "line", "direction", "drive-select" };
+	static const char *const cables[] = { NULL, "shugart", "pc" };
+
+	switch (key) {
+	case KEY_SIDE_SELECT:
+		options->drive.side_select = choose(state, argument, sides, ARRAY_SIZE(sides),
+						    "--side-select takes line, direction or drive-select");
+		return 0;
+	case KEY_CABLE:
+		options->drive.cable = choose(state, argument, cables, ARRAY_SIZE(cables),
+					      "--bus takes shugart or pc");
+		return 0;
+	case KEY_CHANGE_LINE:
+		options->drive.change_line = true;
+		return 0;
+	case KEY_FORCE:
+		options->force = true;
+		return 0;
+	}
+	return parse_numeric(key, argument, options);
+}
+
 static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
 	const struct parse *parse = state->input;
@@ -319,7 +374,7 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 			check_operands(state, parse->command, options);
 		break;
 	default:
-		return parse_numeric(key, argument, options);
+		return parse_floppy_option(key, argument, state, options);
 	}
 	return 0;
 }
@@ -347,6 +402,7 @@ void parse_options(struct options *options, const struct command *command, int a
 	argp_parse(&argp, argc, argv, 0, NULL, &parse);
 
 	options->operand = options->operands[0];
+	options->hints.heads = options->drive.heads;
 	if (!options->hints.model && options->drive.track_bytes && !options->sim)
 		options->hints.model = rd_model_find("priam");
 	if (!options->hints.model)

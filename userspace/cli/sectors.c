@@ -32,6 +32,9 @@ static json_object *flags_of(const struct retrodisk_sector *sector, bool extra)
 		{ RETRODISK_SECTOR_NO_DATA, "no-data" },
 		{ RETRODISK_SECTOR_REDIRECTED, "redirected" },
 		{ RETRODISK_SECTOR_ALTERNATE, "alternate" },
+		{ RETRODISK_SECTOR_DELETED, "deleted" },
+		{ RETRODISK_SECTOR_DUPLICATE, "duplicate" },
+		{ RETRODISK_SECTOR_CONFLICT, "conflict" },
 		{ SECTOR_REASSIGNED, "reassigned" },
 	};
 	json_object *flags = json_object_new_array();
@@ -123,13 +126,11 @@ static int list_track(const struct rd_track *track, void *context)
 {
 	struct listing *listing = context;
 	const struct rd_geometry *geometry = listing->geometry;
-	u32 i;
+	u32 i, index = rd_track_index(track, geometry);
 
-	for (i = 0; i < geometry->sectors; i++) {
-		const struct retrodisk_sector missing = {
-			.number = geometry->first_sector + i,
-			.size = geometry->sector_size,
-		};
+	for (i = 0; i < rd_geometry_sectors(geometry, index); i++) {
+		const struct rd_spot spot = rd_geometry_spot(geometry, index, i);
+		const struct retrodisk_sector missing = { spot.number, spot.size };
 
 		print_row(listing, track,
 			  rd_track_find(track, missing.number, missing.size) ?: &missing, false);
@@ -137,7 +138,7 @@ static int list_track(const struct rd_track *track, void *context)
 	for (i = 0; i < track->count; i++) {
 		const struct retrodisk_sector *sector = &track->sectors[i];
 
-		if (!rd_geometry_holds(geometry, sector))
+		if (!rd_geometry_holds(geometry, index, sector))
 			print_row(listing, track, sector, true);
 	}
 	return ferror(stdout);

@@ -52,6 +52,47 @@ int run_sim_set(const struct options *options)
 	return EXIT_GOOD;
 }
 
+static int find_floppy_unit(struct device *device, const char *path, char *unit_folder)
+{
+	if (find_unit(device, path, unit_folder))
+		return -1;
+	return device_number(device, "removable") ? 0 : fail("%s is no floppy drive", path);
+}
+
+int run_sim_insert(const struct options *options)
+{
+	char unit[PATH_MAX], model[ATTRIBUTE_BYTES];
+	struct options disk = *options;
+	struct simulation simulation;
+	struct device device;
+	int result;
+
+	if (find_floppy_unit(&device, options->operand, unit))
+		return EXIT_FAILED;
+	read_attribute(unit, "model", model);
+	disk.sim = model;
+	disk.media = options->operands[1];
+	result = simulation_prepare(&simulation, &disk) ?:
+		 simulation_insert(&simulation, unit, &disk);
+	if (simulation.medium_fd >= 0)
+		close(simulation.medium_fd);
+	return result ? EXIT_FAILED : EXIT_GOOD;
+}
+
+int run_sim_eject(const struct options *options)
+{
+	struct device device;
+	char unit[PATH_MAX];
+
+	if (find_floppy_unit(&device, options->operand, unit))
+		return EXIT_FAILED;
+	if (!write_attribute(unit, "eject", "1"))
+		return EXIT_GOOD;
+	remark("cannot eject the disk: %s", errno == EBUSY ?
+	       "the drive's door is locked; unmount or close it first" : strerror(errno));
+	return EXIT_FAILED;
+}
+
 static void add_readable(json_object *record, const char *folder)
 {
 	struct dirent **entries = NULL;
@@ -112,7 +153,7 @@ int create_medium(const char *path, const struct rd_model *model, const struct r
 
 	if (!model->cylinders || !model->heads)
 		return fail("give the cylinders and heads of a new %s disk", model->name);
-	if (format && !rd_format_suits(format, rd_model_signal(model)))
+	if (format && !rd_model_holds(model, format))
 		return fail("a %s cannot hold the format %s", model->name, format->name);
 	if (!is_vacant(path))
 		return fail("%s exists already, and may be somebody's only copy", path);

@@ -1,15 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Chooses the simulated drive for "attach --sim", and finds or makes its medium. */
+#include <retrodisk/medium.h>
 #include <unistd.h>
 
 #include "cli.h"
 
-static const struct rd_model *model_for(const struct media *media)
+#define MOST_EIGHT_INCH_CYLINDERS	78
+
+static const struct rd_model *floppy_model_for(const struct media *media,
+					       const struct findings *findings)
+{
+	const struct rd_model *eight_inch = rd_model_find("floppy-8");
+	const struct rd_format *format = floppy_main_format(findings);
+
+	if (format ? rd_model_holds(eight_inch, format) : media->rpm > 330)
+		return media->cylinders <= MOST_EIGHT_INCH_CYLINDERS ? eight_inch :
+								       rd_model_find("floppy-5.25-hd");
+	return rd_model_find(floppy_is_wide(media, findings) ? "floppy-5.25" : "floppy-3.5");
+}
+
+static const struct rd_model *model_for(const struct media *media, const struct findings *findings)
 {
 	const struct rd_model *model;
 
 	if (media->hints.model || media->made_for)
 		return media->hints.model ?: media->made_for;
+	if (media->floppy)
+		return floppy_model_for(media, findings);
 	if (media->signal != RD_SIGNAL_NRZ)
 		return rd_model_find("st506");
 	for (model = rd_models; model < rd_models + rd_model_count; model++)
@@ -45,6 +62,22 @@ static void describe_drive(struct simulation *simulation, const struct media *me
 		simulation->heads_in_file = media->heads;
 }
 
+/* A generic drive gets the disk's cylinders, unless it has two for each of them. */
+static int describe_floppy_drive(struct simulation *simulation, const struct media *media,
+				 const struct findings *findings)
+{
+	const struct rd_model *model = &simulation->model;
+	struct rd_drive_settings *drive = &simulation->drive;
+	struct retrodisk_medium header;
+
+	if (read_at(simulation->medium_fd, &header, sizeof(header), 0))
+		return fail("cannot read %s: %m", media->path);
+	if (model->generic && !drive->cylinders && model->floppy->tpi != 2 * header.floppy.tpi)
+		drive->cylinders = le32toh(header.cylinders);
+	simulation->probe_cylinder = findings->first_cylinder;
+	return 0;
+}
+
 static int make_medium(struct simulation *simulation, const struct media *media,
 		       const struct findings *findings, bool writable)
 {
@@ -66,17 +99,24 @@ static int make_medium(struct simulation *simulation, const struct media *media,
 static int load_media(struct simulation *simulation, const struct rd_model *model,
 		      const struct options *options)
 {
-	const struct media_hints hints = { model, options->hints.format };
+	const struct media_hints hints = { model, options->hints.format, options->hints.heads };
 	struct findings findings;
 	struct media media;
 	int result;
 
 	if (media_open(&media, options->media, &hints))
 		return -1;
-	simulation->model = *model_for(&media);
 	media.hints.format = media.type == &media_raw ? media.hints.format : NULL;
-	result = media_check_fit(&media, &simulation->model) ?: media_survey(&media, &findings);
+	result = (model ? media_check_fit(&media, model) : 0) ?: media_survey(&media, &findings);
 	if (!result) {
+		simulation->model = *model_for(&media, &findings);
+		result = media_check_fit(&media, &simulation->model);
+	}
+	if (!result && media.floppy) {
+		result = floppy_check_fit(&media, &findings, &simulation->model) ?:
+			 make_medium(simulation, &media, &findings, options->writable) ?:
+			 describe_floppy_drive(simulation, &media, &findings);
+	} else if (!result) {
 		describe_drive(simulation, &media, &findings, !model);
 		result = make_medium(simulation, &media, &findings, options->writable);
 	}
@@ -111,11 +151,14 @@ int simulation_prepare(struct simulation *simulation, const struct options *opti
 		return fail("unknown model '%s'; 'retrodisk models' lists them", options->sim);
 	if (named && fit_model(&model, named, named->generic ? &options->drive : &defaults))
 		return -1;
-	if (named && format && !rd_format_suits(format, rd_model_signal(named)))
+	if (named && format && !rd_model_holds(named, format))
 		return fail("a %s cannot hold the format %s", named->name, format->name);
 	if (blank && (!named || !model.cylinders || !model.heads))
 		return fail("--sim %s has no geometry; add --media, or --cylinders and --heads",
 			    options->sim);
+	/* An 8-inch disk for one side has its index hole elsewhere. */
+	if (blank && model.floppy && model.floppy->tells_sides)
+		model.heads = min_t(u32, options->drive.heads ?: model.heads, model.heads);
 
 	if (!options->media) {
 		simulation->model = model;
@@ -124,4 +167,18 @@ int simulation_prepare(struct simulation *simulation, const struct options *opti
 	if (blank && create_medium(options->media, &model, format, &no_defects))
 		return -1;
 	return load_media(simulation, named ? &model : NULL, options);
+}
+
+int simulation_insert(const struct simulation *simulation, const char *unit_folder,
+		      const struct options *options)
+{
+	char medium[PATH_MAX];
+
+	if (!write_attribute(unit_folder, options->writable ? "writable_media" : "media",
+			     path_of(medium, "/proc/self/fd/%d", simulation->medium_fd)))
+		return 0;
+	if (errno == EBUSY)
+		return fail("the drive's door is locked; unmount or close its disk first");
+	return fail("cannot use %s%s: %m", options->media ?: "the blank disk",
+		    options->writable ? " for writing" : "");
 }

@@ -8,6 +8,27 @@
 
 #include "cli.h"
 
+static int load_atlas(struct source *source)
+{
+	struct rd_geometry *geometry = &source->findings.geometry;
+	struct rd_atlas *atlas = &source->findings.atlas;
+	u32 index;
+
+	for (index = 0; index < geometry->cylinders * geometry->heads; index++) {
+		struct retrodisk_layout reply = { index / geometry->heads, index % geometry->heads };
+		struct rd_layout *layout = &atlas->tracks[reply.cylinder][reply.head];
+
+		if (ioctl(source->device_fd, RETRODISK_GET_LAYOUT, &reply))
+			return device_failure(&source->device, "get the disk's layout");
+		layout->format = rd_format_find(reply.format);
+		layout->count = reply.count;
+		memcpy(layout->sectors, reply.sectors, sizeof(layout->sectors));
+	}
+	rd_atlas_finish(atlas, geometry);
+	return 0;
+}
+
+/* It is opened first, since that may find another floppy in it. */
 static int open_device(struct source *source, const struct options *options, int access)
 {
 	struct rd_geometry *geometry = &source->findings.geometry;
@@ -15,6 +36,9 @@ static int open_device(struct source *source, const struct options *options, int
 	char format[ATTRIBUTE_BYTES];
 
 	if (device_find(&source->device, options->operand))
+		return -1;
+	source->device_fd = device_open(device, access);
+	if (source->device_fd < 0)
 		return -1;
 	read_attribute(device->folder, "format", format);
 	source->findings.format = rd_format_find(format);
@@ -26,8 +50,11 @@ static int open_device(struct source *source, const struct options *options, int
 	source->cylinders = device_number(device, "geometry/drive_cylinders");
 	source->heads = device_number(device, "geometry/drive_heads");
 	source->has_marks = device_number(device, "geometry/sector_pitch");
-	source->device_fd = device_open(device, access);
-	return source->device_fd < 0 ? -1 : 0;
+	source->floppy = device_number(device, "removable");
+	if (!source->floppy || !source->findings.format || !load_atlas(source))
+		return 0;
+	close(source->device_fd);
+	return -1;
 }
 
 static int open_file(struct source *source, const struct options *options)
@@ -38,6 +65,7 @@ static int open_file(struct source *source, const struct options *options)
 		return -1;
 	source->cylinders = media->cylinders;
 	source->heads = media->heads;
+	source->floppy = media->floppy;
 	source->has_marks = media->signal == RD_SIGNAL_NRZ;
 	if ((!options->hints.model || !media_check_fit(media, options->hints.model)) &&
 	    !media_survey(media, &source->findings))
@@ -91,6 +119,9 @@ static void settle_heads(struct source *source, const struct options *options)
 		remark_on(options->operand,
 			  "no data in a sample passed the check of %s: the disk is badly worn, or its controller used another check",
 			  source->findings.format->name);
+	/* A scan has seen to them. */
+	if (source->floppy)
+		return;
 	if (options->drive.heads)
 		geometry->heads = options->drive.heads;
 	else if (source->media.lone_track && model && model->heads)

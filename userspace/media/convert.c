@@ -6,11 +6,13 @@
 
 /* Longer than from any ID to its data. */
 #define SEAM_SILENCE_US		160
-/* A capture that is this much too long is squeezed, which the PLL can follow. */
-#define SQUEEZE_NS		(MEDIA_REVOLUTION_NS / 50)
+#define FLOPPY_SEAM_SILENCE_US	3200
+/* A capture that is this share of a revolution too long is squeezed, which the PLL can follow. */
+#define SQUEEZE_SHARE		50
 /* A track of cells that is written to off their rate becomes flux. */
 #define LEAST_FLUX_SLOT		(128 << 10)
 #define SLOT_ROUNDING		4096
+#define EIGHT_INCH_TRACK_BYTES	10416
 
 static void add_splice(struct slot *slot, const struct rd_field *field, u32 at, u32 data_bytes)
 {
@@ -41,7 +43,7 @@ static void find_splices(struct slot *slot, struct decoder *decoder)
 /* Adds silence, or cuts the end off, to make @capture last @revolutions. */
 static void fit(struct rd_capture *capture, u32 revolutions)
 {
-	u64 ticks = revolutions * MEDIA_REVOLUTION_NS * capture->clock_hz / 1000000000;
+	u64 ticks = revolutions * media_revolution_ns(capture) * capture->clock_hz / 1000000000;
 	u64 now = 0;
 	u32 i;
 
@@ -63,7 +65,8 @@ static void fit(struct rd_capture *capture, u32 revolutions)
 
 static void add_silence(struct rd_capture *capture)
 {
-	u64 ticks = (u64)SEAM_SILENCE_US * capture->clock_hz / 1000000;
+	u64 ticks = (u64)(capture->rpm ? FLOPPY_SEAM_SILENCE_US : SEAM_SILENCE_US) *
+		    capture->clock_hz / 1000000;
 	u32 bytes = rd_capture_bytes(capture);
 
 	if (capture->signal == RD_SIGNAL_FLUX) {
@@ -82,19 +85,19 @@ static void add_silence(struct rd_capture *capture)
 static u32 make_loop(struct rd_capture *capture, bool closed, u32 most)
 {
 	u32 revolutions = closed ? media_revolutions(capture) : 0;
-	u64 ns;
+	u64 ns, turn = media_revolution_ns(capture);
 
 	if (revolutions && revolutions <= most)
 		return revolutions;
 	add_silence(capture);
-	ns = capture_ticks(capture) * 1000000000 / capture->clock_hz;
-	revolutions = (ns + MEDIA_REVOLUTION_NS - SQUEEZE_NS) / MEDIA_REVOLUTION_NS ?: 1;
+	ns = rd_capture_ticks(capture) * 1000000000 / capture->clock_hz;
+	revolutions = (ns + turn - turn / SQUEEZE_SHARE) / turn ?: 1;
 	if (revolutions > most) {
 		fit(capture, most);
 		add_silence(capture);
 		return most;
 	}
-	if (ns < revolutions * MEDIA_REVOLUTION_NS)
+	if (ns < revolutions * turn)
 		fit(capture, revolutions);
 	return revolutions;
 }
@@ -118,11 +121,31 @@ static void append(struct slot *slot, struct rd_capture *capture, bool closed, u
 	slot->revolutions += revolutions;
 }
 
+/* Keeps what lies between a floppy's first index and its last, if it has two. */
+static bool cut_to_indexes(struct rd_capture *capture)
+{
+	u32 i, from = 0, to = 0, count = 0;
+
+	for (i = 0; i < capture->mark_count && count <= RETRODISK_MEDIUM_MAX_TURNS; i++) {
+		if (!capture->marks[i].index)
+			continue;
+		to = capture->marks[i].position;
+		if (!count++)
+			from = to;
+	}
+	if (to == from)
+		return false;
+	memmove(capture->data, capture->data + from, to - from);
+	capture->length = to - from;
+	return true;
+}
+
 static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u32 head, u32 room)
 {
 	u32 i, count;
 	const struct media_record *records = media_find(decoder->media, cylinder, head, &count);
-	const struct rd_format *format = decoder->format;
+	const struct rd_format *format = decoder->media->floppy ?
+					 floppy_main_format(decoder->findings) : decoder->format;
 	struct rd_capture *capture = &decoder->capture;
 
 	slot->data.length = 0;
@@ -138,6 +161,8 @@ static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u
 			continue;
 		if (format && capture->signal == RD_SIGNAL_NRZ)
 			find_splices(slot, decoder);
+		if (capture->rpm)
+			closed |= cut_to_indexes(capture);
 		if (format && !closed && decoder->media->lone_track)
 			closed = media_cut_to_revolutions(capture, format);
 		append(slot, capture, closed, room);
@@ -155,16 +180,46 @@ static u32 slot_bytes_for(const struct media *media)
 		return SLOT_FOR_WRITING;
 	for (i = 0; i < media->record_count; i++) {
 		const struct media_record *record = &media->records[i];
+		u64 bytes;
 
 		if (i && (record->cylinder != record[-1].cylinder ||
 			  record->head != record[-1].head))
 			track = 0;
-		track += SLOT_FOR_WRITING +
-			 (media->lone_track ? media->lone_track->length : record->bytes);
+		bytes = media->lone_track ? media->lone_track->length : record->bytes;
+		/* A floppy's long intervals may take two bytes here, and one in its file. */
+		track += media->floppy ? SLOT_FOR_FLOPPY + 2 * bytes : SLOT_FOR_WRITING + bytes;
 		longest = max(longest, track);
 	}
 	longest = DIV_ROUND_UP(longest, SLOT_ROUNDING) * SLOT_ROUNDING;
-	return min_t(u64, max_t(u64, longest, LEAST_FLUX_SLOT), RETRODISK_MEDIUM_MAX_SLOT);
+	return min_t(u64, max_t(u64, longest, media->floppy ? SLOT_FOR_FLOPPY : LEAST_FLUX_SLOT),
+		     RETRODISK_MEDIUM_MAX_SLOT);
+}
+
+/*
+ * A disk that was captured with double steps loses the tracks between its own
+ * if it goes into a drive with wide heads. Returns the file's cylinders for each
+ * of the medium's.
+ */
+static u32 shape_floppy(struct retrodisk_medium *header, const struct media *media,
+			const struct findings *findings, const struct rd_model *model)
+{
+	const struct rd_format *format = floppy_main_format(findings);
+	u32 step = format ? findings->atlas.step : 1;
+	bool wide = floppy_is_wide(media, findings);
+
+	if (step > 1 && !(model && model->floppy->tpi == 48)) {
+		step = 1;
+		wide = false;
+	}
+	header->cylinders = htole32(DIV_ROUND_UP(media->cylinders, step));
+	/* Only an 8-inch jacket shows that a disk has one side. */
+	if (!format || rd_format_density(format) != EIGHT_INCH_TRACK_BYTES)
+		header->heads = htole32(RD_FLOPPY_SIDES);
+	medium_set_floppy(header, media->rpm, media->holes ?: format ? format->holes : 0,
+			  wide ? 48 : media->tpi);
+	if (model && !model->generic)
+		medium_set_model(header, model);
+	return step;
 }
 
 int media_to_native(const struct target *target, const struct media *media,
@@ -172,12 +227,14 @@ int media_to_native(const struct target *target, const struct media *media,
 {
 	struct retrodisk_medium header = medium_header(media->cylinders, media->heads,
 						       slot_bytes_for(media));
-	u32 track, room = le32toh(header.slot_bytes) - SLOT_OVERHEAD;
+	u32 track, step = 1, room = le32toh(header.slot_bytes) - SLOT_OVERHEAD;
 	struct decoder *decoder;
 	struct slot *slot;
 	int result;
 
-	if (model && !model->generic) {
+	if (media->floppy) {
+		step = shape_floppy(&header, media, findings, model);
+	} else if (model && !model->generic) {
 		header.heads = htole32(model->heads);
 		medium_set_model(&header, model);
 	}
@@ -186,11 +243,13 @@ int media_to_native(const struct target *target, const struct media *media,
 	result = medium_write_header(target, &header, NULL);
 
 	decoder = decoder_new(media, findings);
+	if (media->floppy)
+		decoder_use(decoder, NULL);
 	slot = allocate(sizeof(*slot));
-	for (track = 0; track < media->cylinders * media->heads && !result; track++) {
+	for (track = 0; track < le32toh(header.cylinders) * media->heads && !result; track++) {
 		u32 cylinder = track / media->heads, head = track % media->heads;
 
-		result = fill_slot(slot, decoder, cylinder, head, room);
+		result = fill_slot(slot, decoder, cylinder * step, head, room);
 		if (!result && slot->revolutions)
 			result = medium_write_slot(target, &header, cylinder, head, slot);
 	}

@@ -9,6 +9,7 @@
 struct findings {
 	const struct rd_format *format;	/* NULL if none fits */
 	struct rd_geometry geometry;
+	struct rd_atlas atlas;		/* of a floppy; the geometry points to it */
 	u32 first_cylinder;		/* that has IDs */
 	u32 sector_pitch;		/* NRZ: bytes from ID to ID */
 	bool data_passes;
@@ -19,6 +20,7 @@ struct decoder {
 	const struct media *media;
 	const struct findings *findings;
 	const struct rd_format *format;
+	const struct rd_layout *layout;	/* of a floppy's track in hand, or NULL */
 	struct rd_capture capture;
 	struct rd_capture seam;
 	struct rd_cells cells;
@@ -28,10 +30,18 @@ struct decoder {
 
 int media_survey(const struct media *media, struct findings *findings);
 
+/* floppy.c */
+int floppy_survey(const struct media *media, struct findings *findings);
+const struct rd_format *floppy_main_format(const struct findings *findings);
+bool floppy_is_wide(const struct media *media, const struct findings *findings);
+int floppy_check_fit(const struct media *media, const struct findings *findings,
+		     const struct rd_model *model);
+
 struct decoder *decoder_new(const struct media *media, const struct findings *findings);
 void decoder_free(struct decoder *decoder);
 void decoder_use(struct decoder *decoder, const struct rd_format *format);
 int decoder_take(struct decoder *decoder, const struct media_record *record);
+int decoder_take_all(struct decoder *decoder, u32 position, u32 head);
 int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head);
 
 /* Makes room in @cells first. */
@@ -44,7 +54,7 @@ void recover_cells(struct rd_cells *cells, const struct rd_capture *capture,
 int media_to_native(const struct target *target, const struct media *media,
 		    const struct findings *findings, const struct rd_model *model);
 
-/* factory.c; @format, which may be NULL, sets the sector switches */
+/* factory.c; @format, which may be NULL, sets the sector switches or holes */
 int media_factory_fresh(const struct target *target, const struct rd_model *model,
 			const struct rd_format *format, const struct retrodisk_defect *defects,
 			u32 defect_count);

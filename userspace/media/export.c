@@ -211,6 +211,8 @@ static int export(const struct target *target, const struct media *media, u8 typ
 	int result;
 	u32 track;
 
+	if (media->floppy)
+		return fail_on(media->path, "this is a floppy, which that kind of file cannot hold");
 	if (media->signal == RD_SIGNAL_NRZ ? type : !type)
 		return fail_on(media->path,
 			       "this is from %s drive, which that kind of file cannot hold; go by way of a raw image",

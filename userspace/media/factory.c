@@ -119,12 +119,16 @@ int media_factory_fresh(const struct target *target, const struct rd_model *mode
 	factory->defects = defects;
 	factory->defect_count = defect_count;
 	factory->slot.revolutions = 1;
-	factory->header = medium_header(model->cylinders, model->heads, SLOT_FOR_WRITING);
+	factory->header = medium_header(model->cylinders, model->heads,
+					model->floppy ? SLOT_FOR_FLOPPY : SLOT_FOR_WRITING);
 	factory->header.flaw_count = htole32(defect_count);
 	medium_set_model(&factory->header, model);
 	if (rd_model_signal(model) == RD_SIGNAL_NRZ)
 		medium_set_spindle(&factory->header, format ? format->pitch_bytes : 0,
 				   model->track_bytes, model->rpm);
+	if (model->floppy)
+		medium_set_floppy(&factory->header, model->rpm, format ? format->holes : 0,
+				  model->generic ? 0 : model->floppy->tpi);
 
 	result = medium_write_header(target, &factory->header, flaws) ?: write_lists(factory);
 	free(factory->slot.data.data);

@@ -23,7 +23,7 @@ static void call_roll(struct roll *roll, const struct rd_capture *capture,
 {
 	struct rd_sighting sighting;
 	struct rd_cells cells = {};
-	struct rd_reader reader;
+	struct rd_reader reader = {};
 
 	memset(roll, 0, sizeof(*roll));
 	recover_cells(&cells, capture, format);
@@ -41,24 +41,52 @@ static void call_roll(struct roll *roll, const struct rd_capture *capture,
 	free(cells.data);
 }
 
-/* The format that reads the most of @capture, and its first ID; or NULL. */
-const struct rd_format *media_first_id(const struct rd_capture *capture, struct rd_id *id)
+/* The format that reads the most of @capture, or NULL. */
+static const struct rd_format *best_roll(struct roll *most, const struct rd_capture *capture)
 {
 	const struct rd_format *format, *best = NULL;
-	u32 best_score = 0;
 	struct roll roll;
 
+	memset(most, 0, sizeof(*most));
 	for (format = rd_formats; format < rd_formats + rd_format_count; format++) {
-		if (!rd_format_suits(format, capture->signal) || !rd_format_has_ids(format))
+		if (!(capture->rpm ? format->rpm : rd_format_suits(format, capture->signal)) ||
+		    !rd_format_has_ids(format))
 			continue;
 		call_roll(&roll, capture, format);
-		if (roll.score > best_score) {
+		if (roll.score > most->score) {
 			best = format;
-			best_score = roll.score;
-			*id = roll.first.id;
+			*most = roll;
 		}
 	}
 	return best;
+}
+
+/* That format, and its first ID. */
+const struct rd_format *media_first_id(const struct rd_capture *capture, struct rd_id *id)
+{
+	struct roll roll;
+	const struct rd_format *format = best_roll(&roll, capture);
+
+	*id = roll.first.id;
+	return format;
+}
+
+/* A floppy's sectors tell its rate, and at most rates only one speed is in use. */
+u32 media_guess_rpm(struct rd_capture *capture)
+{
+	const struct rd_format *format;
+	struct roll slow, fast;
+	u32 number, bytes = 0;
+
+	capture->rpm = 300;
+	best_roll(&slow, capture);
+	capture->rpm = 360;
+	format = best_roll(&fast, capture);
+	if (!format || slow.score > fast.score)
+		return 300;
+	for (number = 0; number < RD_SECTOR_NUMBERS; number++)
+		bytes += fast.seen[number] * rd_format_sector_bytes(format, fast.first.size);
+	return bytes > rd_format_track_bytes(format) ? 300 : 360;
 }
 
 /* So that a sector across the ends is there in one piece. */
@@ -82,7 +110,7 @@ bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format 
 	u32 number, count = 0, length = capture->length;
 	struct roll roll;
 
-	if (media_revolutions(capture) != 1)
+	if (capture->rpm || media_revolutions(capture) != 1)
 		return false;
 	media_repeat_start(capture);
 	call_roll(&roll, capture, format);
@@ -97,7 +125,7 @@ bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format 
 /* The flux byte at which @cell of @cells passes. */
 static u32 flux_at(const struct rd_capture *capture, u32 cell, u32 cells)
 {
-	u64 wanted = capture_ticks(capture) * cell / cells, ticks = 0;
+	u64 wanted = rd_capture_ticks(capture) * cell / cells, ticks = 0;
 	u32 i;
 
 	for (i = 0; i < capture->length && ticks < wanted; i++)

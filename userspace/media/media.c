@@ -9,7 +9,7 @@
 
 #define SNIFFED_BYTES		64
 #define MAX_RECORDS		BIT(20)
-#define SPEED_TOLERANCE_NS	(MEDIA_REVOLUTION_NS * 4 / 100)
+#define SPEED_TOLERANCE_PERCENT	4
 
 /* Those with a signature first. */
 static const struct media_type *const types[] = {
@@ -159,7 +159,8 @@ void media_close(struct media *media)
 
 bool media_fits(const struct media *media, const struct rd_model *model)
 {
-	return model->generic ||
+	/* A floppy's extent is known only from a survey. */
+	return model->generic || media->floppy ||
 	       (media->heads <= model->heads && media->cylinders <= model->cylinders);
 }
 
@@ -167,7 +168,7 @@ int media_check_fit(const struct media *media, const struct rd_model *model)
 {
 	enum rd_signal signal = media->signal == RD_SIGNAL_CELLS ? RD_SIGNAL_FLUX : media->signal;
 
-	if (signal != rd_model_signal(model) ||
+	if (signal != rd_model_signal(model) || media->floppy != !!model->floppy ||
 	    (signal == RD_SIGNAL_NRZ && !model->generic &&
 	     media->track_bytes != model->track_bytes))
 		return fail("%s is from another kind of drive than a %s; name the right model",
@@ -201,6 +202,16 @@ const struct media_record *media_find(const struct media *media, u32 cylinder, u
 	return *count ? &records[low] : NULL;
 }
 
+static void time_floppy(struct rd_capture *capture)
+{
+	u32 us;
+
+	rd_capture_tidy_marks(capture);
+	us = rd_capture_revolution_us(capture);
+	if (us >= 60000000 / RD_MAX_FLOPPY_RPM && us <= 60000000 / RD_MIN_FLOPPY_RPM)
+		capture->rpm = DIV_ROUND_CLOSEST(60000000, us);
+}
+
 int media_read(const struct media *media, const struct media_record *record,
 	       struct rd_capture *capture)
 {
@@ -208,17 +219,28 @@ int media_read(const struct media *media, const struct media_record *record,
 	capture->clock_hz = media->clock_hz;
 	capture->length = 0;
 	capture->revolution_bits = media->track_bytes * 8;
-	capture->mark_count = media->signal == RD_SIGNAL_NRZ;
+	capture->rpm = media->floppy ? media->rpm : 0;
+	capture->mark_count = media->signal == RD_SIGNAL_NRZ || media->floppy;
 	capture->marks[0] = (struct rd_mark) { .index = true };
-	return media->type->read(media, record, capture);
+	if (media->type->read(media, record, capture))
+		return -1;
+	if (media->floppy)
+		time_floppy(capture);
+	return 0;
 }
 
-/* How many revolutions an ST-506 capture spans, or 0 if no whole number. */
+/* Of a capture of flux or cells. */
+u64 media_revolution_ns(const struct rd_capture *capture)
+{
+	return capture->rpm ? 60000000000 / capture->rpm : MEDIA_REVOLUTION_NS;
+}
+
+/* How many it spans, or 0 if no whole number. */
 u32 media_revolutions(const struct rd_capture *capture)
 {
-	u64 ns = capture_ticks(capture) * 1000000000 / capture->clock_hz;
-	u64 whole = DIV_ROUND_CLOSEST(ns, MEDIA_REVOLUTION_NS);
-	u64 off_ns = llabs((s64)(ns - whole * MEDIA_REVOLUTION_NS));
+	u64 ns = rd_capture_ticks(capture) * 1000000000 / capture->clock_hz;
+	u64 turn = media_revolution_ns(capture), whole = DIV_ROUND_CLOSEST(ns, turn);
+	u64 off_ns = llabs((s64)(ns - whole * turn));
 
-	return off_ns <= SPEED_TOLERANCE_NS ? whole : 0;
+	return off_ns <= turn * SPEED_TOLERANCE_PERCENT / 100 ? whole : 0;
 }

@@ -3,20 +3,21 @@
 #ifndef RETRODISK_MEDIA_H
 #define RETRODISK_MEDIA_H
 
-#include <retrodisk/format.h>
+#include <retrodisk/atlas.h>
 #include <retrodisk/model.h>
 
 #include "support.h"
 
 /* The most that one capture of a track may take, in any file. */
 #define MEDIA_MAX_TRACK_BYTES	(16 << 20)
-/* Of the drives that give flux: 3,600 rpm. */
+/* Of the hard disks that give flux: 3,600 rpm. */
 #define MEDIA_REVOLUTION_NS	16666667ULL
 
-/* What the user said. Either may be NULL. */
+/* What the user said. Each may be NULL or 0. */
 struct media_hints {
 	const struct rd_model *model;
 	const struct rd_format *format;
+	u32 heads;
 };
 
 /* One capture of a track. A file may have several of the same. */
@@ -42,9 +43,12 @@ struct media {
 	u32 clock_hz;
 	u32 cylinders;
 	u32 heads;
-	u32 track_bytes;		/* NRZ only, as are the next two */
-	u32 rpm;
+	u32 rpm;			/* NRZ and floppies only */
+	u32 track_bytes;		/* NRZ only, as is the next */
 	u32 sector_pitch;		/* 0 if the file does not say */
+	bool floppy;			/* its signal is then flux */
+	u8 holes;			/* for a floppy's sectors */
+	u8 tpi;				/* of a floppy; 0 if the file does not say */
 	const struct rd_model *made_for;	/* or NULL */
 	struct media_record *records;	/* by cylinder, then head */
 	u32 record_count;
@@ -56,7 +60,8 @@ struct media {
  * struct media_type - a kind of file
  * @claims: whether the file is of this kind, by its first bytes or its name
  * @open: set the signal and the extent, and add the records
- * @read: get a record's data; may run in several threads
+ * @read: get a record's data; may run in several threads. A floppy's starts at
+ *	index unless this sets the marks, which then give its speed too.
  */
 struct media_type {
 	bool (*claims)(const struct media *media, const u8 *start, size_t bytes);
@@ -78,6 +83,7 @@ const struct media_record *media_find(const struct media *media, u32 cylinder, u
 				      u32 *count);
 int media_read(const struct media *media, const struct media_record *record,
 	       struct rd_capture *capture);
+u64 media_revolution_ns(const struct rd_capture *capture);
 u32 media_revolutions(const struct rd_capture *capture);
 
 /* For the types and the converters. */
@@ -92,6 +98,7 @@ void media_lay_out(struct rd_capture *capture, const struct rd_format *format,
 
 /* lone.c: for a capture with no index, and no word on where it is from. */
 const struct rd_format *media_first_id(const struct rd_capture *capture, struct rd_id *id);
+u32 media_guess_rpm(struct rd_capture *capture);
 bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format *format);
 bool media_cut_to_revolutions(struct rd_capture *capture, const struct rd_format *format);
 void media_repeat_start(struct rd_capture *capture);

@@ -45,6 +45,9 @@ static int open_native(struct media *media)
 	media->signal = header.sector_pitch ? RD_SIGNAL_NRZ : RD_SIGNAL_FLUX;
 	media->cylinders = le32toh(header.cylinders);
 	media->heads = le32toh(header.heads);
+	media->floppy = rd_medium_is_floppy(&header);
+	media->holes = media->floppy ? header.floppy.holes : 0;
+	media->tpi = media->floppy ? header.floppy.tpi : 0;
 	media->track_bytes = header.sector_pitch ? le32toh(header.track_bytes) : 0;
 	media->rpm = le32toh(header.rpm);
 	media->sector_pitch = le32toh(header.sector_pitch);
@@ -53,6 +56,19 @@ static int open_native(struct media *media)
 		if (add_slot(media, &header, slot / media->heads, slot % media->heads))
 			return -1;
 	return 0;
+}
+
+/* A track keeps the speed that it was captured at, which these marks then tell. */
+static void mark_revolutions(struct rd_capture *capture, u32 revolutions)
+{
+	u64 ticks = 0, total = rd_capture_ticks(capture);
+	u32 i, *count = &capture->mark_count;
+
+	for (i = 0; i < capture->length && *count <= revolutions; i++) {
+		ticks += rd_flux_ticks(capture->data[i]);
+		if (ticks * revolutions >= total * *count)
+			capture->marks[(*count)++] = (struct rd_mark) { i + 1, true };
+	}
 }
 
 static int read_native(const struct media *media, const struct media_record *record,
@@ -64,7 +80,8 @@ static int read_native(const struct media *media, const struct media_record *rec
 	if (media_read_bytes(media, &track, sizeof(track), record->offset))
 		return -1;
 	bytes = rd_medium_data_bytes(&track);
-	if (bytes > record->bytes || !track.clock_hz)
+	if (bytes > record->bytes || !track.clock_hz ||
+	    le16toh(track.revolutions) > RETRODISK_MEDIUM_MAX_TURNS)
 		return fail("%s changed while it was being read", media->path);
 	if (le16toh(track.coding) == RETRODISK_CODING_CELLS)
 		capture->signal = RD_SIGNAL_CELLS;
@@ -75,8 +92,11 @@ static int read_native(const struct media *media, const struct media_record *rec
 		memset(capture->data + bytes, 0, media->track_bytes - bytes);
 		capture->length = media->track_bytes * 8;
 	}
-	return media_read_bytes(media, capture->data, bytes,
-				record->offset + record->bytes - bytes);
+	if (media_read_bytes(media, capture->data, bytes, record->offset + record->bytes - bytes))
+		return -1;
+	if (media->floppy)
+		mark_revolutions(capture, le16toh(track.revolutions));
+	return 0;
 }
 
 static bool claims_native(const struct media *media, const u8 *start, size_t bytes)

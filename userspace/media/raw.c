@@ -19,7 +19,7 @@ static bool fills(const struct media *media, const struct rd_model *model,
 		  const struct rd_format *format, u64 *capacity)
 {
 	*capacity = (u64)model->cylinders * model->heads * track_data_bytes(model, format);
-	return rd_format_suits(format, rd_model_signal(model)) &&
+	return !model->floppy && rd_model_holds(model, format) &&
 	       (media->size == *capacity ||
 		media->size == DIV_ROUND_UP(*capacity, BLOCK_BYTES) * BLOCK_BYTES);
 }
@@ -64,7 +64,7 @@ static int open_raw(struct media *media)
 	    (!hints->model || !hints->model->heads || !hints->format))
 		return fail_on(media->path,
 			       "this is no .nrz, .tr, .emu or sigrok .sr file, nor the size of a known disk; if it is a raw image, give its model and format");
-	if (!rd_format_suits(hints->format, rd_model_signal(hints->model)))
+	if (!rd_model_holds(hints->model, hints->format))
 		return fail("a %s cannot hold the format %s", hints->model->name,
 			    hints->format->name);
 	if (media->size % hints->format->sector_size)

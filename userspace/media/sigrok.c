@@ -13,7 +13,10 @@
 #define MAX_CHUNKS		1024
 #define MAX_SAMPLE_BYTES	BIT(30)
 #define MAX_UNIT_BYTES		8
-#define MIN_SAMPLE_HZ		20e6
+#define MIN_SAMPLE_HZ		20000000
+#define MIN_FLOPPY_SAMPLE_HZ	2000000
+/* A hard disk has several times as many, and a floppy at most half. */
+#define FLOPPY_PULSES_A_SECOND	1000000
 
 struct session {
 	char stem[64];		/* of the chunks' names */
@@ -79,10 +82,6 @@ static int read_metadata(struct media *media, struct session *session)
 	    !(hertz >= 1 && hertz <= 4e9))
 		return fail("%s is not a whole sigrok session of logic samples; save it again",
 			    media->path);
-	if (hertz < MIN_SAMPLE_HZ)
-		return fail_on(media->path,
-			       "sampled at %g MHz, too slowly for a hard disk; use 100 MHz or more",
-			       hertz / 1e6);
 	media->clock_hz = hertz + 0.5;
 	return 0;
 }
@@ -167,6 +166,18 @@ static void close_first_interval(const struct session *session, struct rd_captur
 		capture->data[0] = ticks;
 }
 
+/* By its commonest intervals, since a hard disk's track may have long silences too. */
+static bool is_floppy(const struct rd_capture *capture)
+{
+	u32 i, balance = 0;
+
+	for (i = 1; i < capture->length; i++)
+		if (capture->data[i] != RD_FLUX_SILENCE)
+			balance += capture->data[i - 1] == RD_FLUX_SILENCE ||
+				   capture->data[i] > capture->clock_hz / FLOPPY_PULSES_A_SECOND ? 1 : -1;
+	return (int)balance > 0;
+}
+
 static int open_sigrok(struct media *media)
 {
 	struct media_record record = {};
@@ -185,6 +196,15 @@ static int open_sigrok(struct media *media)
 			    media->path);
 
 	media->lone_track->clock_hz = media->clock_hz;
+	media->floppy = is_floppy(media->lone_track);
+	if (media->clock_hz < (media->floppy ? MIN_FLOPPY_SAMPLE_HZ : MIN_SAMPLE_HZ))
+		return fail_on(media->path,
+			       "sampled at %g MHz, too slowly; use 100 MHz or more for a hard disk, and 10 for a floppy",
+			       media->clock_hz / 1e6);
+	if (media->floppy) {
+		media->rpm = media_guess_rpm(media->lone_track);
+		media->lone_track->rpm = media->rpm;
+	}
 	close_first_interval(&session, media->lone_track);
 	format = media_first_id(media->lone_track, &id);
 	record.open_ended = !format || !media_is_one_revolution(media->lone_track, format);
@@ -192,6 +212,11 @@ static int open_sigrok(struct media *media)
 		record.cylinder = id.items[RD_ID_CYLINDER];
 		record.head = id.items[RD_ID_HEAD];
 	}
+	/* A floppy's IDs may say anything. */
+	if (media->floppy && record.cylinder >= RD_MAX_FLOPPY_CYLINDERS)
+		record.cylinder = 0;
+	if (media->floppy && record.head >= RD_FLOPPY_SIDES)
+		record.head = 0;
 	media->cylinders = record.cylinder + 1;
 	media->heads = record.head + 1;
 	return media_add_record(media, &record);

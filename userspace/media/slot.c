@@ -31,6 +31,14 @@ void medium_set_spindle(struct retrodisk_medium *header, u32 pitch, u32 track_by
 	header->rpm = htole32(rpm);
 }
 
+void medium_set_floppy(struct retrodisk_medium *header, u32 rpm, u8 holes, u8 tpi)
+{
+	header->version = htole32(RETRODISK_MEDIUM_FLOPPY);
+	header->rpm = htole32(rpm);
+	header->floppy.holes = holes;
+	header->floppy.tpi = tpi;
+}
+
 int medium_write_header(const struct target *target, const struct retrodisk_medium *header,
 			const struct retrodisk_medium_flaw *flaws)
 {

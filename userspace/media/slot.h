@@ -11,6 +11,8 @@
 				 RETRODISK_MEDIUM_MAX_SPLICES * sizeof(__le32))
 /* Holds a revolution of bits or cells, as the simulator writes them. */
 #define SLOT_FOR_WRITING	(28 << 10)
+/* The same, of a floppy's flux. */
+#define SLOT_FOR_FLOPPY		(320 << 10)
 
 struct slot {
 	struct rd_capture data;
@@ -22,6 +24,7 @@ struct slot {
 struct retrodisk_medium medium_header(u32 cylinders, u32 heads, u32 slot_bytes);
 void medium_set_model(struct retrodisk_medium *header, const struct rd_model *model);
 void medium_set_spindle(struct retrodisk_medium *header, u32 pitch, u32 track_bytes, u32 rpm);
+void medium_set_floppy(struct retrodisk_medium *header, u32 rpm, u8 holes, u8 tpi);
 int medium_write_header(const struct target *target, const struct retrodisk_medium *header,
 			const struct retrodisk_medium_flaw *flaws);
 int medium_write_slot(const struct target *target, const struct retrodisk_medium *header,

@@ -61,18 +61,6 @@ void capture_add_interval(struct rd_capture *capture, u64 ticks)
 		capture->data[capture->length++] = left;
 }
 
-u64 capture_ticks(const struct rd_capture *capture)
-{
-	u64 ticks = 0;
-	u32 i;
-
-	if (capture->signal != RD_SIGNAL_FLUX)
-		return capture->length;
-	for (i = 0; i < capture->length; i++)
-		ticks += rd_flux_ticks(capture->data[i]);
-	return ticks;
-}
-
 int read_at(int fd, void *buffer, size_t bytes, u64 offset)
 {
 	size_t done = 0;

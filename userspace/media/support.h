@@ -17,8 +17,6 @@ void *allocate(size_t bytes);
 void capture_reserve(struct rd_capture *capture, size_t bytes);
 void capture_add_interval(struct rd_capture *capture, u64 ticks);
 
-u64 capture_ticks(const struct rd_capture *capture);
-
 /* These set errno and return -1, also when the file ends too soon. */
 int read_at(int fd, void *buffer, size_t bytes, u64 offset);
 int write_at(int fd, const void *buffer, size_t bytes, u64 offset);

@@ -105,7 +105,7 @@ static int conclude(struct surveyor *surveyor, const struct media *media,
 /* A file of no known format is no error: it leaves findings->format NULL. */
 int media_survey(const struct media *media, struct findings *findings)
 {
-	struct surveyor surveyor = { .survey = allocate(rd_survey_size()) };
+	struct surveyor surveyor = {};
 	u32 stride = min(media->cylinders, media->record_count / media->heads) /
 		     SAMPLED_CYLINDERS ?: 1;
 	int result;
@@ -114,6 +114,9 @@ int media_survey(const struct media *media, struct findings *findings)
 		.geometry = { .cylinders = media->cylinders, .heads = media->heads },
 		.sector_pitch = media->sector_pitch,
 	};
+	if (media->floppy)
+		return floppy_survey(media, findings);
+	surveyor.survey = allocate(rd_survey_size());
 	result = sample(&surveyor, media, stride);
 	if (!result && !surveyor.first && stride > 1)
 		result = sample(&surveyor, media, 1);

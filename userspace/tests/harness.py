@@ -89,7 +89,7 @@ class GuestCase(Case):
         """At the end of the test, the drive must have seen no violation."""
         done = self.run_tool("attach", "--sim", model, *(["--media", media] if media else []),
                              *arguments)
-        self.assertRegex(done.stdout, r"\A/dev/(priam|st506)\d+\n\Z")
+        self.assertRegex(done.stdout, r"\A/dev/(priam|st506|shugart)\d+\n\Z")
         self.remarks = done.stderr
         device = done.stdout.strip()
         self.addCleanup(self.detach, device)

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the codes share that give each bit a clock cell and then a data cell. */
+#ifndef RETRODISK_CODEC_CLOCKED_H
+#define RETRODISK_CODEC_CLOCKED_H
+
+#include <retrodisk/codec.h>
+
+#define CELLS_PER_BYTE	16
+#define DATA_CELLS	0x5555
+
+/* A byte's bits, in its data cells. */
+static inline u32 rd_spread(u32 byte)
+{
+	byte = (byte | byte << 4) & 0x0f0f;
+	byte = (byte | byte << 2) & 0x3333;
+	return (byte | byte << 1) & DATA_CELLS;
+}
+
+static inline u8 rd_gather(u32 cells)
+{
+	cells &= DATA_CELLS;
+	cells = (cells | cells >> 1) & 0x3333;
+	cells = (cells | cells >> 2) & 0x0f0f;
+	return cells | cells >> 4;
+}
+
+/*
+ * The first place where @width cells, 32 at most, are @pattern under @mask.
+ * @before of them lie ahead of that place.
+ */
+static __always_inline u32 rd_find_cells(const struct rd_cells *cells, u32 from, u32 to,
+					 u32 pattern, u32 mask, unsigned int width,
+					 unsigned int before)
+{
+	u32 at = max(from, before);
+
+	while (at < to) {
+		u64 window = rd_cells_peek(cells, at - before);
+		u32 reload_at = min(at + 56 - width, to);
+
+		for (; at < reload_at; at++, window <<= 1)
+			if ((window >> (64 - width) & mask) == pattern)
+				return at;
+	}
+	return to;
+}
+
+u32 rd_clocked_sync_offset(u8 sync_byte);
+void rd_clocked_decode(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count);
+
+#endif

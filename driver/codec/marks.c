@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Time in a capture, and what a floppy's index line has to say. */
+#include <retrodisk/capture.h>
+
+/* Well under the 2.6 ms from an index hole to the sector hole beside it. */
+#define BOUNCE_US		1000
+/* Pulses that are closer come from sector holes: there are ten or more. */
+#define LONGEST_SECTOR_US	40000
+
+static u64 ticks_between(const struct rd_capture *capture, u32 from, u32 to)
+{
+	u64 ticks = 0;
+
+	while (from < to)
+		ticks += rd_flux_ticks(capture->data[from++]);
+	return ticks;
+}
+
+u64 rd_capture_ticks(const struct rd_capture *capture)
+{
+	if (capture->signal != RD_SIGNAL_FLUX)
+		return capture->length;
+	return ticks_between(capture, 0, capture->length);
+}
+
+static void time_marks(struct rd_capture *capture)
+{
+	u32 i, kept = 0, at = 0, index_us = 0;
+	bool had_index = false;
+	u64 ticks = 0;
+
+	for (i = 0; i < capture->mark_count; i++) {
+		struct rd_mark mark = capture->marks[i];
+
+		if (mark.position < at || mark.position > capture->length)
+			continue;
+		ticks += ticks_between(capture, at, mark.position);
+		at = mark.position;
+		mark.time_us = div_u64(ticks * 1000000, capture->clock_hz);
+		if (mark.index && had_index && mark.time_us - index_us < BOUNCE_US)
+			continue;
+		if (mark.index)
+			index_us = mark.time_us;
+		had_index |= mark.index;
+		capture->marks[kept++] = mark;
+	}
+	capture->mark_count = kept;
+}
+
+static u32 gap_before(const struct rd_capture *capture, u32 i)
+{
+	return capture->marks[i].time_us - capture->marks[i - 1].time_us;
+}
+
+/*
+ * Drops the bounces of INDEX from a capture of flux. Returns whether sector
+ * holes came on that line too; the index is then the one halfway between two.
+ */
+bool rd_capture_tidy_marks(struct rd_capture *capture)
+{
+	u32 i, pitch = 0;
+
+	time_marks(capture);
+	for (i = 0; i < capture->mark_count; i++) {
+		if (!capture->marks[i].index)
+			return false;
+		if (i)
+			pitch = max(pitch, gap_before(capture, i));
+	}
+	if (capture->mark_count < 3 || pitch > LONGEST_SECTOR_US)
+		return false;
+
+	for (i = 0; i < capture->mark_count; i++)
+		capture->marks[i].index = i && i + 1 < capture->mark_count &&
+					  gap_before(capture, i) + gap_before(capture, i + 1) <
+					  pitch * 5 / 4;
+	return true;
+}
+
+/* The mean, from tidied marks. 0 with fewer than two indexes. */
+u32 rd_capture_revolution_us(const struct rd_capture *capture)
+{
+	u32 i, first = 0, last = 0, count = 0;
+
+	for (i = 0; i < capture->mark_count; i++) {
+		if (!capture->marks[i].index)
+			continue;
+		last = capture->marks[i].time_us;
+		if (!count++)
+			first = last;
+	}
+	return count > 1 ? (last - first) / (count - 1) : 0;
+}

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Whether a floppy drive has a disk, and still the same one. Few drives say, and
+ * none while it is deselected. So unless DISK CHANGE is wired up, a disk that has
+ * not been seen to turn for a while may be another.
+ */
+#include "shugart.h"
+
+/* No hand swaps a disk in less. */
+#define SWAP_NS			NSEC_PER_SEC
+/* A drive with two speeds takes this long to change. */
+#define SPEED_CHANGE_NS		(500 * NSEC_PER_MSEC)
+#define RPM_HALFWAY		330
+
+/* Nothing is read or written from now on, until a disk has been accepted. */
+int rd_drive_lose_disk(struct rd_drive *drive)
+{
+	if (drive->floppy.gone)
+		return -ENOMEDIUM;
+	drive->floppy.gone = true;
+	drive->floppy.lines = 0;
+	return rd_drive_report(drive, -ENOMEDIUM, "the disk has been taken out or changed");
+}
+
+/* A jacket on its way out or in passes the write protect sensor. */
+int rd_diskette_watch(struct rd_drive *drive)
+{
+	struct rd_floppy *floppy = &drive->floppy;
+	u32 lines;
+	int err;
+
+	if (floppy->gone)
+		return -ENOMEDIUM;
+	if (!floppy->sides)
+		return 0;
+	err = rd_port_call(drive, get_lines, &lines);
+	if (err)
+		return err;
+	if ((lines & ~floppy->lines & RD_IN_SHUGART_CHANGED) ||
+	    (floppy->lines & ~lines & RD_IN_READY) ||
+	    ((floppy->lines ^ lines) & RD_IN_SHUGART_PROTECTED))
+		return rd_drive_lose_disk(drive);
+	if (!drive->settings.change_line && rd_card_now(drive->card) - floppy->seen_at > SWAP_NS)
+		floppy->unsure = true;
+	return 0;
+}
+
+/* Completes @capture, whose index shows that there is a disk. A short one may lack it. */
+int rd_diskette_observe(struct rd_drive *drive, struct rd_capture *capture)
+{
+	struct rd_floppy *floppy = &drive->floppy;
+	u32 i;
+
+	capture->rpm = floppy->rpm;
+	floppy->holes_on_index |= rd_capture_tidy_marks(capture);
+	for (i = 0; i < capture->mark_count; i++)
+		floppy->has_holes |= !capture->marks[i].index;
+	if (capture->mark_count) {
+		floppy->seen_at = rd_card_now(drive->card);
+		return rd_diskette_watch(drive);
+	}
+	if (capture->length && rd_capture_ticks(capture) * floppy->rpm < 61ULL * capture->clock_hz)
+		return 0;
+	/* It may be the card that has lost its power, and with it its cable. */
+	drive->card->in_doubt = true;
+	return rd_drive_lose_disk(drive);
+}
+
+/* 0 if it is the disk that was accepted, -ENOMEDIUM if not, and 1 if only its data can tell. */
+int rd_drive_sense_disk(struct rd_drive *drive)
+{
+	if (drive->floppy.gone)
+		return -ENOMEDIUM;
+	return rd_drive_leave_cable(drive, rd_drive_take_cable(drive) ?: rd_diskette_watch(drive)) ?:
+	       drive->floppy.unsure;
+}
+
+/* From now on, as long as it is seen to turn. */
+void rd_drive_trust_disk(struct rd_drive *drive)
+{
+	drive->floppy.unsure = false;
+	drive->floppy.seen_at = rd_card_now(drive->card);
+}
+
+static int measure_speed(struct rd_drive *drive)
+{
+	struct rd_floppy *floppy = &drive->floppy;
+	u32 ns, rpm;
+	int err;
+
+	floppy->rpm = RD_MIN_FLOPPY_RPM;
+	err = rd_drive_measure(drive, &ns);
+	floppy->rpm = drive->model.rpm;
+	if (err)
+		return err;
+	rpm = DIV_ROUND_CLOSEST_ULL(60ULL * NSEC_PER_SEC, ns);
+	if (rpm < RD_MIN_FLOPPY_RPM || rpm > RD_MAX_FLOPPY_RPM)
+		return rd_drive_report(drive, -EIO,
+				       "the disk turns at %u rpm; check the belt, and that the disk is free in its jacket",
+				       rpm);
+	floppy->rpm = rpm;
+	if (drive->model.generic && !drive->settings.rpm)
+		drive->model.rpm = rpm < RPM_HALFWAY ? 300 : 360;
+	return 0;
+}
+
+/* A step does it on a PC's drive, and deselecting on a Shugart. */
+static int clear_change_line(struct rd_drive *drive)
+{
+	u32 lines;
+	int err = rd_drive_position(drive, !drive->cylinder) ?:
+		  rd_port_call(drive, get_lines, &lines);
+
+	if (err || !(lines & RD_IN_SHUGART_CHANGED))
+		return err;
+	return rd_shugart_rest(drive) ?: rd_shugart_ops.select(drive);
+}
+
+/* TWO SIDED needs a jumper. Without it, READY is false on side 1 of a one-sided disk. */
+static int count_sides(struct rd_drive *drive, u32 lines)
+{
+	u32 sides = drive->model.heads;
+	int err = 0;
+
+	if (sides > 1 && drive->model.floppy->tells_sides &&
+	    (lines & (RD_IN_READY | RD_IN_SHUGART_TWO_SIDED)) == RD_IN_READY) {
+		err = rd_shugart_ops.select_head(drive, 1) ?:
+		      rd_port_call(drive, get_lines, &lines) ?: rd_shugart_ops.select_head(drive, 0);
+		sides = lines & RD_IN_READY ? 2 : 1;
+	}
+	drive->floppy.sides = sides;
+	return err;
+}
+
+static int accept(struct rd_drive *drive)
+{
+	struct rd_floppy *floppy = &drive->floppy;
+	u32 lines;
+	int err;
+
+	err = clear_change_line(drive);
+	if (err == -EAGAIN)
+		err = clear_change_line(drive);
+	if (!err)
+		err = measure_speed(drive) ?: rd_port_call(drive, get_lines, &lines) ?:
+		      count_sides(drive, lines);
+	if (err)
+		return err;
+	if (drive->settings.change_line && (lines & RD_IN_SHUGART_CHANGED))
+		return rd_drive_report(drive, -EIO,
+				       "DISK CHANGE stays on; if that pin is the drive's READY, attach it without a change line");
+	floppy->lines = lines;
+	rd_drive_trust_disk(drive);
+	return 0;
+}
+
+/* Takes whatever disk is in the drive for the one to use. */
+int rd_drive_accept_disk(struct rd_drive *drive)
+{
+	struct rd_floppy *floppy = &drive->floppy;
+	int err;
+
+	floppy->sides = 0;
+	floppy->lines = 0;
+	floppy->has_holes = false;
+	floppy->holes_on_index = false;
+	floppy->gone = false;
+	err = rd_drive_leave_cable(drive, rd_drive_take_cable(drive) ?: accept(drive));
+	floppy->gone = err;
+	if (err == -ENOMEDIUM)
+		rd_drive_report(drive, err, "there is no disk in the drive, or it does not turn");
+	return err;
+}
+
+static int change_density(struct rd_drive *drive)
+{
+	int err = rd_shugart_ops.select_head(drive, 0);
+
+	if (err)
+		return err;
+	rd_card_wait(drive->card, SPEED_CHANGE_NS);
+	return measure_speed(drive);
+}
+
+/* For a disk that has @track_bytes in double density. */
+int rd_drive_set_density(struct rd_drive *drive, u32 track_bytes)
+{
+	bool low = track_bytes < drive->model.track_bytes;
+
+	if (!drive->model.floppy->density_line || low == drive->floppy.low_density)
+		return 0;
+	drive->floppy.low_density = low;
+	return rd_drive_leave_cable(drive, rd_drive_take_cable(drive) ?: change_density(drive));
+}
+
+/* Why the disk cannot be written, or NULL. */
+const char *rd_drive_write_obstacle(const struct rd_drive *drive)
+{
+	if (drive->floppy.lines & RD_IN_SHUGART_PROTECTED)
+		return "the disk is write protected";
+	if (drive->floppy.holes_on_index)
+		return "the disk's sector holes come on the INDEX line, which would cut a write short";
+	return NULL;
+}
