@@ -35,7 +35,8 @@ static int set_up(struct rd_card *card, const struct rd_channel *channel, u32 co
 	int err = rd_card_put(card, RD_REG_CELL_TICKS, 2, cell);
 
 	if (!err)
-		err = rd_card_put(card, RD_REG_PRECOMP_TICKS, 1, shift);
+		err = rd_card_put(card, RD_REG_PRECOMP_TICKS, 1, shift) ?:
+		      rd_card_put(card, RD_REG_MARK_DELAY, 2, channel->mark_delay);
 	return err ?: rd_card_load_gate(card, channel) ?:
 	       rd_card_put(card, RD_REG_RECOVERY, 2, channel->recovery) ?:
 	       rd_card_put(card, RD_REG_WRITE_COUNT, 1, count) ?:

@@ -116,6 +116,17 @@ static int clear_change_line(struct rd_drive *drive)
 	return rd_shugart_rest(drive) ?: rd_shugart_ops.select(drive);
 }
 
+/* Whether TRUE READY is jumpered, and so worth waiting for, shows only once it comes. */
+static int give_true_ready_time(struct rd_drive *drive)
+{
+	u32 lines;
+	int err = rd_port_call(drive, get_lines, &lines);
+
+	if (!err && drive->model.floppy->true_ready && (lines & RD_IN_READY))
+		err = rd_shugart_await(drive, RD_IN_SHUGART_TRUE_READY);
+	return err == -ETIMEDOUT ? 0 : err;
+}
+
 /* TWO SIDED needs a jumper. Without it, READY is false on side 1 of a one-sided disk. */
 static int count_sides(struct rd_drive *drive, u32 lines)
 {
@@ -142,8 +153,8 @@ static int accept(struct rd_drive *drive)
 	if (err == -EAGAIN)
 		err = clear_change_line(drive);
 	if (!err)
-		err = measure_speed(drive) ?: rd_port_call(drive, get_lines, &lines) ?:
-		      count_sides(drive, lines);
+		err = give_true_ready_time(drive) ?: measure_speed(drive) ?:
+		      rd_port_call(drive, get_lines, &lines) ?: count_sides(drive, lines);
 	if (err)
 		return err;
 	if (drive->settings.change_line && (lines & RD_IN_SHUGART_CHANGED))

@@ -67,6 +67,7 @@ static const struct rd_floppy_traits shugart_traits = {
 	.tpi = 48,
 	.low_current_cylinder = 40,
 	.buffers_steps = true,
+	.true_ready = true,
 	.tells_sides = true,
 };
 

@@ -22,13 +22,13 @@ static void wait_us(struct rd_drive *drive, u32 us)
 	rd_card_wait(drive->card, (u64)us * NSEC_PER_USEC);
 }
 
-/* For a line that the drive has been seen to have. -ETIMEDOUT comes with no message. */
-static int await_line(struct rd_drive *drive, u32 line)
+/* Does nothing if @line is 0. -ETIMEDOUT comes with no message. */
+int rd_shugart_await(struct rd_drive *drive, u32 line)
 {
 	u64 deadline = rd_card_now(drive->card) + READY_LIMIT_MS * NSEC_PER_MSEC;
 	u32 lines;
 
-	while (drive->floppy.lines & line) {
+	while (line) {
 		bool late = rd_card_now(drive->card) > deadline;
 		int err = rd_port_call(drive, get_lines, &lines);
 
@@ -58,7 +58,7 @@ static int shugart_select(struct rd_drive *drive)
 	drive->floppy.running = true;
 	wait_us(drive, (drive->settings.motor_ms ?: drive->model.floppy->motor_start_ms) *
 		       USEC_PER_MSEC);
-	err = await_line(drive, RD_IN_READY);
+	err = rd_shugart_await(drive, drive->floppy.lines & RD_IN_READY);
 	return err == -ETIMEDOUT ? 0 : err;
 }
 
@@ -97,7 +97,8 @@ static int shugart_select_head(struct rd_drive *drive, u32 head)
 	if (err)
 		return err;
 	rd_card_wait(drive->card, drive->model.timing->head_switch_ns);
-	err = rd_diskette_watch(drive) ?: await_line(drive, RD_IN_SHUGART_TRUE_READY);
+	err = rd_diskette_watch(drive) ?:
+	      rd_shugart_await(drive, drive->floppy.lines & RD_IN_SHUGART_TRUE_READY);
 	if (err == -ETIMEDOUT)
 		return rd_drive_report(drive, err, "waited in vain for TRUE READY");
 	return err;
@@ -120,10 +121,15 @@ static int shugart_get_status(struct rd_drive *drive, u32 *status)
 	return 0;
 }
 
-static u32 usual_step_us(const struct rd_drive *drive)
+/* For the way to @cylinder, a recalibration included. */
+static u32 step_period_us(const struct rd_drive *drive, u32 cylinder)
 {
-	return max(drive->settings.step_us ?: drive->model.timing->step_period_us,
-		   drive->floppy.slow_step_us);
+	u32 us = max(drive->settings.step_us ?: drive->model.timing->step_period_us,
+		     drive->floppy.slow_step_us);
+
+	if (!rd_drive_keeps_missing(drive, cylinder))
+		return us;
+	return max_t(u32, us, drive->misses >= MISSES_FOR_SLOWEST ? SLOWEST_STEP_US : SLOW_STEP_US);
 }
 
 /*
@@ -156,7 +162,7 @@ static int find_track_0(struct rd_drive *drive, u32 period_us)
 
 static int shugart_recalibrate(struct rd_drive *drive)
 {
-	u32 period_us = usual_step_us(drive);
+	u32 period_us = step_period_us(drive, drive->missed_cylinder);
 	int err;
 
 	/* TRACK 0 can be tested only after a step that has been carried out. */
@@ -174,13 +180,10 @@ static int shugart_recalibrate(struct rd_drive *drive)
 
 static int shugart_seek(struct rd_drive *drive, u32 cylinder)
 {
-	u32 lines, period_us = usual_step_us(drive);
+	u32 lines, period_us = step_period_us(drive, cylinder);
 	u64 began = rd_card_now(drive->card);
 	int err;
 
-	if (rd_drive_keeps_missing(drive, cylinder))
-		period_us = max_t(u32, period_us, drive->misses >= MISSES_FOR_SLOWEST ?
-						  SLOWEST_STEP_US : SLOW_STEP_US);
 	drive->floppy.step_us = period_us;
 	drive->floppy.inward = cylinder > drive->cylinder;
 	err = rd_port_call(drive, move, cylinder, period_us);

@@ -23,6 +23,7 @@ void rd_port_leave(struct rd_drive *drive);
 })
 
 /* shugart.c */
+int rd_shugart_await(struct rd_drive *drive, u32 line);
 int rd_shugart_rest(struct rd_drive *drive);
 
 /* diskette.c */

@@ -221,7 +221,7 @@ static int encode_flux(struct sim_drive *drive)
 
 	for (i = 0; i <= surface->transition_count; i++) {
 		bool real = i < surface->transition_count;
-		u32 tick = (real ? surface->transitions[i] : surface->loop_ns) / SIM_TICK_NS;
+		u32 tick = (real ? surface->transitions[i] : surface->loop_ns) / SIM_TICK_NS ?: 1;
 
 		if (length + (tick - last) / RD_FLUX_SILENCE_TICKS + 1 > room)
 			return -EFBIG;

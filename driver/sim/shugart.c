@@ -15,7 +15,7 @@ static void shugart_power_on(struct sim_drive *drive, u64 now)
 	drive->floppy = (struct sim_floppy) {
 		.motor_at = SIM_NEVER,
 		.motor_stops_at = SIM_NEVER,
-		.disk_at = drive->medium ? now : SIM_NEVER,
+		.disk_at = drive->medium ? 0 : SIM_NEVER,
 		.changed = true,
 	};
 	drive->cylinder = FIRST_CYLINDER;
@@ -154,6 +154,9 @@ static bool has_seen_holes(const struct sim_drive *drive, u64 now)
 {
 	u64 since = drive->floppy.disk_at;
 
+	/* One that was in before the power came has been seen to by the time a host asks. */
+	if (!since)
+		return true;
 	return now >= since &&
 	       now - since >= (le32_to_cpu(drive->header.heads) + 1ULL) * drive->revolution_ns;
 }

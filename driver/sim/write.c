@@ -174,7 +174,7 @@ static u64 find_hole(const struct run *run, u32 wanted)
 		if (index)
 			number = 0;
 		else if (number++ == wanted && at >= run->now)
-			return at;
+			return at + sim_register16(run->card, RD_REG_MARK_DELAY) * run->cell_ns;
 	}
 	return SIM_NEVER;
 }

@@ -8,7 +8,7 @@
 
 /* Half of the card's cycle. */
 #define BENCH_STEP_NS		10
-#define BENCH_MOST_WRITTEN	(40 * NSEC_PER_MSEC / BENCH_STEP_NS)
+#define BENCH_MOST_WRITTEN	(220 * NSEC_PER_MSEC / BENCH_STEP_NS)
 
 struct cable {
 	struct sim_drive drive;
@@ -19,7 +19,7 @@ struct cable {
 	u64 next_event;		/* 0 to look for it again */
 	u64 event_ends;
 	bool next_is_index;
-	u64 next_index;
+	u64 next_hole;
 	bool reading;
 
 	bool writing;

@@ -74,17 +74,18 @@ static void give_flux(struct cable *cable, u64 now, struct pins *pins)
 
 	if (!cable->next_event) {
 		cable->next_event = next_transition(drive, now);
-		cable->next_index = roundup(now, drive->revolution_ns);
+		cable->next_hole = sim_next_hole(drive, now, &cable->next_is_index);
 	}
 	if (now >= cable->next_event) {
 		if (!cable->writing && !sim_read_flaw(drive, now))
 			cable->event_ends = now + PULSE_NS;
 		cable->next_event = next_transition(drive, now + 1);
 	}
-	if (now >= cable->next_index + MARK_NS)
-		cable->next_index += drive->revolution_ns;
+	if (now >= cable->next_hole + MARK_NS)
+		cable->next_hole = sim_next_hole(drive, now, &cable->next_is_index);
 	pins->read_data = now < cable->event_ends;
-	pins->index = now >= cable->next_index;
+	pins->index = now >= cable->next_hole && cable->next_is_index;
+	pins->sector = now >= cable->next_hole && !cable->next_is_index;
 }
 
 static void give_marks(struct cable *cable, u64 now, struct pins *pins)

@@ -16,6 +16,8 @@ static size_t obey(char *text)
 	} else if (sscanf(text, "stuck %u %u", &first, &second) == 2) {
 		board.stuck_low = first;
 		board.stuck_high = second;
+	} else if (sscanf(text, "index_bounce_us %u", &first) == 1) {
+		board.cable.drive.knobs.index_bounce_us = first;
 	} else if (sscanf(text, "jumper %u", &first) == 1) {
 		board.pins.jumper_n = !first;
 	} else if (sscanf(text, "loopback %u", &first) == 1) {

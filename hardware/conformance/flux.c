@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Capturing and writing flux, with cells of 10 ticks. */
+/* Capturing and writing flux, with cells of 10 ticks, or 200 on a floppy. */
 #include <retrodisk/capture.h>
 
 #include "suite.h"
@@ -120,10 +120,74 @@ static void overrun_leaves_no_hole(void)
 	EXPECT_WITHIN(odd, 0, 2);
 }
 
+/* Until just before its first index at speed. */
+static void start_floppy(void)
+{
+	card->drive->knobs.index_bounce_us = 30;
+	set_cable(RD_CABLE_SHUGART);
+	set_lines(1);
+	put(RD_REG_CELL_TICKS, 2, 200);
+	card->wait(2 * MS);
+	wait_for_angle(-MS);
+}
+
+static u32 ticks_until(const struct captured *captured, u32 position)
+{
+	u32 i, ticks = 0;
+
+	for (i = 0; i < (position & RD_MARK_POSITION); i++)
+		ticks += rd_flux_ticks(captured->data[i]);
+	return ticks;
+}
+
+/* A capture has the index with its bounce, and the holes 2.6 and 7.8 ms later. */
+static void a_sector_hole_triggers_a_write(void)
+{
+	static const u8 cells[] = { 0x80 };
+	const struct captured *captured;
+	u32 first = 0;
+
+	start_floppy();
+	put(RD_REG_COMMAND, 1, RD_COMMAND_LOAD);
+	load_record(RD_RECORD_ON_MARK, 1, 50, NULL, cells, sizeof(cells));
+	EXPECT(run_writes(1), 0);
+
+	wait_for_angle(-MS);
+	captured = run_capture(10000);
+	EXPECT(captured->mark_count, 4);
+	EXPECT(captured->marks[0] & captured->marks[1] & RD_MARK_INDEX, RD_MARK_INDEX);
+	EXPECT((captured->marks[2] | captured->marks[3]) & RD_MARK_INDEX, 0);
+	while (first < captured->fill && captured->data[first] == RD_FLUX_SILENCE)
+		first++;
+	EXPECT_WITHIN(ticks_until(captured, first + 1) - ticks_until(captured, captured->marks[3]),
+		      50 * 200, 57 * 200);
+}
+
+static void a_bouncing_index_ends_no_write(void)
+{
+	static u8 cells[100];
+	const struct captured *captured;
+	u32 i, transitions = 0;
+
+	start_floppy();
+	put(RD_REG_COMMAND, 1, RD_COMMAND_LOAD);
+	load_record(RD_RECORD_ON_INDEX | RD_RECORD_ENDS_AT_INDEX, 0, 0, NULL,
+		    memset(cells, 0xaa, sizeof(cells)), sizeof(cells));
+	EXPECT(run_writes(1), 0);
+
+	wait_for_angle(-MS);
+	captured = run_capture(4000);
+	for (i = 0; i < captured->fill; i++)
+		transitions += captured->data[i] != RD_FLUX_SILENCE;
+	EXPECT(transitions, 4 * sizeof(cells));
+}
+
 const struct test flux_tests[] = {
 	TEST(flux_comes_back_as_written, RD_CABLE_ST506),
 	TEST(pattern_triggers_a_write, RD_CABLE_ST506),
 	TEST(precompensation, RD_CABLE_ST506, .needs_pins = true),
 	TEST(overrun_leaves_no_hole, RD_CABLE_ST506),
+	TEST(a_sector_hole_triggers_a_write, RD_CABLE_SHUGART),
+	TEST(a_bouncing_index_ends_no_write, RD_CABLE_SHUGART),
 	{}
 };

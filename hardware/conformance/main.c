@@ -14,8 +14,9 @@ void expect_within(const char *what, int line, s64 value, s64 least, s64 most)
 }
 
 /* It stays open as the path that is returned. */
-static const char *blank_medium(FILE *file, bool nrz)
+static const char *blank_medium(FILE *file, enum rd_cable cable)
 {
+	bool nrz = cable == RD_CABLE_PRIAM || cable == RD_CABLE_SMD;
 	struct retrodisk_medium header = {
 		.version = RETRODISK_MEDIUM_VERSION, .cylinders = 100, .heads = 1,
 		.slot_bytes = 256 << 10, .sector_pitch = nrz ? PITCH : 0,
@@ -23,6 +24,12 @@ static const char *blank_medium(FILE *file, bool nrz)
 	};
 	static char path[32];
 
+	if (cable == RD_CABLE_SHUGART) {
+		header.version = RETRODISK_MEDIUM_FLOPPY;
+		header.cylinders = 77;
+		header.rpm = 360;
+		header.floppy.holes = 32;
+	}
 	memcpy(header.magic, RETRODISK_MEDIUM_MAGIC, sizeof(header.magic));
 	fwrite(&header, sizeof(header), 1, file);
 	fflush(file);
@@ -36,13 +43,14 @@ static bool passes(const struct test *test)
 		[RD_CABLE_PRIAM] = "diskos-3350",
 		[RD_CABLE_ST506] = "st506",
 		[RD_CABLE_SMD] = "diskos-3350-smd",
+		[RD_CABLE_SHUGART] = "sa810",
 	};
 	FILE *medium = tmpfile();
 
 	if (!medium)
 		abort();
 	failures = 0;
-	card->power_on(models[test->drive], blank_medium(medium, test->drive != RD_CABLE_ST506));
+	card->power_on(models[test->drive], blank_medium(medium, test->drive));
 	test->run();
 	if (card->drive->violations)
 		printf("# %s\n", card->drive->last_violation);

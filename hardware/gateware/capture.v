@@ -64,7 +64,7 @@ module capture (
 	wire [31:0] mark_word = {mark[26], 5'b0, mark[25:0]};
 
 	always @(posedge clk) begin
-		note <= capturing && !mark_count[8] && (index || sector && nrz) && !note;
+		note <= capturing && !mark_count[8] && (index || sector) && !note;
 		is_index <= index;
 		if (note) begin
 			marks[mark_count[7:0]] <= {is_index, position};

@@ -80,6 +80,7 @@ module card (
 	wire [24:0] fill;
 	reg [1:0] jumper = 0;
 	reg nrz = 0, flux = 0, loopback = 0, index_is_sector = 0, may_write = 0, abandoned = 0;
+	reg has_sectors = 0;
 
 	registers registers(.clk, .select, .write, .read, .written, .to_read, .host_booting,
 		.cable, .stop, .start_steps, .start_capture, .start_load, .start_writes, .out,
@@ -108,6 +109,7 @@ module card (
 		flux <= cable == ST506 || cable == SHUGART;
 		loopback <= cable == LOOPBACK;
 		index_is_sector <= cable == SMD;
+		has_sectors <= cable != ST506;
 		jumper <= {jumper[0], !jumper_n};
 		// Many floppy drives have no READY, and a PRIAM shows a fault by that alone.
 		may_write <= jumper[1] && (nrz || flux) && (in[0] || cable == SHUGART) &&
@@ -117,7 +119,7 @@ module card (
 	// Reading.
 
 	wire transition, late, bit_tick, bit_value, index_edge, sector_edge;
-	wire mark, mark_is_fresh, gate_to_read, bit_ready, bit_data, id_ends;
+	wire cell_tick, mark, mark_is_fresh, gate_to_read, bit_ready, bit_data, id_ends;
 	wire capture_put, has_head, empty, full, list_take, wants_pattern;
 	wire [7:0] mark_number, captured;
 	reg deaf = 0, gate_runs = 0, gate_held = 0, put = 0, take = 0, clear = 0;
@@ -126,8 +128,9 @@ module card (
 
 	receiver receiver(.clk, .read_data, .bit_clock, .index, .sector, .transition, .late,
 		.bit_tick, .bit_value, .index_edge, .sector_edge, .levels(fast_levels));
-	sector_marks sector_marks(.clk, .bit_tick, .index(index_edge), .sector(sector_edge),
-		.index_is_sector, .delay(gate_words[255:240]),
+	sector_marks sector_marks(.clk, .bit_tick(nrz ? bit_tick : cell_tick),
+		.index(index_edge), .sector(sector_edge), .index_is_sector,
+		.delay(gate_words[255:240]),
 		.unit({nrz, index_is_sector && out[4], out[3:0]}), .mark, .number(mark_number),
 		.fresh(mark_is_fresh));
 	read_gate_list read_gate_list(.clk, .run(gate_runs), .hold(gate_held), .bit_tick,
@@ -136,8 +139,9 @@ module card (
 		.gate(gate_to_read), .ready(bit_ready), .data(bit_data), .id_ends);
 	capture capture(.clk, .microsecond, .start(start_reading), .stop(stop_reading),
 		.duration_us, .nrz, .transition, .late, .bit_ready, .bit_data,
-		.index(index_edge), .sector(sector_edge), .full, .put(capture_put),
-		.put_byte(captured), .capturing, .overrun, .mark_count, .mark_byte, .take_mark);
+		.index(index_edge), .sector(sector_edge && has_sectors), .full,
+		.put(capture_put), .put_byte(captured),
+		.capturing, .overrun, .mark_count, .mark_byte, .take_mark);
 	buffer buffer(.clk, .clear, .put, .put_byte, .head, .has_head, .take(take || list_take),
 		.fill, .empty, .full);
 
@@ -155,31 +159,36 @@ module card (
 
 	// Writing.
 
-	wire clear_pattern, load_pattern, matched, has_cells, cells_taken, cell_tick;
+	wire clear_pattern, load_pattern, matched, has_cells, cells_taken;
 	wire triggered, on_index, ends_at_index, cut_short, abandon, failed, recovered;
 	wire sending, gate_to_write, cells_out;
 	wire [7:0] taken, cell_byte;
-	reg start_list = 0, end_list = 0;
+	reg start_list = 0, end_list = 0, new_turn = 0;
+	wire index_is_over;
 
+	// A floppy's INDEX may bounce, which must not count as a revolution.
+	countdown #(10) bouncing(.clk, .load(new_turn), .value(10'd1000), .step(microsecond),
+		.done(index_is_over));
 	matcher matcher(.clk, .wanted(wants_pattern), .clear(clear_pattern), .load(load_pattern),
 		.pattern_byte(taken), .nrz, .cell_cycles, .transition, .bit_ready, .bit_data,
 		.id_ends, .deaf, .matched);
 	write_list write_list(.clk, .start(start_list), .abandon(end_list), .count(write_count),
 		.running(writing), .failed, .head, .has_head, .empty, .take(list_take), .cell_tick,
-		.index(index_edge), .mark_number, .mark_is_fresh, .clear_pattern, .load_pattern,
+		.index(new_turn), .mark_number, .mark_is_fresh, .clear_pattern, .load_pattern,
 		.wants_pattern, .matched, .taken, .cell_byte, .has_cells, .cells_taken,
 		.sending, .triggered, .on_index, .ends_at_index, .cut_short);
 	write_cells write_cells(.clk, .run(writing && !cut_short), .nrz, .cell_cycles,
 		.precomp_ticks, .bit_clock, .bit_tick, .cell_tick, .cells(cell_byte), .has_cells,
 		.cells_taken, .sending, .gate(gate_to_write), .data(cells_out));
 	write_guard write_guard(.clk, .microsecond, .start(start_list), .running(writing),
-		.gate(gate_to_write), .duration_us, .index(index_edge), .triggered, .on_index,
+		.gate(gate_to_write), .duration_us, .index(new_turn), .triggered, .on_index,
 		.ends_at_index, .may_write, .host_spoke(select), .abandon, .cut_short);
 	countdown recovering(.clk, .load(gate_to_write), .value(recovery), .step(cell_tick),
 		.done(recovered));
 
 	always @(posedge clk) begin
 		start_list <= start_writes && !writing;
+		new_turn <= index_edge && index_is_over;
 		end_list <= abandon || stop;
 		deaf <= !recovered;
 		abandoned <= !start_list && (abandoned || abandon || failed);

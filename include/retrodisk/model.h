@@ -37,6 +37,7 @@ struct rd_floppy_traits {
 	u8 low_current_cylinder;	/* 0 if it has no such line */
 	bool density_line;	/* that line selects the lowest density instead */
 	bool buffers_steps;
+	bool true_ready;
 	bool tells_sides;	/* by READY and TWO SIDED */
 	bool pc_cable;
 };

@@ -136,6 +136,64 @@ static void pll_counts_cells_through_silence(struct kunit *test)
 	KUNIT_EXPECT_LE(test, cells->count, rd_cells_room(cells));
 }
 
+/* As the manuals' figures give them, clock and data cells together. */
+static void floppy_marks_have_their_clocks(struct kunit *test)
+{
+	static const struct {
+		const struct rd_code *code;
+		u8 before;
+		u8 mark;
+		u16 cells;
+	} marks[] = {
+		{ &rd_fm, 0x00, 0xfe, 0xf57e }, { &rd_fm, 0x00, 0xfb, 0xf56f },
+		{ &rd_fm, 0x00, 0xf8, 0xf56a }, { &rd_m2fm, 0xff, 0x0e, 0x2a54 },
+		{ &rd_m2fm, 0xff, 0x0b, 0x2a45 }, { &rd_m2fm, 0xff, 0x08, 0x2a48 },
+	};
+	unsigned int i, byte;
+
+	for (i = 0; i < ARRAY_SIZE(marks); i++) {
+		const struct rd_code *code = marks[i].code;
+		struct rd_cells *cells = new_cells(test);
+
+		for (byte = 0; byte < 256; byte++)
+			code->encode(cells, byte ^ 0x38, false);
+		code->encode(cells, marks[i].before, false);
+		code->encode(cells, marks[i].mark, true);
+		KUNIT_EXPECT_EQ(test, rd_cells_peek(cells, 257 * 16) >> 48, marks[i].cells);
+		KUNIT_EXPECT_EQ(test, code->find_sync(cells, 256 * 16, cells->count), 257 * 16);
+	}
+}
+
+/* At 2,540 ticks a millisecond, a silent byte is 100 us. */
+static struct rd_capture *with_pulses(struct kunit *test, const u32 *positions, u32 count)
+{
+	struct rd_capture *capture = new_capture(test);
+
+	capture->clock_hz = 2540000;
+	capture->length = 5000;
+	memset(capture->data, RD_FLUX_SILENCE, capture->length);
+	for (; capture->mark_count < count; capture->mark_count++)
+		capture->marks[capture->mark_count] = (struct rd_mark) { *positions++, true };
+	return capture;
+}
+
+static void index_pulses_are_told_from_bounces_and_sectors(struct kunit *test)
+{
+	static const u32 bouncing[] = { 100, 101, 2100, 2100, 4100 };
+	static const u32 hard[] = { 100, 300, 400, 500, 700, 900 };
+	struct rd_capture *capture = with_pulses(test, bouncing, ARRAY_SIZE(bouncing));
+	u32 i;
+
+	KUNIT_EXPECT_FALSE(test, rd_capture_tidy_marks(capture));
+	KUNIT_EXPECT_EQ(test, capture->mark_count, 3);
+	KUNIT_EXPECT_EQ(test, rd_capture_revolution_us(capture), 200000);
+
+	capture = with_pulses(test, hard, ARRAY_SIZE(hard));
+	KUNIT_EXPECT_TRUE(test, rd_capture_tidy_marks(capture));
+	for (i = 0; i < ARRAY_SIZE(hard); i++)
+		KUNIT_EXPECT_EQ(test, capture->marks[i].index, hard[i] == 400);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(crc_gives_published_values),
 	KUNIT_CASE(crc_gives_the_isbc_215_vector),
@@ -144,6 +202,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(pll_follows_a_spindle_3_percent_off),
 	KUNIT_CASE(pll_locks_again_after_noise),
 	KUNIT_CASE(pll_counts_cells_through_silence),
+	KUNIT_CASE(floppy_marks_have_their_clocks),
+	KUNIT_CASE(index_pulses_are_told_from_bounces_and_sectors),
 	{}
 };
 

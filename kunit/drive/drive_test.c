@@ -11,12 +11,12 @@ static u32 status_of(struct kunit *test, struct rig *rig)
 	return status;
 }
 
-/* Those with a geometry of their own. */
+/* The hard disks with a geometry of their own. */
 static const void *next_model(const void *previous, char *text)
 {
 	const struct rd_model *model = previous ? (const struct rd_model *)previous + 1 : rd_models;
 
-	while (model < rd_models + rd_model_count && !model->cylinders)
+	while (model < rd_models + rd_model_count && (!model->cylinders || model->floppy))
 		model++;
 	if (model == rd_models + rd_model_count)
 		return NULL;

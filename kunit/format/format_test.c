@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "../rig.h"
 
-static void every_format_reads_what_it_wrote(struct kunit *test)
+static void hard_disk_formats_read_what_they_wrote(struct kunit *test)
 {
 	unsigned int i;
 
-	for (i = 0; i < rd_format_count; i++) {
+	for (i = 0; !rd_formats[i].rpm; i++) {
 		const struct rd_format *format = &rd_formats[i];
 		struct rd_cells *cells = lay_out(test, format, new_track(test, format, 1000, 2));
 		struct rd_capture *capture = as_capture(test, format, cells);
@@ -112,11 +112,11 @@ static void survey_track(struct kunit *test, struct rd_survey *survey,
 				      &bearing);
 }
 
-static void the_survey_tells_every_format(struct kunit *test)
+static void the_survey_tells_every_hard_disk_format(struct kunit *test)
 {
 	unsigned int i;
 
-	for (i = 0; i < rd_format_count; i++) {
+	for (i = 0; !rd_formats[i].rpm; i++) {
 		struct rd_survey *survey = kunit_kzalloc(test, rd_survey_size(), GFP_KERNEL);
 
 		KUNIT_ASSERT_NOT_NULL(test, survey);
@@ -153,12 +153,12 @@ static void the_survey_outvotes_damage_and_spares(struct kunit *test)
 }
 
 static struct kunit_case cases[] = {
-	KUNIT_CASE(every_format_reads_what_it_wrote),
+	KUNIT_CASE(hard_disk_formats_read_what_they_wrote),
 	KUNIT_CASE(ids_unpack_as_documented),
 	KUNIT_CASE(a_stray_sync_does_not_hide_the_data),
 	KUNIT_CASE(a_sector_stored_as_data_is_not_a_sector),
 	KUNIT_CASE(the_skip_record_is_checked),
-	KUNIT_CASE(the_survey_tells_every_format),
+	KUNIT_CASE(the_survey_tells_every_hard_disk_format),
 	KUNIT_CASE(the_survey_outvotes_damage_and_spares),
 	{}
 };

@@ -48,6 +48,8 @@ int run_formats(const struct options *options)
 		add_number(row, "sector_size", format->sector_size);
 		add_number(row, "check_bits", format->data.check.bits);
 		add_text(row, "description", format->description);
+		if (options->json)
+			json_object_object_add(row, "floppy", json_object_new_boolean(format->rpm));
 		json_object_array_add(rows, row);
 	}
 	print_table(rows, options->json);

@@ -96,10 +96,13 @@ class GuestCase(Case):
         return device
 
     def small(self, model, name, *arguments, format_with=()):
-        """A writable disk of 30 cylinders and 2 heads, in self.medium."""
+        return self.formatted(model, name, "--cylinders", 30, "--heads", 2, *arguments,
+                              format_with=format_with)
+
+    def formatted(self, model, name, *arguments, format_with=()):
+        """A writable disk, in self.medium."""
         self.medium = self.folder / f"{len(list(self.folder.iterdir()))}.medium"
-        device = self.attach(model, self.medium, "--rw", "--cylinders", 30, "--heads", 2,
-                             *arguments)
+        device = self.attach(model, self.medium, "--rw", *arguments)
         self.run_tool("format", device, "--format", name, "--yes", *format_with)
         return device
 
@@ -126,8 +129,10 @@ class GuestCase(Case):
         finally:
             os.close(fd)
 
-    def fill(self, device):
-        data = bytearray(random.Random(0).randbytes(self.info(device)["bytes"]))
+    def fill(self, device, capacity=None):
+        """Past the capacity, a last block has zeros."""
+        size = self.info(device)["bytes"]
+        data = bytearray(random.Random(0).randbytes(capacity or size).ljust(size, b"\0"))
         self.assertTrue(self.write(device, 0, data))
         return data
 

@@ -75,7 +75,9 @@ class Cables(BenchCase):
     def seek_format_write_and_read(self, model, name):
         device = self.connect(GPIO, model, "--rw", *TINY)
         self.format(device, name)
-        data, seeks = bytearray(self.info(device)["bytes"]), self.bench()["seeks"]
+        data = bytearray(self.blocks(device, 0, self.info(device)["bytes"] // 512))
+        self.assertEqual(set(data), {0xe5 if model == "sa810" else 0})
+        seeks = self.bench()["seeks"]
         for block in len(data) // 512 - 2, 3:
             new = random.Random(block).randbytes(512)
             self.assertTrue(self.write(device, block, new))
@@ -100,6 +102,11 @@ class Cables(BenchCase):
     def test_st506(self):
         self.plug_blank("st506", *TINY)
         self.seek_format_write_and_read("st506", "wd1003")
+
+    def test_sa810_with_a_bouncing_index(self):
+        self.plug_blank("sa810")
+        self.bench("index_bounce_us 30")
+        self.seek_format_write_and_read("sa810", "ibm-mfm-256")
 
     def test_a_real_track(self):
         name = "st506-real/hdd_mfm_WD1003V-MM2"

@@ -74,7 +74,7 @@ class WholeDrives(GuestCase):
 
 class Formatting(GuestCase):
     def test_every_format_holds_data_with_and_without_a_map(self):
-        for entry in self.report("formats"):
+        for entry in (entry for entry in self.report("formats") if not entry["floppy"]):
             for plain in (), ("--no-defect-map",):
                 with self.subTest(entry["name"], plain=plain):
                     device = self.small("priam" if entry["encoding"] == "nrz" else "st506",

@@ -3,7 +3,7 @@ from harness import Case
 
 COMMANDS = ("attach", "detach", "list", "info", "models", "formats", "sectors", "decode",
             "format", "defects", "check", "convert", "sim create", "sim defect", "sim set",
-            "sim show")
+            "sim show", "sim insert", "sim eject")
 
 
 class Usage(Case):
@@ -47,7 +47,7 @@ class Usage(Case):
         megabytes = {model["name"]: round(model["cylinders"] * model["heads"]
                                           * model["track_bytes"] / 1e6, 1)
                      for model in self.report("models") if model["cylinders"]
-                     and model["interface"] != "smd"}
+                     and model["interface"] in ("priam", "st506")}
         self.assertEqual(megabytes, {
             "diskos-3350": 33.9, "diskos-6650": 67.8, "diskos-15450": 158.2,
             "micropolis-1323": 42.7, "micropolis-1323a": 53.3, "micropolis-1324": 64.0,
