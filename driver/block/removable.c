@@ -41,6 +41,7 @@ unsigned int rd_disk_check_events(struct gendisk *gendisk, unsigned int clearing
 static int revalidate(struct rd_disk *disk, struct rd_volume *volume, blk_mode_t mode)
 {
 	int err = rd_volume_vouch(volume);
+	const char *obstacle;
 
 	if (err == -ENOMEDIUM && disk->in_use)
 		return rd_drive_report(volume->drive, err,
@@ -52,13 +53,14 @@ static int revalidate(struct rd_disk *disk, struct rd_volume *volume, blk_mode_t
 		set_capacity(disk->gendisk, rd_volume_blocks(volume));
 		set_disk_ro(disk->gendisk, rd_volume_write_obstacle(volume));
 	}
-	if (!err && (mode & BLK_OPEN_WRITE) && volume->scribe && rd_volume_write_obstacle(volume))
-		return rd_drive_report(volume->drive, -EROFS, "%s", rd_volume_write_obstacle(volume));
-	if (!err) {
-		disk->in_use = true;
-		volume->drive->floppy.lock_door = true;
-	}
-	return err;
+	if (err)
+		return err;
+	obstacle = rd_volume_write_obstacle(volume);
+	if ((mode & BLK_OPEN_WRITE) && volume->scribe && obstacle)
+		return rd_drive_report(volume->drive, -EROFS, "%s", obstacle);
+	disk->in_use = true;
+	volume->drive->floppy.lock_door = true;
+	return 0;
 }
 
 int rd_disk_open(struct rd_opened *opened, blk_mode_t mode)
@@ -79,7 +81,7 @@ int rd_disk_open(struct rd_opened *opened, blk_mode_t mode)
 	return err == -ENOMEDIUM && (mode & BLK_OPEN_NDELAY) ? 0 : err;
 }
 
-void rd_disk_release(struct gendisk *gendisk RD_RELEASE_MODE)
+void rd_disk_release(RD_RELEASE_PARAMETERS(gendisk))
 {
 	struct rd_disk *disk = gendisk->private_data;
 

@@ -69,10 +69,12 @@ int rd_diskette_observe(struct rd_drive *drive, struct rd_capture *capture)
 /* 0 if it is the disk that was accepted, -ENOMEDIUM if not, and 1 if only its data can tell. */
 int rd_drive_sense_disk(struct rd_drive *drive)
 {
+	int err;
+
 	if (drive->floppy.gone)
 		return -ENOMEDIUM;
-	return rd_drive_leave_cable(drive, rd_drive_take_cable(drive) ?: rd_diskette_watch(drive)) ?:
-	       drive->floppy.unsure;
+	err = rd_drive_take_cable(drive) ?: rd_diskette_watch(drive);
+	return rd_drive_leave_cable(drive, err) ?: drive->floppy.unsure;
 }
 
 /* From now on, as long as it is seen to turn. */
@@ -107,7 +109,7 @@ static int measure_speed(struct rd_drive *drive)
 /* A step does it on a PC's drive, and deselecting on a Shugart. */
 static int clear_change_line(struct rd_drive *drive)
 {
-	u32 lines;
+	u32 lines = 0;
 	int err = rd_drive_position(drive, !drive->cylinder) ?:
 		  rd_port_call(drive, get_lines, &lines);
 
@@ -136,8 +138,9 @@ static int count_sides(struct rd_drive *drive, u32 lines)
 	if (sides > 1 && drive->model.floppy->tells_sides &&
 	    (lines & (RD_IN_READY | RD_IN_SHUGART_TWO_SIDED)) == RD_IN_READY) {
 		err = rd_shugart_ops.select_head(drive, 1) ?:
-		      rd_port_call(drive, get_lines, &lines) ?: rd_shugart_ops.select_head(drive, 0);
-		sides = lines & RD_IN_READY ? 2 : 1;
+		      rd_port_call(drive, get_lines, &lines) ?:
+		      rd_shugart_ops.select_head(drive, 0);
+		sides = (lines & RD_IN_READY) ? 2 : 1;
 	}
 	drive->floppy.sides = sides;
 	return err;
@@ -146,7 +149,7 @@ static int count_sides(struct rd_drive *drive, u32 lines)
 static int accept(struct rd_drive *drive)
 {
 	struct rd_floppy *floppy = &drive->floppy;
-	u32 lines;
+	u32 lines = 0;
 	int err;
 
 	err = clear_change_line(drive);
@@ -210,6 +213,6 @@ const char *rd_drive_write_obstacle(const struct rd_drive *drive)
 	if (drive->floppy.lines & RD_IN_SHUGART_PROTECTED)
 		return "the disk is write protected";
 	if (drive->floppy.holes_on_index)
-		return "the disk's sector holes come on the INDEX line, which would cut a write short";
+		return "its sector holes come on the INDEX line, and would cut a write short";
 	return NULL;
 }

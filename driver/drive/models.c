@@ -133,7 +133,6 @@ static const struct rd_floppy_traits micro_traits = ANY_TRAITS(6250, 135, .pc_ca
 	.interface = RD_INTERFACE_SHUGART,				\
 	.rpm = speed,							\
 	.track_bytes = bytes,						\
-	.bit_rate = ((bytes) * 8 * (speed) / 60 + 500) / 1000 * 1000,	\
 	.read_retries = 19,						\
 	.timing = &(times),						\
 	.floppy = &(traits)

@@ -45,6 +45,14 @@ bool rd_layout_add(struct rd_layout *layout, struct retrodisk_slot slot)
 	return true;
 }
 
+void rd_layout_add_all(struct rd_layout *layout, const struct rd_format *format)
+{
+	struct retrodisk_slot slot = { format->first_sector, format->sector_size };
+
+	for (; slot.number < format->first_sector + format->sectors; slot.number++)
+		rd_layout_add(layout, slot);
+}
+
 /* Whether @track has a good copy of each of its sectors. */
 bool rd_layout_is_read(const struct rd_layout *layout, const struct rd_track *track)
 {
@@ -64,7 +72,7 @@ bool rd_layout_is_read(const struct rd_layout *layout, const struct rd_track *tr
 void rd_atlas_draw(struct rd_atlas *atlas, const struct rd_format *format, u32 step,
 		   struct rd_geometry *geometry)
 {
-	u32 index, i;
+	u32 index;
 
 	memset(atlas, 0, sizeof(*atlas));
 	atlas->step = step;
@@ -77,9 +85,7 @@ void rd_atlas_draw(struct rd_atlas *atlas, const struct rd_format *format, u32 s
 		layout->position = cylinder * step;
 		layout->id_cylinder = cylinder;
 		layout->id_head = head;
-		for (i = 0; i < own->sectors; i++)
-			rd_layout_add(layout, (struct retrodisk_slot) { own->first_sector + i,
-									own->sector_size });
+		rd_layout_add_all(layout, own);
 	}
 	rd_atlas_finish(atlas, geometry);
 }

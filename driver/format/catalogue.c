@@ -97,12 +97,12 @@
 	.sectors = count,						\
 	.pitch_bytes = pitch
 
-#define FLOPPY_ID(at)							\
+#define FLOPPY_ID(cylinder, head, sector, size)				\
 	.id_pieces = {							\
-		{ RD_ID_CYLINDER, .width = 8, .byte = (at) },		\
-		{ RD_ID_HEAD, .width = 8, .byte = (at) + 1 },		\
-		{ RD_ID_SECTOR, .width = 8, .byte = (at) + 2 },		\
-		{ RD_ID_SIZE_CODE, .width = 3, .byte = (at) + 3 },	\
+		{ RD_ID_CYLINDER, .width = 8, .byte = cylinder },	\
+		{ RD_ID_HEAD, .width = 8, .byte = head },		\
+		{ RD_ID_SECTOR, .width = 8, .byte = sector },		\
+		{ RD_ID_SIZE_CODE, .width = 3, .byte = size },		\
 	}
 
 #define FLOPPY_SIZES	.sizes = { 128, 256, 512, 1024, 2048, 4096, 8192 }
@@ -121,7 +121,7 @@
 	.encoding = RD_ENCODING_FM,					\
 	.id = FM_FIELD(id_preamble, 5, 0xfe, 0xff, gap_2),		\
 	.data = FM_FIELD(6, 1, 0xfb, 0xfc, 1),				\
-	FLOPPY_ID(1), FLOPPY_SIZES,					\
+	FLOPPY_ID(1, 2, 3, 4), FLOPPY_SIZES,				\
 	.data_window_bytes = 40,					\
 	.deleted_bit = 0x02,						\
 	.gap_byte = 0xff
@@ -144,7 +144,7 @@
 	.encoding = RD_ENCODING_MFM,					\
 	.id = MFM_FIELD(6, 0xfe, 0xff, 22),				\
 	.data = MFM_FIELD(2, 0xfb, 0xfc, 1),				\
-	FLOPPY_ID(2), FLOPPY_SIZES,					\
+	FLOPPY_ID(2, 3, 4, 5), FLOPPY_SIZES,				\
 	.data_window_bytes = 72,					\
 	.deleted_bit = 0x02,						\
 	.gap_byte = 0x4e
@@ -163,16 +163,15 @@
 	.encoding = RD_ENCODING_M2FM,					\
 	.id = M2FM_FIELD(5, 0x0e, 0xff, 18),				\
 	.data = M2FM_FIELD(1, 0x0b, 0xfc, 1),				\
-	FLOPPY_ID(1), FLOPPY_SIZES,					\
+	FLOPPY_ID(1, 2, 3, 4), FLOPPY_SIZES,				\
 	.data_window_bytes = 56,					\
 	.deleted_bit = 0x02
 
-#define INDEX_MARK(gap, bytes, cells, lead)				\
-	.index_gap_bytes = gap, .index_mark_bytes = bytes, .index_mark_cells = cells, \
-	.lead_bytes = lead
+#define INDEX_MARK(gap, bytes, cells)					\
+	.index_gap_bytes = gap, .index_mark_bytes = bytes, .index_mark_cells = cells
 
-#define IBM_FM		FM, INDEX_MARK(40, 1, 0xf77a, 73)
-#define IBM_MFM		MFM, INDEX_MARK(80, 4, 0x5224522452245552, 146)
+#define IBM_FM		.lead_bytes = 73, INDEX_MARK(40, 1, 0xf77a), FM
+#define IBM_MFM		.lead_bytes = 146, INDEX_MARK(80, 4, 0x5224522452245552), MFM
 
 #define SECTORS(count, size, pitch)					\
 	.sectors = count, .sector_size = size, .pitch_bytes = pitch, .first_sector = 1
@@ -297,14 +296,15 @@ const struct rd_format rd_formats[] = {
 	},
 	{
 		"intel-m2fm", "Intel SBC 202, 8-inch M2FM",
-		M2FM, INDEX_MARK(35, 1, 0x2a52, 64), EIGHT_INCH(500000), SECTORS(52, 128, 194),
+		M2FM, EIGHT_INCH(500000), SECTORS(52, 128, 194),
+		.lead_bytes = 64, INDEX_MARK(35, 1, 0x2a52),
 	},
 	{
 		"dec-rx02", "DEC RX02, 8-inch with FM IDs and double-density data",
 		.encoding = RD_ENCODING_RX02,
 		.id = FM_FIELD(6, 5, 0xfe, 0xff, 11),
 		.data = FM_FIELD(6, 1, 0xfd, 0xfb, 1),
-		FLOPPY_ID(1), .sizes = { 256 },
+		FLOPPY_ID(1, 2, 3, 4), .sizes = { 256 },
 		.data_window_bytes = 40,
 		.deleted_bit = 0x04,
 		EIGHT_INCH(250000), SECTORS(26, 256, 188),
@@ -338,7 +338,7 @@ const struct rd_format rd_formats[] = {
 	{ "pc-720", "IBM PC, 720 KB", PC(250000, 300, 80, 2, 9, 654) },
 	{ "pc-1200", "IBM PC, 1.2 MB", PC(500000, 360, 80, 2, 15, 658) },
 	{ "pc-1440", "IBM PC, 1.44 MB", PC(500000, 300, 80, 2, 18, 682) },
-	{ RD_SCAN_FORMAT, "Any IBM-style floppy, as each of its tracks is found", MFM, MINI(250000) },
+	{ RD_SCAN_FORMAT, "Any IBM-style floppy, as its tracks are found", MFM, MINI(250000) },
 };
 
 const unsigned int rd_format_count = ARRAY_SIZE(rd_formats);

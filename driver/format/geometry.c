@@ -75,11 +75,10 @@ struct rd_spot rd_geometry_find(const struct rd_geometry *geometry, u64 byte)
 bool rd_geometry_holds(const struct rd_geometry *geometry, u32 track,
 		       const struct retrodisk_sector *sector)
 {
-	const struct retrodisk_slot slot = { sector->number, sector->size };
 	const struct rd_layout *layout = layout_at(geometry, track);
 
 	if (geometry->atlas)
-		return layout && rd_layout_index(layout, slot) >= 0;
+		return layout && rd_layout_index(layout, rd_sector_slot(sector)) >= 0;
 	return sector->number - geometry->first_sector < geometry->sectors &&
 	       sector->size == geometry->sector_size;
 }

@@ -40,7 +40,8 @@ static bool matches(const struct rd_scan *scan, const struct rd_format *format, 
 	bool whole = false;
 	u32 index;
 
-	if (!format->rpm || rd_format_is_scan(format) || (format->heads && format->heads != heads) ||
+	if (!format->rpm || rd_format_is_scan(format) ||
+	    (format->heads && format->heads != heads) ||
 	    (format->cylinders && scan->extent > format->cylinders + EXTRA_CYLINDERS) ||
 	    (format->first_track && !scan->found[0][0].layout.count))
 		return false;
@@ -66,10 +67,11 @@ static bool matches(const struct rd_scan *scan, const struct rd_format *format, 
 const struct rd_format *rd_scan_match(const struct rd_scan *scan, u32 heads, bool allow_holes)
 {
 	const struct rd_format *format, *best = NULL;
+	const u32 extent = scan->extent;
 
 	for (format = rd_formats; format < rd_formats + rd_format_count; format++)
 		if (matches(scan, format, heads, allow_holes) &&
-		    (!best || (best->cylinders < scan->extent && format->cylinders >= scan->extent)))
+		    (!best || (best->cylinders < extent && format->cylinders >= extent)))
 			best = format;
 	return best;
 }
@@ -173,16 +175,14 @@ static void add_lost_numbers(struct rd_layout *layout)
 static void widen_to_known(struct rd_layout *layout)
 {
 	const struct rd_format *format, *best = NULL;
-	u32 i;
 
 	for (format = rd_formats; format < rd_formats + rd_format_count; format++)
 		if (format->rpm && !format->holes && sectors_in(layout, format) == layout->count &&
 		    layout->count * 4 >= format->sectors * 3 &&
 		    (!best || format->sectors < best->sectors))
 			best = format;
-	for (i = 0; best && i < best->sectors; i++)
-		rd_layout_add(layout, (struct retrodisk_slot) { best->first_sector + i,
-								best->sector_size });
+	if (best)
+		rd_layout_add_all(layout, best);
 }
 
 /*

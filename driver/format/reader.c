@@ -44,7 +44,8 @@ static const struct rd_code *body_code(const struct rd_reader *reader, u32 data_
 
 static u32 body_start(const struct rd_reader *reader, const struct rd_field *field, u32 sync)
 {
-	return field_start(reader, field, sync) + field->header_bytes * reader->code->cells_per_byte;
+	return field_start(reader, field, sync) +
+	       field->header_bytes * reader->code->cells_per_byte;
 }
 
 static u32 field_end(const struct rd_reader *reader, const struct rd_field *field,

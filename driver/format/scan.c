@@ -152,11 +152,12 @@ static void note_interleave(struct rd_scan *scan, const struct rd_layout *layout
 	u32 i, turns[2];
 
 	for (i = 0; i < ARRAY_SIZE(turns); i++) {
-		const struct retrodisk_slot *slot = &layout->sectors[i];
+		const struct retrodisk_sector *sector;
 
 		if (i == layout->count)
 			return;
-		turns[i] = rd_track_note(track, rd_track_find(track, slot->number, slot->size))->turn;
+		sector = rd_track_find(track, layout->sectors[i].number, layout->sectors[i].size);
+		turns[i] = rd_track_note(track, sector)->turn;
 	}
 	if (turns[0] && turns[1])
 		scan->interleave = (turns[1] + RD_SECTOR_NUMBERS * track->count - turns[0]) %
@@ -174,9 +175,7 @@ static void note_sectors(struct rd_finding *finding, const struct rd_track *trac
 	for (status = RETRODISK_OK; status >= RETRODISK_BAD; status--)
 		for (i = 0; i < track->count; i++)
 			if (track->sectors[i].status == status)
-				rd_layout_add(layout, (struct retrodisk_slot) {
-					track->sectors[i].number, track->sectors[i].size
-				});
+				rd_layout_add(layout, rd_sector_slot(&track->sectors[i]));
 	for (i = 0; i < layout->count; i++)
 		finding->good[i] = rd_track_find(track, layout->sectors[i].number,
 						 layout->sectors[i].size)->status >=
@@ -273,7 +272,9 @@ static u32 count_heads(const struct rd_scan *scan)
 		tracks[0] += !!scan->found[cylinder][0].layout.count;
 		tracks[1] += !!scan->found[cylinder][1].layout.count;
 	}
-	return scan->told_heads ?: 1 + (scan->two_sided && tracks[1] * 4 > tracks[0]);
+	if (scan->told_heads)
+		return scan->told_heads;
+	return scan->two_sided && tracks[1] * 4 > tracks[0] ? 2 : 1;
 }
 
 /* A last cylinder that has died looks like one that was never formatted. */

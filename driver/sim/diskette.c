@@ -16,7 +16,8 @@ u64 sim_floppy_up_at(const struct sim_drive *drive)
 {
 	const struct sim_floppy *floppy = &drive->floppy;
 
-	if (floppy->motor_at == SIM_NEVER || floppy->disk_at == SIM_NEVER || drive->knobs.never_ready)
+	if (floppy->motor_at == SIM_NEVER || floppy->disk_at == SIM_NEVER ||
+	    drive->knobs.never_ready)
 		return SIM_NEVER;
 	return max(floppy->motor_at, floppy->disk_at) + motor_start_ns(drive);
 }

@@ -30,7 +30,7 @@ static const struct sim_floppy_model sa800 = {
 	.steps_on_trailing_edge = true
 
 #define OTHER(step)							\
-	.step_us = step, .settle_us = 15000, .reversal_us = (step) + 15000, \
+	.step_us = step, .settle_us = 15000, .reversal_us = 18000,	\
 	.side_us = 100, .erase_us = 650
 
 static const struct sim_floppy_model rfd480 = { REMEX, .tpi = 48 };

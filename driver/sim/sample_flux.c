@@ -68,7 +68,8 @@ void sim_sample_flux(struct sim_card *card, u64 from, u64 to)
 		bool index;
 		u64 until;
 
-		if (sim_next_hole(drive, from, &index) == from && !(card->status & RD_STATUS_OVERRUN))
+		if (sim_next_hole(drive, from, &index) == from &&
+		    !(card->status & RD_STATUS_OVERRUN))
 			sim_capture_mark(capture, capture->fill, index);
 		until = min(to, sim_next_hole(drive, from + 1, &index));
 		if (drive->noisy)

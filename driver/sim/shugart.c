@@ -232,7 +232,8 @@ static u32 shugart_read_lines(struct sim_drive *drive, u64 now)
 		lines |= RD_IN_SHUGART_TRACK_0;
 	if (now < floppy->disk_at || shugart_is_protected(drive))
 		lines |= RD_IN_SHUGART_PROTECTED;
-	if (drive->knobs.two_sided_line && now >= drive->up_at && le32_to_cpu(drive->header.heads) > 1)
+	if (drive->knobs.two_sided_line && now >= drive->up_at &&
+	    le32_to_cpu(drive->header.heads) > 1)
 		lines |= RD_IN_SHUGART_TWO_SIDED;
 	if (drive->knobs.change_line && floppy->changed)
 		lines |= RD_IN_SHUGART_CHANGED;

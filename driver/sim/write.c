@@ -250,7 +250,8 @@ static bool run_record(struct run *run)
 	run->now = signal.start + cells * run->cell_ns;
 	run->can_read_at = run->now + recovery * run->cell_ns;
 	if (run->drive->model->floppy)
-		run->can_read_at = max(run->can_read_at, run->now + sim_write_to_read_ns(run->drive));
+		run->can_read_at = max(run->can_read_at,
+				       run->now + sim_write_to_read_ns(run->drive));
 	return (!cells || sim_record(run->drive, &signal)) && cells == wanted;
 }
 

@@ -95,7 +95,7 @@ int rd_volume_merge(struct rd_volume *volume, struct rd_track *track,
 		    const struct rd_format *format)
 {
 	const struct rd_geometry *geometry = &volume->geometry;
-	const struct rd_layout *layout = rd_layout_of(geometry, track->cylinder, track->head);
+	const struct rd_layout *layout = rd_volume_layout(volume, track);
 	u32 size = longest_sector(volume, format, layout);
 	struct rd_gate_schedule gate;
 	struct rd_bearing bearing;

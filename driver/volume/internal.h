@@ -44,6 +44,12 @@ struct rd_formatter {
 	u32 step;			/* of the drive, for each cylinder */
 };
 
+static inline const struct rd_layout *rd_volume_layout(const struct rd_volume *volume,
+						       const struct rd_track *track)
+{
+	return rd_layout_of(&volume->geometry, track->cylinder, track->head);
+}
+
 /* cache.c */
 int rd_cache_init(struct list_head *cache, u32 tracks);
 void rd_cache_free(struct list_head *cache);

@@ -12,7 +12,7 @@ const struct rd_format *rd_volume_recording(const struct rd_volume *volume,
 					    const struct rd_track *track,
 					    const struct retrodisk_sector *sector)
 {
-	const struct rd_layout *layout = rd_layout_of(&volume->geometry, track->cylinder, track->head);
+	const struct rd_layout *layout = rd_volume_layout(volume, track);
 	const struct rd_format *found;
 
 	if (!layout)

@@ -33,7 +33,8 @@ static int plan_floppy(struct rd_volume *volume, const struct rd_format *format,
 		return rd_drive_report(drive, -EINVAL,
 				       "%s needs a disk with %u sector holes, and a card that sees them",
 				       format->name, format->holes);
-	if (model->floppy->tpi == 96 && format->cylinders && format->cylinders <= model->cylinders / 2)
+	if (model->floppy->tpi == 96 && format->cylinders &&
+	    format->cylinders <= model->cylinders / 2)
 		*step = 2;
 	if (*step > 1 && !volume->options.force)
 		return rd_drive_report(drive, -EINVAL,
@@ -46,7 +47,8 @@ static int plan_floppy(struct rd_volume *volume, const struct rd_format *format,
 	if (geometry->cylinders > model->cylinders || geometry->heads > sides)
 		return rd_drive_report(drive, -EINVAL,
 				       "that takes %u cylinders and %u sides, and this drive and disk have %u and %u",
-				       geometry->cylinders, geometry->heads, model->cylinders, sides);
+				       geometry->cylinders, geometry->heads, model->cylinders,
+				       sides);
 	return 0;
 }
 

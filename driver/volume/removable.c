@@ -37,7 +37,7 @@ static enum testimony compare(const struct rd_track *known, const struct rd_trac
 static int read_witness(struct rd_volume *volume, u32 cylinder, u32 head)
 {
 	struct rd_track *witness = &volume->removable->witness;
-	int reads, err = 0;
+	int reads, err;
 
 	rd_track_init(witness, cylinder, head);
 	for (reads = 0; reads < WITNESS_READS && !rd_track_good_sectors(witness); reads++) {
@@ -132,8 +132,8 @@ int rd_volume_confirm(struct rd_volume *volume, struct rd_track *track)
 /* After a write has failed for good, the manuals try another track to tell disk from drive. */
 void rd_volume_blame(struct rd_volume *volume, const struct rd_track *track)
 {
-	bool reads = !rd_volume_vouch(volume) &&
-		     !read_witness(volume, track->cylinder ? track->cylinder - 1 : 1, track->head) &&
+	u32 next = track->cylinder ? track->cylinder - 1 : 1;
+	bool reads = !rd_volume_vouch(volume) && !read_witness(volume, next, track->head) &&
 		     rd_track_good_sectors(&volume->removable->witness);
 
 	rd_drive_report(volume->drive, 0,
@@ -156,7 +156,7 @@ const char *rd_volume_write_obstacle(const struct rd_volume *volume)
 	if (!atlas || volume->options.force)
 		return rd_drive_write_obstacle(volume->drive);
 	if (atlas->step > 1)
-		return "this head is too narrow to overwrite the disk's tracks, so another drive might read old and new together; force it if you must";
+		return "this head would overwrite only half of each track; force it if you must";
 	format = atlas->tracks[volume->geometry.cylinders / 2][0].format;
 	if (!rd_code_of(format->encoding)->encode)
 		return "DEC RX02 disks can only be read; force it to format this one";

@@ -24,40 +24,41 @@ static int refuse(struct rd_volume *volume, const struct rd_track *track, const 
 }
 
 /* A sector that is to be replaced needs only its ID. */
-static bool is_in_hand(struct rd_volume *volume, struct rd_track *track, u32 number, u32 size,
-		       bool replaced, struct rd_effort *effort)
+static bool is_in_hand(struct rd_volume *volume, struct rd_track *track, struct retrodisk_slot slot,
+		       const struct rd_job *jobs, u32 count, struct rd_effort *effort)
 {
-	return (replaced && rd_track_find(track, number, size)) ||
-	       rd_volume_settle(volume, track, number, size, effort);
+	if (job_for(jobs, count, slot.number, slot.size) &&
+	    rd_track_find(track, slot.number, slot.size))
+		return true;
+	return rd_volume_settle(volume, track, slot.number, slot.size, effort);
 }
 
 static int read_whole(struct rd_volume *volume, struct rd_track *track, const struct rd_job *jobs,
 		      u32 count)
 {
-	const struct rd_layout *layout = rd_layout_of(&volume->geometry, track->cylinder, track->head);
+	const struct rd_layout *layout = rd_volume_layout(volume, track);
 	struct rd_effort effort = {};
+	bool whole = true;
 	u32 i;
 
-	for (i = 0; i < layout->count + track->count; i++) {
-		const struct retrodisk_sector *seen = &track->sectors[max_t(int, i - layout->count, 0)];
-		u32 number = i < layout->count ? layout->sectors[i].number : seen->number;
-		u32 size = i < layout->count ? layout->sectors[i].size : seen->size;
-
-		if (is_in_hand(volume, track, number, size, job_for(jobs, count, number, size),
-			       &effort))
-			continue;
-		return rd_volume_vouch(volume) ?:
-		       refuse(volume, track, "one of its sectors cannot be read");
-	}
-	return 0;
+	for (i = 0; i < layout->count && whole; i++)
+		whole = is_in_hand(volume, track, layout->sectors[i], jobs, count, &effort);
+	for (i = 0; i < track->count && whole; i++)
+		whole = is_in_hand(volume, track, rd_sector_slot(&track->sectors[i]), jobs, count,
+				   &effort);
+	if (whole)
+		return 0;
+	return rd_volume_vouch(volume) ?:
+	       refuse(volume, track, "one of its sectors cannot be read");
 }
 
 static const char *obstacle_in(const struct rd_track *track, const struct rd_format *format)
 {
+	const u32 twice = RETRODISK_SECTOR_DUPLICATE | RETRODISK_SECTOR_CONFLICT;
 	u32 i;
 
 	for (i = 0; i < track->count; i++)
-		if (track->sectors[i].flags & (RETRODISK_SECTOR_DUPLICATE | RETRODISK_SECTOR_CONFLICT))
+		if (track->sectors[i].flags & twice)
 			return "it has a sector twice";
 	if (track->has_strangers)
 		return "it has sectors with the IDs of another track";
@@ -114,11 +115,12 @@ static int make_sure_of_place(struct rd_volume *volume, struct rd_track *track,
 
 	for (try = 0; try < CONFIRM_TRIES; try++) {
 		int err = rd_volume_confirm(volume, track);
+		unsigned long now = drive->seeks + drive->recalibrations;
 
 		if (err && err != -EAGAIN)
 			return err;
-		if (!err && (saw_own_ids(track) || *moves == drive->seeks + drive->recalibrations)) {
-			*moves = drive->seeks + drive->recalibrations;
+		if (!err && (saw_own_ids(track) || *moves == now)) {
+			*moves = now;
 			return 0;
 		}
 	}

@@ -21,7 +21,8 @@ static int read_position(void *context, struct rd_track *track, u32 position)
 	int err = -EAGAIN;
 
 	if (signal_pending(current))
-		return rd_drive_report(drive, -ERESTARTSYS, "interrupted while detecting the format");
+		return rd_drive_report(drive, -ERESTARTSYS,
+				       "interrupted while detecting the format");
 	for (try = 0; try < SEEK_TRIES && err == -EAGAIN; try++)
 		err = rd_volume_capture(volume, position, track->head, overlap, &gate_low);
 	if (err)
@@ -94,7 +95,8 @@ static void remark(struct rd_volume *volume, const struct rd_scan *scan)
 		rd_drive_remark(drive, "no %s sector found; assuming its usual layout",
 				scan->format->name);
 	if (scan->format && scan->step > 1)
-		rd_drive_remark(drive, "the disk has half the drive's tracks, and is double-stepped");
+		rd_drive_remark(drive,
+				"the disk has half the drive's tracks, and is double-stepped");
 	if (scan->mirrored && !scan->told_heads)
 		rd_drive_remark(drive,
 				"side 1 repeats side 0, and is left out; if the disk has two sides, check SIDE SELECT or give the number of heads");

@@ -35,10 +35,10 @@ static int compare_due(const void *a, const void *b, const void *volume)
 static bool is_crowded(const struct rd_volume *volume, const struct rd_track *track,
 		       const struct retrodisk_sector *sector)
 {
+	const struct rd_format *format = rd_volume_recording(volume, track, sector);
 	u32 room = rd_track_note(track, sector)->room;
 
-	return volume->removable && room &&
-	       room < rd_format_least_pitch(rd_volume_recording(volume, track, sector), sector->size);
+	return volume->removable && room && room < rd_format_least_pitch(format, sector->size);
 }
 
 /*

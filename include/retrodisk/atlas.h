@@ -31,11 +31,17 @@ static inline const struct rd_layout *rd_layout_of(const struct rd_geometry *geo
 	return &geometry->atlas->tracks[cylinder][head];
 }
 
+static inline struct retrodisk_slot rd_sector_slot(const struct retrodisk_sector *sector)
+{
+	return (struct retrodisk_slot) { sector->number, sector->size };
+}
+
 /* atlas.c */
 
 const struct rd_format *rd_format_of_track(const struct rd_format *format, u32 cylinder, u32 head);
 int rd_layout_index(const struct rd_layout *layout, struct retrodisk_slot slot);
 bool rd_layout_add(struct rd_layout *layout, struct retrodisk_slot slot);
+void rd_layout_add_all(struct rd_layout *layout, const struct rd_format *format);
 u32 rd_layout_bytes(const struct rd_layout *layout);
 bool rd_layout_is_read(const struct rd_layout *layout, const struct rd_track *track);
 void rd_atlas_draw(struct rd_atlas *atlas, const struct rd_format *format, u32 step,

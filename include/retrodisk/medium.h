@@ -47,7 +47,8 @@ static inline const char *rd_medium_problem(const struct retrodisk_medium *heade
 
 	if (memcmp(header->magic, RETRODISK_MEDIUM_MAGIC, sizeof(header->magic)))
 		return "it is not a retrodisk medium";
-	if (le32_to_cpu(header->version) != RETRODISK_MEDIUM_VERSION && !rd_medium_is_floppy(header))
+	if (le32_to_cpu(header->version) != RETRODISK_MEDIUM_VERSION &&
+	    !rd_medium_is_floppy(header))
 		return "it is of a later version; update retrodisk";
 	if (!cylinders || cylinders > RETRODISK_MEDIUM_MAX_CYLINDERS ||
 	    !heads || heads > RETRODISK_MEDIUM_MAX_HEADS ||
@@ -87,7 +88,8 @@ static inline bool rd_medium_track_valid(const struct retrodisk_medium *header,
 	u64 bytes = sizeof(*track) + (u64)le32_to_cpu(track->splice_count) * sizeof(__le32) +
 		    rd_medium_data_bytes(track);
 
-	return coding <= (rd_medium_is_floppy(header) ? RETRODISK_CODING_FLUX : RETRODISK_CODING_NRZ) &&
+	return coding <= RETRODISK_CODING_NRZ &&
+	       (coding == RETRODISK_CODING_FLUX || !rd_medium_is_floppy(header)) &&
 	       (coding == RETRODISK_CODING_NRZ) == !!header->sector_pitch &&
 	       le32_to_cpu(track->splice_count) <= RETRODISK_MEDIUM_MAX_SPLICES &&
 	       turns && turns <= RETRODISK_MEDIUM_MAX_TURNS &&

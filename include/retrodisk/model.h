@@ -51,7 +51,7 @@ struct rd_model {
 	u8 heads;
 	u16 rpm;
 	u16 track_bytes;	/* unformatted; of a floppy, at its highest density */
-	u32 bit_rate;
+	u32 bit_rate;		/* of a hard disk */
 	u8 drive_id;		/* PRIAM: the reply to Read Drive ID */
 	u8 read_retries;
 	u8 write_tries;

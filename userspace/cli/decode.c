@@ -44,8 +44,9 @@ static int write_track(const struct rd_track *track, void *context)
 			remark("cylinder %u head %u sector %u is %s", track->cylinder, track->head,
 			       number, sector ? "bad" : "missing");
 		if (good && (sector->flags & RETRODISK_SECTOR_CONFLICT))
-			remark("cylinder %u head %u has two sectors %u that conflict; the image has the first",
-			       track->cylinder, track->head, number);
+			remark_on(image->path,
+				  "cylinder %u head %u has two sectors %u that conflict; this has the first",
+				  track->cylinder, track->head, number);
 		if (fwrite(good ? track->data + sector->offset : zeros, size, 1, image->file) != 1)
 			return write_failure(image);
 	}
@@ -115,8 +116,8 @@ int run_decode(const struct options *options)
 	if (image.left_out)
 		remark_on(image.path,
 			  "%llu good sectors are outside the geometry, as spares are, and were left out%s",
-			  image.left_out, source.floppy ? "; 'retrodisk sectors' lists them, and --format "
-			  RD_SCAN_FORMAT " takes tracks as they are" : "");
+			  image.left_out,
+			  source.floppy ? "; --format " RD_SCAN_FORMAT " may keep them" : "");
 	if (!unreadable(&image))
 		return EXIT_GOOD;
 	remark_on(image.path,

@@ -85,7 +85,7 @@ const struct argp_option attach_options[] = {
 	OPTION("settle-ms", KEY_SETTLE, "N", "A floppy drive's time to settle after a seek"),
 	OPTION("motor-ms", KEY_MOTOR, "N", "A floppy drive's time to start its motor"),
 	OPTION("side-select", KEY_SIDE_SELECT, "HOW", "line (default), direction or drive-select"),
-	OPTION("bus", KEY_CABLE, "KIND", "A Greaseweazle's cable: shugart or pc (default: by model)"),
+	OPTION("bus", KEY_CABLE, "KIND", "A Greaseweazle's cable, shugart or pc"),
 	OPTION("change-line", KEY_CHANGE_LINE, NULL, "The drive's DISK CHANGE line is wired up"),
 	OPTION("force", KEY_FORCE, NULL, "With --rw, write a 40-track disk in an 80-track drive"),
 	FORMAT, CYLINDERS, HEADS, BYTES, RPM, JSON, {}

@@ -14,8 +14,8 @@ static const struct rd_model *floppy_model_for(const struct media *media,
 	const struct rd_format *format = floppy_main_format(findings);
 
 	if (format ? rd_model_holds(eight_inch, format) : media->rpm > 330)
-		return media->cylinders <= MOST_EIGHT_INCH_CYLINDERS ? eight_inch :
-								       rd_model_find("floppy-5.25-hd");
+		return media->cylinders <= MOST_EIGHT_INCH_CYLINDERS ?
+		       eight_inch : rd_model_find("floppy-5.25-hd");
 	return rd_model_find(floppy_is_wide(media, findings) ? "floppy-5.25" : "floppy-3.5");
 }
 

@@ -12,10 +12,10 @@ static int load_atlas(struct source *source)
 {
 	struct rd_geometry *geometry = &source->findings.geometry;
 	struct rd_atlas *atlas = &source->findings.atlas;
-	u32 index;
+	u32 index, heads = geometry->heads;
 
-	for (index = 0; index < geometry->cylinders * geometry->heads; index++) {
-		struct retrodisk_layout reply = { index / geometry->heads, index % geometry->heads };
+	for (index = 0; index < geometry->cylinders * heads; index++) {
+		struct retrodisk_layout reply = { index / heads, index % heads };
 		struct rd_layout *layout = &atlas->tracks[reply.cylinder][reply.head];
 
 		if (ioctl(source->device_fd, RETRODISK_GET_LAYOUT, &reply))

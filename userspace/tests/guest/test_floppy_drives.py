@@ -67,7 +67,8 @@ class Formats(GuestCase):
                              ["128"] * count + ["256"] * 5 * count)
 
     def test_interleave_and_the_fill_byte(self):
-        device = self.formatted("sa810", "ibm-3740", "--cylinders", 4, format_with=("--interleave", 5))
+        device = self.formatted("sa810", "ibm-3740", "--cylinders", 4,
+                                format_with=("--interleave", 5))
         device = self.reattach(device)
         self.assertEqual(self.info(device)["interleave"], 5)
         self.assertEqual(self.blocks(device, 0, 26), b"\xe5" * 26 * 512)
@@ -99,7 +100,7 @@ class Formats(GuestCase):
 
 class Options(GuestCase):
     def exercise(self, model, *arguments, **knobs):
-        settings = [word for key, value in knobs.items() for word in ("--sim-set", f"{key}={value}")]
+        settings = [f"--sim-set={key}={value}" for key, value in knobs.items()]
         name = "ibm-mfm-256" if model.startswith("sa") else "ecma-mfm"
         device = self.formatted(model, name, "--cylinders", 6, *arguments, *settings)
         data = self.fill(device)
@@ -111,7 +112,8 @@ class Options(GuestCase):
     def test_side_selection(self):
         for how in "direction", "drive-select":
             with self.subTest(how):
-                self.assertEqual(self.info(self.exercise("sa860", "--side-select", how))["heads"], 2)
+                device = self.exercise("sa860", "--side-select", how)
+                self.assertEqual(self.info(device)["heads"], 2)
 
     def test_a_side_line_that_goes_unheard_is_no_second_side(self):
         self.medium = self.file("m", floppies.medium(floppies.pc(4)))
@@ -139,9 +141,9 @@ class Options(GuestCase):
         self.run_tool("detach", device)
 
     def test_write_current_and_precompensation(self):
-        self.formatted("sa810", "ibm-mfm-256", "--precomp", 43, "--sim-set", "rwc_from=40",
-                    "--sim-set", "precomp_from=43")
-        device = self.formatted("sa810", "ibm-3740", "--cylinders", 4, "--sim-set", "precomp_from=77")
+        self.formatted("sa810", "ibm-mfm-256", "--precomp", 43, "--sim-set=rwc_from=40",
+                       "--sim-set=precomp_from=43")
+        device = self.formatted("sa810", "ibm-3740", "--cylinders", 4, "--sim-set=precomp_from=77")
         self.run_tool("format", device, "--format", "ibm-mfm-256", "--yes")
         self.assertEqual(self.info(device)["simulator"]["last_violation"], "wrong precompensation")
         self.run_tool("detach", device)

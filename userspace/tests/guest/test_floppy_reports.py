@@ -93,7 +93,7 @@ class FieldReports(Reading):
 
     def test_f6_a_bouncing_index(self):
         device = self.formatted("rfd480", "pc-360", "--cylinders", 3,
-                             "--sim-set", "index_bounce_us=30")
+                                "--sim-set", "index_bounce_us=30")
         self.assert_holds(device, self.fill(device))
         self.assertEqual(self.report("check", device)[0]["measured"], 300)
 
