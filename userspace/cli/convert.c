@@ -7,6 +7,7 @@ enum kind {
 	KIND_EMU,
 	KIND_TR,
 	KIND_NRZ,
+	KIND_SCP,
 	KIND_RAW,
 	KIND_UNWRITABLE,
 };
@@ -16,6 +17,7 @@ static const struct {
 	enum kind kind;
 } kinds[] = {
 	{ "medium", KIND_MEDIUM }, { "emu", KIND_EMU }, { "tr", KIND_TR }, { "nrz", KIND_NRZ },
+	{ "scp", KIND_SCP },
 	{ "img", KIND_RAW }, { "raw", KIND_RAW }, { "bin", KIND_RAW }, { "dsk", KIND_RAW },
 	{ "sr", KIND_UNWRITABLE }, { "xz", KIND_UNWRITABLE }, { "gz", KIND_UNWRITABLE },
 	{ "zip", KIND_UNWRITABLE },
@@ -34,6 +36,21 @@ static enum kind kind_wanted(const struct options *options)
 	return options->kind ? KIND_UNWRITABLE : KIND_MEDIUM;
 }
 
+static int write_floppy(enum kind kind, const struct target *target, const struct media *media)
+{
+	struct findings findings;
+
+	if (!media->floppy)
+		return fail_on(media->path,
+			       "this is a hard disk, and .scp, .hfe and .imd files hold only floppies");
+	if (media_survey(media, &findings))
+		return -1;
+	if (media->holes)
+		remark_on(media->path, "its %u sector holes are not kept, only its index",
+			  media->holes);
+	return media_to_scp(target, media, &findings);
+}
+
 static int write_kind(enum kind kind, const struct target *target, const struct media *media)
 {
 	struct findings findings;
@@ -44,6 +61,8 @@ static int write_kind(enum kind kind, const struct target *target, const struct 
 		return media_to_tr(target, media);
 	if (kind == KIND_NRZ)
 		return media_to_nrz(target, media);
+	if (kind != KIND_MEDIUM)
+		return write_floppy(kind, target, media);
 	if (media->hints.model && media_check_fit(media, media->hints.model))
 		return -1;
 	if (media_survey(media, &findings) ||

@@ -55,6 +55,13 @@ static inline u16 get_unaligned_be16(const void *at)
 	return bytes[0] << 8 | bytes[1];
 }
 
+static inline u16 get_unaligned_le16(const void *at)
+{
+	const u8 *bytes = at;
+
+	return bytes[1] << 8 | bytes[0];
+}
+
 static inline u32 get_unaligned_le32(const void *at)
 {
 	u32 value;

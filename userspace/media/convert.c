@@ -121,23 +121,22 @@ static void append(struct slot *slot, struct rd_capture *capture, bool closed, u
 	slot->revolutions += revolutions;
 }
 
-/* Keeps what lies between a floppy's first index and its last, if it has two. */
-static bool cut_to_indexes(struct rd_capture *capture)
+/* Whole revolutions, with a mark at each index and nowhere else. A blank track has one mark. */
+int floppy_read_revolutions(const struct media *media, const struct findings *findings,
+			    const struct media_record *record, struct rd_capture *capture)
 {
-	u32 i, from = 0, to = 0, count = 0;
+	const struct rd_format *format = floppy_main_format(findings);
+	bool closed = !record->open_ended;
 
-	for (i = 0; i < capture->mark_count && count <= RETRODISK_MEDIUM_MAX_TURNS; i++) {
-		if (!capture->marks[i].index)
-			continue;
-		to = capture->marks[i].position;
-		if (!count++)
-			from = to;
-	}
-	if (to == from)
-		return false;
-	memmove(capture->data, capture->data + from, to - from);
-	capture->length = to - from;
-	return true;
+	if (media_read(media, record, capture))
+		return -1;
+	if (media_cut_to_indexes(capture, RD_MAX_MARKS))
+		return 0;
+	if (format && !closed && media->lone_track)
+		closed = media_cut_to_revolutions(capture, format);
+	media_mark_revolutions(capture, capture->length ?
+			       make_loop(capture, closed, RETRODISK_MEDIUM_MAX_TURNS) : 0);
+	return 0;
 }
 
 static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u32 head, u32 room)
@@ -162,7 +161,7 @@ static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u
 		if (format && capture->signal == RD_SIGNAL_NRZ)
 			find_splices(slot, decoder);
 		if (capture->rpm)
-			closed |= cut_to_indexes(capture);
+			closed |= media_cut_to_indexes(capture, RETRODISK_MEDIUM_MAX_TURNS);
 		if (format && !closed && decoder->media->lone_track)
 			closed = media_cut_to_revolutions(capture, format);
 		append(slot, capture, closed, room);

@@ -121,19 +121,28 @@ static bool lacks_sectors(const struct decoder *decoder)
 	return rd_track_good_sectors(&decoder->track) < decoder->findings->geometry.sectors;
 }
 
-/* Reads a record into decoder->capture, and adds its sectors to decoder->track. */
-int decoder_take(struct decoder *decoder, const struct media_record *record)
+/* Adds the sectors of decoder->capture to decoder->track. @closed: its end leads to its start. */
+void decoder_merge(struct decoder *decoder, bool closed)
 {
 	struct rd_capture *capture = &decoder->capture;
 
-	if (media_read(decoder->media, record, capture))
-		return -1;
 	if (!decoder->format || !capture->length)
-		return 0;
+		return;
 	merge(decoder, capture);
-	if (capture->signal != RD_SIGNAL_NRZ && !record->open_ended && lacks_sectors(decoder) &&
-	    media_revolutions(capture))
+	if (capture->signal == RD_SIGNAL_NRZ || !lacks_sectors(decoder))
+		return;
+	if (capture->rpm)
+		closed |= media_cut_to_indexes(capture, RD_MAX_MARKS);
+	if (closed && media_revolutions(capture))
 		merge_seam(decoder);
+}
+
+/* Reads a record into decoder->capture, and adds its sectors to decoder->track. */
+int decoder_take(struct decoder *decoder, const struct media_record *record)
+{
+	if (media_read(decoder->media, record, &decoder->capture))
+		return -1;
+	decoder_merge(decoder, !record->open_ended);
 	return 0;
 }
 

@@ -40,6 +40,7 @@ int floppy_check_fit(const struct media *media, const struct findings *findings,
 struct decoder *decoder_new(const struct media *media, const struct findings *findings);
 void decoder_free(struct decoder *decoder);
 void decoder_use(struct decoder *decoder, const struct rd_format *format);
+void decoder_merge(struct decoder *decoder, bool closed);
 int decoder_take(struct decoder *decoder, const struct media_record *record);
 int decoder_take_all(struct decoder *decoder, u32 position, u32 head);
 int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head);
@@ -47,6 +48,10 @@ int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head);
 /* Makes room in @cells first. */
 void recover_cells(struct rd_cells *cells, const struct rd_capture *capture,
 		   const struct rd_format *format);
+
+/* convert.c */
+int floppy_read_revolutions(const struct media *media, const struct findings *findings,
+			    const struct media_record *record, struct rd_capture *capture);
 
 /* The rest each write a whole file. */
 
@@ -63,5 +68,9 @@ int media_factory_fresh(const struct target *target, const struct rd_model *mode
 int media_to_emu(const struct target *target, const struct media *media);
 int media_to_tr(const struct target *target, const struct media *media);
 int media_to_nrz(const struct target *target, const struct media *media);
+
+/* Of a floppy, each in a file of its own. */
+int media_to_scp(const struct target *target, const struct media *media,
+		 const struct findings *findings);
 
 #endif

@@ -9,12 +9,17 @@
 
 #define SNIFFED_BYTES		64
 #define MAX_RECORDS		BIT(20)
-#define SPEED_TOLERANCE_PERCENT	4
 
 /* Those with a signature first. */
 static const struct media_type *const types[] = {
-	&media_native, &media_emu, &media_tr, &media_sigrok, &media_nrz, &media_raw,
+	&media_native, &media_emu, &media_tr, &media_scp, &media_imd,
+	&media_sigrok, &media_nrz, &media_raw,
 };
+
+bool media_starts_with(const u8 *start, size_t bytes, const char *signature)
+{
+	return bytes >= strlen(signature) && !memcmp(start, signature, strlen(signature));
+}
 
 /* Whether the name ends in @extension, perhaps before a compressor's. */
 bool media_named(const struct media *media, const char *extension)
@@ -153,6 +158,7 @@ void media_close(struct media *media)
 		free(media->lone_track->data);
 	free(media->lone_track);
 	free(media->records);
+	free(media->contents);
 	free(media->member);
 	close(media->fd);
 }
@@ -242,5 +248,39 @@ u32 media_revolutions(const struct rd_capture *capture)
 	u64 turn = media_revolution_ns(capture), whole = DIV_ROUND_CLOSEST(ns, turn);
 	u64 off_ns = llabs((s64)(ns - whole * turn));
 
-	return off_ns <= turn * SPEED_TOLERANCE_PERCENT / 100 ? whole : 0;
+	return off_ns <= turn * MEDIA_SPEED_TOLERANCE_PERCENT / 100 ? whole : 0;
+}
+
+/* Keeps what lies between a floppy's first index and its last, if it has two, and their marks. */
+bool media_cut_to_indexes(struct rd_capture *capture, u32 most_revolutions)
+{
+	u32 i, from, count = 0, at[RD_MAX_MARKS];
+
+	for (i = 0; i < capture->mark_count && count <= most_revolutions; i++)
+		if (capture->marks[i].index)
+			at[count++] = capture->marks[i].position;
+	if (count < 2)
+		return false;
+	from = at[0];
+	capture->length = at[count - 1] - from;
+	memmove(capture->data, capture->data + from, capture->length);
+	capture->mark_count = count;
+	for (i = 0; i < count; i++)
+		capture->marks[i] = (struct rd_mark) { at[i] - from, true };
+	return true;
+}
+
+/* Divides flux evenly, with an index at each end. */
+void media_mark_revolutions(struct rd_capture *capture, u32 revolutions)
+{
+	u64 ticks = 0, total = rd_capture_ticks(capture);
+	u32 i, *count = &capture->mark_count;
+
+	capture->marks[0] = (struct rd_mark) { .index = true };
+	*count = 1;
+	for (i = 0; i < capture->length && *count <= revolutions; i++) {
+		ticks += rd_flux_ticks(capture->data[i]);
+		if (ticks * revolutions >= total * *count)
+			capture->marks[(*count)++] = (struct rd_mark) { i + 1, true };
+	}
 }

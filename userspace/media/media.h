@@ -12,6 +12,8 @@
 #define MEDIA_MAX_TRACK_BYTES	(16 << 20)
 /* Of the hard disks that give flux: 3,600 rpm. */
 #define MEDIA_REVOLUTION_NS	16666667ULL
+/* A capture that is this near to whole revolutions is taken for them. */
+#define MEDIA_SPEED_TOLERANCE_PERCENT	4
 
 /* What the user said. Each may be NULL or 0. */
 struct media_hints {
@@ -36,6 +38,7 @@ struct media {
 	struct media_hints hints;	/* a type may fill in what it works out */
 	int fd;				/* unpacked */
 	u64 size;
+	u8 *contents;			/* all @size bytes, if its type keeps them */
 	bool packed;
 	bool damaged;			/* unpacking failed partway */
 
@@ -50,6 +53,7 @@ struct media {
 	u8 holes;			/* for a floppy's sectors */
 	u8 tpi;				/* of a floppy; 0 if the file does not say */
 	const struct rd_model *made_for;	/* or NULL */
+	struct rd_format image_format;	/* of a floppy's raw image */
 	struct media_record *records;	/* by cylinder, then head */
 	u32 record_count;
 	/* For a file of one track, which only its IDs place. */
@@ -70,8 +74,8 @@ struct media_type {
 		    struct rd_capture *capture);
 };
 
-extern const struct media_type media_emu, media_native, media_nrz, media_raw, media_sigrok,
-			       media_tr;
+extern const struct media_type media_emu, media_imd, media_native, media_nrz,
+	media_raw, media_raw_floppy, media_scp, media_sigrok, media_tr;
 
 /* Functions that return -1 have told the user why. */
 
@@ -85,14 +89,21 @@ int media_read(const struct media *media, const struct media_record *record,
 	       struct rd_capture *capture);
 u64 media_revolution_ns(const struct rd_capture *capture);
 u32 media_revolutions(const struct rd_capture *capture);
+bool media_cut_to_indexes(struct rd_capture *capture, u32 most_revolutions);
+void media_mark_revolutions(struct rd_capture *capture, u32 revolutions);
 
 /* For the types and the converters. */
+bool media_starts_with(const u8 *start, size_t bytes, const char *signature);
 bool media_named(const struct media *media, const char *extension);
 int media_add_record(struct media *media, const struct media_record *record);
 int media_add_even_records(struct media *media, u32 track_bytes);
 int media_read_bytes(const struct media *media, void *buffer, size_t bytes, u64 offset);
 void media_remark_cut(const struct media *media);
 
+/* raw.c */
+bool media_is_image_of(const struct media *media, u64 capacity);
+struct rd_track *media_read_sectors(const struct media *media, const struct media_record *record,
+				    const struct rd_format *format);
 void media_lay_out(struct rd_capture *capture, const struct rd_format *format,
 		   const struct rd_track *track, u32 track_bytes);
 

@@ -58,19 +58,6 @@ static int open_native(struct media *media)
 	return 0;
 }
 
-/* A track keeps the speed that it was captured at, which these marks then tell. */
-static void mark_revolutions(struct rd_capture *capture, u32 revolutions)
-{
-	u64 ticks = 0, total = rd_capture_ticks(capture);
-	u32 i, *count = &capture->mark_count;
-
-	for (i = 0; i < capture->length && *count <= revolutions; i++) {
-		ticks += rd_flux_ticks(capture->data[i]);
-		if (ticks * revolutions >= total * *count)
-			capture->marks[(*count)++] = (struct rd_mark) { i + 1, true };
-	}
-}
-
 static int read_native(const struct media *media, const struct media_record *record,
 		       struct rd_capture *capture)
 {
@@ -94,8 +81,9 @@ static int read_native(const struct media *media, const struct media_record *rec
 	}
 	if (media_read_bytes(media, capture->data, bytes, record->offset + record->bytes - bytes))
 		return -1;
+	/* A track keeps the speed that it was captured at, which these marks then tell. */
 	if (media->floppy)
-		mark_revolutions(capture, le16toh(track.revolutions));
+		media_mark_revolutions(capture, le16toh(track.revolutions));
 	return 0;
 }
 

@@ -15,13 +15,17 @@ static u32 track_data_bytes(const struct rd_model *model, const struct rd_format
 }
 
 /* A copy of the block device has its last block padded. */
+bool media_is_image_of(const struct media *media, u64 capacity)
+{
+	return media->size == capacity ||
+	       media->size == DIV_ROUND_UP(capacity, BLOCK_BYTES) * BLOCK_BYTES;
+}
+
 static bool fills(const struct media *media, const struct rd_model *model,
 		  const struct rd_format *format, u64 *capacity)
 {
 	*capacity = (u64)model->cylinders * model->heads * track_data_bytes(model, format);
-	return !model->floppy && rd_model_holds(model, format) &&
-	       (media->size == *capacity ||
-		media->size == DIV_ROUND_UP(*capacity, BLOCK_BYTES) * BLOCK_BYTES);
+	return !model->floppy && rd_model_holds(model, format) && media_is_image_of(media, *capacity);
 }
 
 static bool identify_by_size(struct media *media)
@@ -48,9 +52,10 @@ static bool identify_by_size(struct media *media)
 
 static int open_raw(struct media *media)
 {
-	static const char *const captures[] = { ".emu", ".tr", ".sr" };
+	static const char *const captures[] = { ".emu", ".tr", ".sr", ".scp", ".hfe", ".imd", ".td0" };
 	const struct media_hints *hints = &media->hints;
 	unsigned int i;
+	int result;
 
 	if (media->damaged)
 		return fail_on(media->path,
@@ -60,10 +65,15 @@ static int open_raw(struct media *media)
 			return fail_on(media->path,
 				       "does not start as a %s file does, so it is damaged or of another kind",
 				       captures[i]);
+	result = media_raw_floppy.open(media);
+	if (result <= 0) {
+		media->type = &media_raw_floppy;
+		return result;
+	}
 	if (!identify_by_size(media) &&
 	    (!hints->model || !hints->model->heads || !hints->format))
 		return fail_on(media->path,
-			       "this is no .nrz, .tr, .emu or sigrok .sr file, nor the size of a known disk; if it is a raw image, give its model and format");
+			       "this is no .nrz, .tr, .emu, sigrok .sr, .scp, .hfe, .imd, .td0 or KryoFlux file, nor the size of a known disk; if it is a raw image, give its model and format");
 	if (!rd_model_holds(hints->model, hints->format))
 		return fail("a %s cannot hold the format %s", hints->model->name,
 			    hints->format->name);
@@ -99,23 +109,32 @@ void media_lay_out(struct rd_capture *capture, const struct rd_format *format,
 	capture->length = cells.count;
 }
 
-/* Sectors past the end of the image are left out, not made up. */
-static int read_raw(const struct media *media, const struct media_record *record,
-		    struct rd_capture *capture)
+/* To be freed; NULL on failure. Sectors past the end of the image are left out, not made up. */
+struct rd_track *media_read_sectors(const struct media *media, const struct media_record *record,
+				    const struct rd_format *format)
 {
-	const struct rd_format *format = media->hints.format;
 	struct rd_track *track = must_have(malloc(sizeof(*track)));
-	u32 i, track_bytes = media->hints.model->track_bytes;
-	int result;
+	u32 i;
 
 	rd_track_init(track, record->cylinder, record->head);
 	for (i = 0; i < record->bytes / format->sector_size; i++)
 		rd_track_place(track, format->first_sector + i, format->sector_size);
-	result = media_read_bytes(media, track->data, record->bytes, record->offset);
-	if (!result)
-		media_lay_out(capture, format, track, track_bytes);
+	if (!media_read_bytes(media, track->data, record->bytes, record->offset))
+		return track;
 	free(track);
-	return result;
+	return NULL;
+}
+
+static int read_raw(const struct media *media, const struct media_record *record,
+		    struct rd_capture *capture)
+{
+	struct rd_track *track = media_read_sectors(media, record, media->hints.format);
+
+	if (!track)
+		return -1;
+	media_lay_out(capture, media->hints.format, track, media->hints.model->track_bytes);
+	free(track);
+	return 0;
 }
 
 static bool claims_raw(const struct media *media, const u8 *start, size_t bytes)
