@@ -8,6 +8,8 @@ enum kind {
 	KIND_TR,
 	KIND_NRZ,
 	KIND_SCP,
+	KIND_HFE,
+	KIND_IMD,
 	KIND_RAW,
 	KIND_UNWRITABLE,
 };
@@ -17,10 +19,10 @@ static const struct {
 	enum kind kind;
 } kinds[] = {
 	{ "medium", KIND_MEDIUM }, { "emu", KIND_EMU }, { "tr", KIND_TR }, { "nrz", KIND_NRZ },
-	{ "scp", KIND_SCP },
+	{ "scp", KIND_SCP }, { "hfe", KIND_HFE }, { "imd", KIND_IMD },
 	{ "img", KIND_RAW }, { "raw", KIND_RAW }, { "bin", KIND_RAW }, { "dsk", KIND_RAW },
 	{ "sr", KIND_UNWRITABLE }, { "xz", KIND_UNWRITABLE }, { "gz", KIND_UNWRITABLE },
-	{ "zip", KIND_UNWRITABLE },
+	{ "zip", KIND_UNWRITABLE }, { "td0", KIND_UNWRITABLE },
 };
 
 /* A name with no known ending is a medium's. */
@@ -45,9 +47,15 @@ static int write_floppy(enum kind kind, const struct target *target, const struc
 			       "this is a hard disk, and .scp, .hfe and .imd files hold only floppies");
 	if (media_survey(media, &findings))
 		return -1;
+	if (kind != KIND_SCP && !findings.format)
+		return fail_on(media->path,
+			       "no known format found, and only an .scp can hold a disk without one");
 	if (media->holes)
-		remark_on(media->path, "its %u sector holes are not kept, only its index",
-			  media->holes);
+		remark_on(media->path, "its %u sector holes are not kept", media->holes);
+	if (kind == KIND_HFE)
+		return media_to_hfe(target, media, &findings);
+	if (kind == KIND_IMD)
+		return media_to_imd(target, media, &findings);
 	return media_to_scp(target, media, &findings);
 }
 
@@ -80,7 +88,7 @@ int run_convert(const struct options *options)
 	int result;
 
 	if (kind == KIND_UNWRITABLE) {
-		remark("only .emu, .tr, .nrz, .img and medium files can be written, and unpacked");
+		remark("only .emu, .tr, .nrz, .scp, .hfe, .imd, .img and medium files can be written, and unpacked");
 		return EXIT_FAILED;
 	}
 	if (kind == KIND_RAW) {

@@ -21,7 +21,7 @@ static const struct command commands[] = {
 	  sectors_options, run_sectors },
 	{ "decode", "FILE", "Turn a capture into a disk image, with no module",
 	  decode_options, run_decode },
-	{ "convert", "IN OUT", "Write a disk as .emu, .tr, .nrz, .img or a medium",
+	{ "convert", "IN OUT", "Write a disk as .emu, .tr, .nrz, .scp, .hfe, .imd, .img or a medium",
 	  convert_options, run_convert },
 	{ "sim create", "FILE", "Make a factory-fresh medium", sim_create_options, run_sim_create },
 	{ "sim defect", "DEVICE CYL HEAD BYTE", "Put a flaw on a simulated disk",

@@ -122,7 +122,8 @@ const struct argp_option decode_options[] = {
 };
 
 const struct argp_option convert_options[] = {
-	OPTION("to", KEY_TO, "KIND", "emu, tr, nrz, img or medium (default: by OUT's name)"),
+	OPTION("to", KEY_TO, "KIND",
+	       "emu, tr, nrz, scp, hfe, imd, img or medium (default: by OUT's name)"),
 	MODEL, FORMAT, CYLINDERS, HEADS, BYTES, RPM, {}
 };
 

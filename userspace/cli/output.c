@@ -51,6 +51,9 @@ int output_open(struct output *output, const char *path, const char *input)
 		return open_draft(output);
 	if (input && !stat(input, &in) && in.st_dev == out.st_dev && in.st_ino == out.st_ino)
 		return fail("%s is the capture itself; name another file to write", path);
+	if (input && media_names_stream(path))
+		return fail("%s is a KryoFlux stream, and so a capture; name another file to write",
+			    path);
 	if (S_ISREG(out.st_mode) && strcmp(path, "/dev/stdout"))
 		return access(path, W_OK) ? write_failure(output) : open_draft(output);
 	output->target.fd = open(path, O_WRONLY);

@@ -121,6 +121,15 @@ static bool lacks_sectors(const struct decoder *decoder)
 	return rd_track_good_sectors(&decoder->track) < decoder->findings->geometry.sectors;
 }
 
+/* For a floppy's track as it is, whatever its recording and its IDs. */
+void decoder_begin_any(struct decoder *decoder, u32 cylinder, u32 head)
+{
+	decoder_use(decoder, rd_format_find(RD_SCAN_FORMAT));
+	decoder->layout = NULL;
+	rd_track_init(&decoder->track, cylinder, head);
+	decoder->track.id_cylinder = RD_ANY_ID;
+}
+
 /* Adds the sectors of decoder->capture to decoder->track. @closed: its end leads to its start. */
 void decoder_merge(struct decoder *decoder, bool closed)
 {

@@ -40,6 +40,7 @@ int floppy_check_fit(const struct media *media, const struct findings *findings,
 struct decoder *decoder_new(const struct media *media, const struct findings *findings);
 void decoder_free(struct decoder *decoder);
 void decoder_use(struct decoder *decoder, const struct rd_format *format);
+void decoder_begin_any(struct decoder *decoder, u32 cylinder, u32 head);
 void decoder_merge(struct decoder *decoder, bool closed);
 int decoder_take(struct decoder *decoder, const struct media_record *record);
 int decoder_take_all(struct decoder *decoder, u32 position, u32 head);
@@ -69,7 +70,11 @@ int media_to_emu(const struct target *target, const struct media *media);
 int media_to_tr(const struct target *target, const struct media *media);
 int media_to_nrz(const struct target *target, const struct media *media);
 
-/* Of a floppy, each in a file of its own. */
+/* Of a floppy, each in a file of its own. The first two need findings->format. */
+int media_to_hfe(const struct target *target, const struct media *media,
+		 const struct findings *findings);
+int media_to_imd(const struct target *target, const struct media *media,
+		 const struct findings *findings);
 int media_to_scp(const struct target *target, const struct media *media,
 		 const struct findings *findings);
 

@@ -18,6 +18,7 @@ enum density {
 
 /* flux.c */
 int floppy_add_record(struct media *media, const struct media_record *record);
+void floppy_remark_damage(const struct media *media, u32 tracks);
 int floppy_measure(struct media *media);
 bool flux_is_full(const struct rd_capture *capture);
 void flux_add_index(struct rd_capture *capture);
@@ -74,6 +75,17 @@ void listing_add(struct listing *listing, const struct listed_sector *sector, co
 int listing_open(struct media *media, u32 first_track_at, track_parser parse);
 int listing_read(const struct media *media, const struct media_record *record,
 		 struct rd_capture *capture, track_parser parse);
+
+/* kryoflux_set.c */
+
+enum kryoflux_source {
+	KRYOFLUX_ZIP,
+	KRYOFLUX_FOLDER,
+	KRYOFLUX_STREAM,	/* and its siblings */
+};
+
+bool kryoflux_is_in_zip(const struct media *media);
+int kryoflux_gather(struct media *media, enum kryoflux_source source);
 
 /* lzhuf.c */
 size_t lzhuf_expand(const u8 *in, size_t in_bytes, u8 *out, size_t room);

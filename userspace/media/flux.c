@@ -17,6 +17,14 @@ int floppy_add_record(struct media *media, const struct media_record *record)
 	return media_add_record(media, record);
 }
 
+void floppy_remark_damage(const struct media *media, u32 tracks)
+{
+	if (tracks)
+		remark_on(media->path,
+			  "cut short or damaged: %u tracks are not whole; copy it again if you can",
+			  tracks);
+}
+
 /* Of marks that have been tidied; 0 if the disk is soft-sectored. */
 static u32 count_holes(const struct rd_capture *capture)
 {

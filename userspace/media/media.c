@@ -12,8 +12,8 @@
 
 /* Those with a signature first. */
 static const struct media_type *const types[] = {
-	&media_native, &media_emu, &media_tr, &media_scp, &media_imd,
-	&media_sigrok, &media_nrz, &media_raw,
+	&media_native, &media_emu, &media_tr, &media_scp, &media_hfe, &media_imd,
+	&media_teledisk, &media_kryoflux, &media_sigrok, &media_nrz, &media_raw,
 };
 
 bool media_starts_with(const u8 *start, size_t bytes, const char *signature)
@@ -109,7 +109,7 @@ static int compare_records(const void *first, const void *second)
 	return order ?: (a->offset > b->offset) - (a->offset < b->offset);
 }
 
-static int open_by_type(struct media *media)
+static int find_type(struct media *media)
 {
 	size_t i, bytes = min_t(u64, media->size, SNIFFED_BYTES);
 	u8 start[SNIFFED_BYTES];
@@ -121,6 +121,11 @@ static int open_by_type(struct media *media)
 	for (i = 0; i < ARRAY_SIZE(types) && !media->type; i++)
 		if (types[i]->claims(media, start, bytes))
 			media->type = types[i];
+	return 0;
+}
+
+static int open_by_type(struct media *media)
+{
 	if (media->type->open(media))
 		return -1;
 	if (!media->record_count && media->type != &media_native)
@@ -141,11 +146,15 @@ int media_open(struct media *media, const char *path, const struct media_hints *
 	media->fd = open(path, O_RDONLY | O_NONBLOCK);
 	if (media->fd < 0)
 		return fail("cannot open %s: %m", path);
-	if (fstat(media->fd, &status) || !S_ISREG(status.st_mode)) {
+	if (fstat(media->fd, &status) || !(S_ISREG(status.st_mode) || S_ISDIR(status.st_mode))) {
 		result = fail("%s is not a regular file", path);
+	} else if (S_ISDIR(status.st_mode)) {
+		media->folder = true;
+		media->type = &media_kryoflux;
+		result = open_by_type(media);
 	} else {
 		media->size = status.st_size;
-		result = media_unpack(media) ?: open_by_type(media);
+		result = media_unpack(media) ?: find_type(media) ?: open_by_type(media);
 	}
 	if (result)
 		media_close(media);

@@ -14,6 +14,7 @@
 #define MEDIA_REVOLUTION_NS	16666667ULL
 /* A capture that is this near to whole revolutions is taken for them. */
 #define MEDIA_SPEED_TOLERANCE_PERCENT	4
+#define MEDIA_ZIP_SIGNATURE	"PK\3\4"
 
 /* What the user said. Each may be NULL or 0. */
 struct media_hints {
@@ -39,6 +40,7 @@ struct media {
 	int fd;				/* unpacked */
 	u64 size;
 	u8 *contents;			/* all @size bytes, if its type keeps them */
+	bool folder;
 	bool packed;
 	bool damaged;			/* unpacking failed partway */
 
@@ -74,8 +76,8 @@ struct media_type {
 		    struct rd_capture *capture);
 };
 
-extern const struct media_type media_emu, media_imd, media_native, media_nrz,
-	media_raw, media_raw_floppy, media_scp, media_sigrok, media_tr;
+extern const struct media_type media_emu, media_hfe, media_imd, media_kryoflux, media_native,
+	media_nrz, media_raw, media_raw_floppy, media_scp, media_sigrok, media_teledisk, media_tr;
 
 /* Functions that return -1 have told the user why. */
 
@@ -113,6 +115,9 @@ u32 media_guess_rpm(struct rd_capture *capture);
 bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format *format);
 bool media_cut_to_revolutions(struct rd_capture *capture, const struct rd_format *format);
 void media_repeat_start(struct rd_capture *capture);
+
+/* kryoflux_set.c */
+bool media_names_stream(const char *name);
 
 /* unpack.c */
 struct archive;

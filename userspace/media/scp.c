@@ -234,10 +234,7 @@ static int open_scp(struct media *media)
 	damaged = add_tracks(media, &reader);
 	if (damaged < 0)
 		return -1;
-	if (damaged)
-		remark_on(media->path,
-			  "cut short or damaged: %d tracks are not whole; copy it again if you can",
-			  damaged);
+	floppy_remark_damage(media, damaged);
 	return (damaged ? 0 : check_sum(media, header)) ?: floppy_measure(media);
 }
 

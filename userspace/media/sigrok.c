@@ -231,10 +231,10 @@ static int read_sigrok(const struct media *media, const struct media_record *rec
 	return 0;
 }
 
-/* Any other zip has been unpacked by now. */
+/* Any other zip has been unpacked or claimed by now. */
 static bool claims_sigrok(const struct media *media, const u8 *start, size_t bytes)
 {
-	return bytes >= 4 && !memcmp(start, "PK\3\4", 4);
+	return media_starts_with(start, bytes, MEDIA_ZIP_SIGNATURE);
 }
 
 const struct media_type media_sigrok = { claims_sigrok, open_sigrok, read_sigrok };

@@ -139,7 +139,7 @@ static int spool_gzip(struct media *media)
 	return result;
 }
 
-/* 1 if the zip is a wrapper around one file, 0 if it is a sigrok session. */
+/* 1 if the zip is a wrapper around one file, 0 if it is a sigrok session or KryoFlux streams. */
 static int is_wrapper(const struct media *media)
 {
 	struct archive *archive = media_open_zip(media);
@@ -150,7 +150,7 @@ static int is_wrapper(const struct media *media)
 	if (!archive)
 		return -1;
 	while (!session && (name = media_next_member(archive))) {
-		session = !strcmp(name, "metadata");
+		session = !strcmp(name, "metadata") || media_names_stream(name);
 		files++;
 	}
 	archive_read_free(archive);
@@ -171,7 +171,7 @@ int media_unpack(struct media *media)
 
 		if (read_at(media->fd, magic, sizeof(magic), 0))
 			return 0;
-		if (!memcmp(magic, "PK\3\4", 4)) {
+		if (media_starts_with(magic, sizeof(magic), MEDIA_ZIP_SIGNATURE)) {
 			result = is_wrapper(media);
 			if (result <= 0)
 				return result;
