@@ -10,6 +10,7 @@
 
 /* Version 3 states a cell's time in these ticks. */
 #define TICKS_A_MS		36000
+#define HUNTING_SHARE		8
 #define USUAL_KBIT_RATE		250
 #define LEAST_KBIT_RATE		100
 #define MOST_KBIT_RATE		1000
@@ -52,6 +53,13 @@ static u8 cells_of(u8 byte)
 	return byte < OP_NOTHING ? byte : 0;
 }
 
+/* Writers hunt about the true rate, in steps that no spindle makes and no PLL follows. */
+static void set_cell_ticks(struct player *player, int ticks)
+{
+	if (ticks && abs(ticks - (int)player->cell_ticks) > player->cell_ticks / HUNTING_SHARE)
+		player->cell_ticks = ticks;
+}
+
 static void play_opcodes(struct player *player)
 {
 	const u8 *at = player->bytes, *end = at + player->count;
@@ -62,7 +70,7 @@ static void play_opcodes(struct player *player)
 		if (byte == OP_INDEX) {
 			flux_add_index(player->capture);
 		} else if (byte == OP_CELL_TICKS && at < end) {
-			player->cell_ticks = *at++ ?: player->cell_ticks;
+			set_cell_ticks(player, *at++);
 		} else if (byte == OP_SKIP_CELLS && at + 1 < end) {
 			play_cells(player, at[1] == OP_WEAK_CELLS ? 0 : at[1], at[0]);
 			at += 2;

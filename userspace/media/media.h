@@ -64,7 +64,8 @@ struct media {
 
 /**
  * struct media_type - a kind of file
- * @claims: whether the file is of this kind, by its first bytes or its name
+ * @claims: whether the file is of this kind, by its first bytes or its name;
+ *	NULL for a floppy's raw image, which a hard disk's hands on to
  * @open: set the signal and the extent, and add the records
  * @read: get a record's data; may run in several threads. A floppy's starts at
  *	index unless this sets the marks, which then give its speed too.

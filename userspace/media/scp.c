@@ -147,7 +147,7 @@ static bool numbers_cylinders(const struct scp_header *header, const u32 *offset
 			return false;
 		sides[i % RD_FLOPPY_SIDES] |= !!offsets[i];
 	}
-	return header->only_side && header->only_side <= RD_FLOPPY_SIDES && sides[0] && sides[1];
+	return header->only_side && sides[0] && sides[1];
 }
 
 /* Sets record->bytes. False if any of the track is lost. */
@@ -238,9 +238,13 @@ static int open_scp(struct media *media)
 	return (damaged ? 0 : check_sum(media, header)) ?: floppy_measure(media);
 }
 
+/* Three letters alone could start a raw image, but no text names a side. */
 static bool claims_scp(const struct media *media, const u8 *start, size_t bytes)
 {
-	return media_starts_with(start, bytes, SCP_SIGNATURE);
+	const size_t side_at = offsetof(struct scp_header, only_side);
+
+	return media_starts_with(start, bytes, SCP_SIGNATURE) &&
+	       (bytes <= side_at || start[side_at] <= RD_FLOPPY_SIDES);
 }
 
 const struct media_type media_scp = { claims_scp, open_scp, read_scp };

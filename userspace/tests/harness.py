@@ -44,7 +44,7 @@ class Case(unittest.TestCase):
 
     def run_tool(self, *arguments, status=0):
         done = subprocess.run(["retrodisk", *map(str, arguments)], capture_output=True,
-                              text=True, timeout=1200, stdin=subprocess.DEVNULL)
+                              errors="replace", timeout=1200, stdin=subprocess.DEVNULL)
         self.assertIn(done.returncode, (0, 1, 2) if status is None else (status,), done.stderr)
         return done
 
