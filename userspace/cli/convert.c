@@ -88,7 +88,8 @@ int run_convert(const struct options *options)
 	int result;
 
 	if (kind == KIND_UNWRITABLE) {
-		remark("only .emu, .tr, .nrz, .scp, .hfe, .imd, .img and medium files can be written, and unpacked");
+		remark_on(options->operands[1],
+			  "only .emu, .tr, .nrz, .scp, .hfe, .imd, .img and medium files can be written, and unpacked");
 		return EXIT_FAILED;
 	}
 	if (kind == KIND_RAW) {

@@ -86,8 +86,8 @@ static int load_side(struct player *player, const struct media *media,
 {
 	u32 i, bytes = DIV_ROUND_UP(record->bytes, HFE_HALF_BYTES) * HFE_BLOCK_BYTES;
 	u8 *blocks = allocate(bytes);
-	int result = media_read_bytes(media, blocks, min_t(u64, bytes, media->size - record->offset),
-				      record->offset);
+	u32 present = min_t(u64, bytes, media->size - record->offset);
+	int result = media_read_bytes(media, blocks, present, record->offset);
 
 	player->count = record->bytes;
 	for (i = 0; i < player->count; i++)
@@ -104,7 +104,8 @@ static int play_side(const struct media *media, const struct media_record *recor
 	struct hfe_header header;
 	u32 i, rate;
 
-	if (media_read_bytes(media, &header, sizeof(header), 0) || load_side(&player, media, record))
+	if (media_read_bytes(media, &header, sizeof(header), 0) ||
+	    load_side(&player, media, record))
 		return -1;
 	rate = le16toh(header.kbit_rate);
 	if (rate < LEAST_KBIT_RATE || rate > MOST_KBIT_RATE)
@@ -157,13 +158,14 @@ static int add_cylinders(struct media *media, const struct hfe_header *header)
 
 		if (read_at(media->fd, &entry, sizeof(entry),
 			    table_at + record.cylinder * sizeof(entry)))
-			return fail("%s is cut short or damaged in its list of tracks; copy it again",
-				    media->path);
+			return fail_on(media->path,
+				       "cut short or damaged in its list of tracks; copy it again");
 		record.offset = le16toh(entry.block) * HFE_BLOCK_BYTES;
 		record.bytes = le16toh(entry.bytes) / RD_FLOPPY_SIDES;
 		if (!record.bytes)
 			continue;
-		damaged += record.offset + hfe_place_of(record.head, record.bytes - 1) >= media->size;
+		if (record.offset + hfe_place_of(record.head, record.bytes - 1) >= media->size)
+			damaged++;
 		if (record.offset < media->size && floppy_add_record(media, &record))
 			return -1;
 	}
@@ -182,7 +184,8 @@ static int open_hfe(struct media *media)
 		return fail_on(media->path, "it is of revision %u, which is not known",
 			       header.revision);
 	if (header.cylinders > RD_MAX_FLOPPY_CYLINDERS) {
-		remark_on(media->path, "no drive has its %u cylinders; those from %u on are left out",
+		remark_on(media->path,
+			  "no drive has its %u cylinders; those from %u on are left out",
 			  header.cylinders, RD_MAX_FLOPPY_CYLINDERS);
 		header.cylinders = RD_MAX_FLOPPY_CYLINDERS;
 	}

@@ -60,13 +60,14 @@ static u32 find_gap(struct rd_reader *reader, const struct rd_format *format,
 		    const struct rd_cells *cells)
 {
 	struct rd_sighting sighting;
-	u32 at = 0;
+	u32 at = 0, postamble;
 
 	rd_reader_init(reader, format);
 	rd_reader_start(reader, cells);
+	postamble = reader->code->cells_per_byte;
 	while (rd_reader_next(reader, &sighting))
-		if (sighting.data_good && reader->position + reader->code->cells_per_byte < cells->count)
-			at = reader->position + reader->code->cells_per_byte;
+		if (sighting.data_good && reader->position + postamble < cells->count)
+			at = reader->position + postamble;
 	return at ?: cells->count;
 }
 

@@ -94,10 +94,11 @@ static enum listing_state parse_track(struct listing *listing)
 			.cylinder = maps.cylinders ? maps.cylinders[i] : listing->track.cylinder,
 			.head = maps.heads ? maps.heads[i] : listing->track.head,
 			.number = maps.numbers[i],
-			.size_code = maps.sizes ? size_code_of(get_unaligned_le16(maps.sizes + 2 * i)) :
-						  header->size_code,
+			.size_code = header->size_code,
 		};
 
+		if (maps.sizes)
+			sector.size_code = size_code_of(get_unaligned_le16(maps.sizes + 2 * i));
 		state = parse_sector(listing, &sector);
 	}
 	return state;

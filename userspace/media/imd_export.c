@@ -94,7 +94,8 @@ static void put_group(FILE *file, const struct group *group)
 									      IMD_500_KBIT) +
 			(rd_format_is_fm(group->format) ? 0 : IMD_MFM),
 		.cylinder = track->cylinder,
-		.head = track->head | (track->id_cylinder != track->cylinder ? IMD_CYLINDER_MAP : 0) |
+		.head = track->head |
+			(track->id_cylinder != track->cylinder ? IMD_CYLINDER_MAP : 0) |
 			(track->id_head != track->head ? IMD_HEAD_MAP : 0),
 		.sectors = group->count,
 		.size_code = size_code_for(group),
@@ -175,8 +176,8 @@ static int put_tracks(FILE *file, struct decoder *decoder)
 	}
 	for (i = 0; i < LOSSES; i++)
 		if (losses[i])
-			remark_on(media->path, "%u tracks %s; an .scp has them as they are", losses[i],
-				  loss_texts[i]);
+			remark_on(media->path, "%u tracks %s; an .scp has them as they are",
+				  losses[i], loss_texts[i]);
 	return 0;
 }
 

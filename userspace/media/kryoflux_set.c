@@ -5,6 +5,7 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -49,7 +50,8 @@ bool kryoflux_is_in_zip(const struct media *media)
 
 static bool are_siblings(const char *name, const char *other)
 {
-	return strlen(name) == strlen(other) && !strncasecmp(name, other, strlen(name) - ENDING_BYTES);
+	return strlen(name) == strlen(other) &&
+	       !strncasecmp(name, other, strlen(name) - ENDING_BYTES);
 }
 
 /* The @bytes in gatherer->stream. */
@@ -99,46 +101,55 @@ static int gather_zip(struct gatherer *gatherer)
 		result = add_stream(gatherer, name, max_t(ssize_t, bytes, 0));
 	}
 	if (!result && archive_errno(archive))
-		remark_on(gatherer->media->path, "cut short or damaged (%s); copy it again if you can",
+		remark_on(gatherer->media->path,
+			  "cut short or damaged (%s); copy it again if you can",
 			  archive_error_string(archive) ?: "cannot unpack it");
 	archive_read_free(archive);
 	return result;
 }
 
-static int gather_file(struct gatherer *gatherer, DIR *folder, const char *name)
+static int gather_file(struct gatherer *gatherer, const char *path, const char *name)
 {
-	int result, fd = openat(dirfd(folder), name, O_RDONLY | O_NONBLOCK);
+	int result, fd = open(path, O_RDONLY | O_NONBLOCK);
 	struct stat status;
 
 	if (fd < 0)
-		return fail_on(gatherer->media->path, "cannot open %s: %m", name);
-	if (fstat(fd, &status) || !S_ISREG(status.st_mode))
-		result = fail_on(gatherer->media->path, "%s is not a regular file", name);
-	else if (read_at(fd, gatherer->stream, min_t(u64, status.st_size, MEDIA_MAX_TRACK_BYTES), 0))
-		result = fail_on(gatherer->media->path, "cannot read %s: %m", name);
-	else
-		result = add_stream(gatherer, name, min_t(u64, status.st_size,
-							  MEDIA_MAX_TRACK_BYTES + 1));
+		return fail("cannot open %s: %m", path);
+	if (fstat(fd, &status) || !S_ISREG(status.st_mode)) {
+		result = fail("%s is not a regular file", path);
+	} else {
+		size_t bytes = min_t(u64, status.st_size, MEDIA_MAX_TRACK_BYTES + 1);
+
+		if (read_at(fd, gatherer->stream, bytes, 0))
+			result = fail("cannot read %s: %m", path);
+		else
+			result = add_stream(gatherer, name, bytes);
+	}
 	close(fd);
 	return result;
 }
 
 /* With @sibling, only the streams that are named like it. */
-static int gather_folder(struct gatherer *gatherer, const char *path, const char *sibling)
+static int gather_folder(struct gatherer *gatherer, const char *folder, const char *sibling)
 {
-	DIR *folder = opendir(path);
-	const struct dirent *entry;
-	int result = 0;
+	char *path = allocate(strlen(folder) + sizeof("/") + NAME_MAX);
+	struct dirent **entries = NULL;
+	int i, count = scandir(folder, &entries, NULL, alphasort);
+	int result = count < 0 ? fail("cannot open %s: %m", folder) : 0;
 
-	if (!folder)
-		return fail("cannot open %s: %m", path);
-	while (!result && (entry = readdir(folder)))
-		if (media_names_stream(entry->d_name) &&
-		    (!sibling || are_siblings(entry->d_name, sibling)))
-			result = gather_file(gatherer, folder, entry->d_name);
-	closedir(folder);
+	for (i = 0; i < count; i++) {
+		const char *name = entries[i]->d_name;
+
+		sprintf(path, "%s/%s", folder, name);
+		if (!result && media_names_stream(name) &&
+		    (!sibling || are_siblings(name, sibling)))
+			result = gather_file(gatherer, path, name);
+		free(entries[i]);
+	}
+	free(entries);
+	free(path);
 	if (!result && !gatherer->first)
-		return fail("%s is not a regular file, nor a folder of KryoFlux streams", path);
+		return fail("%s is not a regular file, nor a folder of KryoFlux streams", folder);
 	return result;
 }
 

@@ -109,7 +109,8 @@ static void remark_on_sectors(const struct listing *listing)
 		remark_on(path, "damaged: %u sectors fail the file's own check, and read as bad",
 			  listing->failed_checks);
 	if (listing->never_copied)
-		remark_on(path, "%u sectors that DOS did not use were never copied, and read as bad",
+		remark_on(path,
+			  "%u sectors that DOS did not use were never copied, and read as bad",
 			  listing->never_copied);
 }
 

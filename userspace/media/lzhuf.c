@@ -35,7 +35,9 @@ static u32 take_bits(struct expander *expander, u32 count)
 	for (; count--; expander->at++) {
 		size_t at = expander->at;
 
-		value = value << 1 | (at < expander->bits && expander->in[at / 8] & (0x80 >> at % 8));
+		value <<= 1;
+		if (at < expander->bits && (expander->in[at / 8] & (0x80 >> (at % 8))))
+			value |= 1;
 	}
 	return value;
 }
@@ -44,7 +46,7 @@ static void adopt_children(struct expander *expander, u32 node)
 {
 	u32 child = expander->nodes[node].child;
 
-	if (child >= NODES)
+	if (child >= ROOT)
 		return;
 	expander->parents[child] = node;
 	expander->parents[child + 1] = node;
@@ -74,9 +76,12 @@ static u32 halve_weights(struct expander *expander, u32 leaf)
 	struct node *nodes = expander->nodes;
 	u32 i, count = 0, child = nodes[leaf].child;
 
-	for (i = 0; i < NODES; i++)
-		if (nodes[i].child >= NODES)
-			nodes[count++] = (struct node) { (nodes[i].weight + 1) / 2, nodes[i].child };
+	for (i = 0; i < NODES; i++) {
+		if (nodes[i].child < NODES)
+			continue;
+		nodes[i].weight = DIV_ROUND_UP(nodes[i].weight, 2);
+		nodes[count++] = nodes[i];
+	}
 	build_tree(expander);
 	for (i = 0; nodes[i].child != child; i++)
 		;

@@ -25,7 +25,8 @@ static bool fills(const struct media *media, const struct rd_model *model,
 		  const struct rd_format *format, u64 *capacity)
 {
 	*capacity = (u64)model->cylinders * model->heads * track_data_bytes(model, format);
-	return !model->floppy && rd_model_holds(model, format) && media_is_image_of(media, *capacity);
+	return !model->floppy && rd_model_holds(model, format) &&
+	       media_is_image_of(media, *capacity);
 }
 
 static bool identify_by_size(struct media *media)
@@ -52,7 +53,9 @@ static bool identify_by_size(struct media *media)
 
 static int open_raw(struct media *media)
 {
-	static const char *const captures[] = { ".emu", ".tr", ".sr", ".scp", ".hfe", ".imd", ".td0" };
+	static const char *const captures[] = {
+		".emu", ".tr", ".sr", ".scp", ".hfe", ".imd", ".td0",
+	};
 	const struct media_hints *hints = &media->hints;
 	unsigned int i;
 	int result;

@@ -23,7 +23,8 @@ static u32 track_data_bytes(const struct rd_format *format, u32 track)
 
 static u64 capacity_of(const struct rd_format *format, u32 cylinders, u32 heads)
 {
-	return track_data_bytes(format, 0) + (u64)(cylinders * heads - 1) * track_data_bytes(format, 1);
+	return track_data_bytes(format, 0) +
+	       (u64)(cylinders * heads - 1) * track_data_bytes(format, 1);
 }
 
 static const struct rd_format *format_told(const struct media *media)
@@ -83,7 +84,9 @@ static bool identify_by_size(struct media *media)
 
 static bool identify_by_boot_sector(struct media *media)
 {
-	static const enum density densities[] = { DENSITY_DOUBLE, DENSITY_EIGHT_INCH, DENSITY_HIGH };
+	static const enum density densities[] = {
+		DENSITY_DOUBLE, DENSITY_EIGHT_INCH, DENSITY_HIGH,
+	};
 	u32 i, size, total, sectors, heads;
 	u8 boot[BOOT_BYTES];
 
@@ -121,7 +124,8 @@ static int obey(struct media *media, const struct rd_format *format)
 	if (model && !rd_model_holds(model, format))
 		return fail("a %s cannot hold the format %s", model->name, format->name);
 	if (!can_lay_out(format))
-		return fail_on(media->path, "%s can only be read from a capture, not from a raw image",
+		return fail_on(media->path,
+			       "%s can only be read from a capture, not from a raw image",
 			       format->name);
 	if (try_format(media, format))
 		return 0;

@@ -42,8 +42,8 @@ static bool is_whole(const struct track_reader *reader, const struct scp_revolut
 static int load_track(struct track_reader *reader, u64 offset)
 {
 	reader->offset = offset;
-	return read_at(reader->media->fd, &reader->track, scp_track_bytes(reader->header.revolutions),
-		       offset);
+	return read_at(reader->media->fd, &reader->track,
+		       scp_track_bytes(reader->header.revolutions), offset);
 }
 
 static int add_revolution(struct track_reader *reader, const struct scp_revolution *turn,
@@ -180,7 +180,8 @@ static int add_tracks(struct media *media, struct track_reader *reader)
 	for (number = 0; number < SCP_TRACKS; number++) {
 		struct media_record record = {
 			.cylinder = by_cylinder ? number : number / RD_FLOPPY_SIDES,
-			.head = by_cylinder ? reader->header.only_side - 1 : number % RD_FLOPPY_SIDES,
+			.head = by_cylinder ? reader->header.only_side - 1 :
+					      number % RD_FLOPPY_SIDES,
 			.offset = offsets[number],
 			.open_ended = true,
 		};
@@ -225,7 +226,8 @@ static int open_scp(struct media *media)
 	if (read_at(media->fd, &reader.header, sizeof(*header), 0) || !header->revolutions)
 		return fail("%s is cut short or damaged in its header; copy it again", media->path);
 	if (header->cell_bits && header->cell_bits != 8 && header->cell_bits != 16)
-		return fail_on(media->path, "its intervals have %u bits, and only 8 and 16 are known",
+		return fail_on(media->path,
+			       "its intervals have %u bits, and only 8 and 16 are known",
 			       header->cell_bits);
 	if ((header->flags & SCP_EXTENDED) && header->disk_type >= FIRST_OTHER_TYPE)
 		return fail_on(media->path,

@@ -45,7 +45,8 @@ struct scp_track {
 
 static inline u32 scp_track_bytes(u32 revolutions)
 {
-	return offsetof(struct scp_track, revolutions) + revolutions * sizeof(struct scp_revolution);
+	return offsetof(struct scp_track, revolutions) +
+	       revolutions * sizeof(struct scp_revolution);
 }
 
 static inline u32 scp_sum(const void *bytes, size_t count)

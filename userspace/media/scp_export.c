@@ -30,6 +30,9 @@ struct scp_writer {
 	u64 quiet;	/* ticks since the last transition */
 };
 
+typedef int (*records_handler)(struct scp_writer *writer, const struct media_record *records,
+			       u32 count);
+
 static int put(struct scp_writer *writer, const void *bytes, size_t count)
 {
 	writer->sum += scp_sum(bytes, count);
@@ -126,8 +129,7 @@ static int count_revolutions(struct scp_writer *writer, const struct media_recor
 	return 0;
 }
 
-static int for_each_track(struct scp_writer *writer,
-			  int (*handle)(struct scp_writer *, const struct media_record *, u32))
+static int visit_tracks(struct scp_writer *writer, records_handler handle)
 {
 	const struct media *media = writer->media;
 	u32 i, count;
@@ -147,7 +149,7 @@ static int put_file(struct scp_writer *writer)
 	struct scp_header *header = &writer->header;
 
 	writer->at = sizeof(*header) + sizeof(writer->table);
-	if (for_each_track(writer, count_revolutions) || for_each_track(writer, put_track))
+	if (visit_tracks(writer, count_revolutions) || visit_tracks(writer, put_track))
 		return -1;
 	header->first_track = min(header->first_track, header->last_track);
 	writer->at = sizeof(*header);

@@ -67,14 +67,11 @@ struct td0_sector {
 
 static u16 check_of(const void *bytes, u32 count)
 {
-	u32 i, bit, check = 0;
+	const struct rd_crc_spec spec = { .polynomial = POLYNOMIAL, .bits = 16 };
+	struct rd_crc check;
 
-	for (i = 0; i < count; i++) {
-		check ^= ((const u8 *)bytes)[i] << 8;
-		for (bit = 0; bit < 8; bit++)
-			check = check << 1 ^ (check & 0x8000 ? POLYNOMIAL : 0);
-	}
-	return check;
+	rd_crc_init(&check, &spec);
+	return rd_crc_of(&check, bytes, count);
 }
 
 static const struct td0_header *header_of(const struct media *media)
@@ -214,7 +211,7 @@ static int skip_comment(const struct media *media)
 		return sizeof(struct td0_header);
 	length = at <= media->size ? get_unaligned_le16(comment->length) : 0;
 	if (at + length > media->size)
-		return fail("%s is cut short or damaged in its comment; copy it again", media->path);
+		return fail_on(media->path, "cut short or damaged in its comment; copy it again");
 	if (check_of((const u8 *)comment + sizeof(comment->check),
 		     sizeof(*comment) - sizeof(comment->check) + length) !=
 	    get_unaligned_le16(comment->check))

@@ -321,7 +321,8 @@ class Huffman:
         while at != 626:
             at, out = self.above[at & ~1, False], str(at & 1) + out
         if self.nodes[626][0] == 0x8000:
-            self.build([[(weight + 1) // 2, what, True] for weight, what, leaf in self.nodes if leaf])
+            self.build([[(weight + 1) // 2, what, True]
+                        for weight, what, leaf in self.nodes if leaf])
         at, nodes = self.above[symbol, True], self.nodes
         while at != 626:
             nodes[at][0] += 1

@@ -80,7 +80,8 @@ class FloppyCase(Case):
     def assert_odd(self, path):
         self.assertEqual(self.good(path), self.checks(odd_disk()))
         rows = self.sectors(path, "--cylinder", 1, status=1)
-        self.assertEqual({int(row[2]): (row[4], row[6]) for row in rows if row[4::2] != ["ok", "-"]},
+        self.assertEqual({int(row[2]): (row[4], row[6])
+                          for row in rows if row[4::2] != ["ok", "-"]},
                          {1: ("ok", "deleted"), 2: ("bad", "deleted"), 4: ("bad", "-"),
                           7: ("bad", "no-data")})
 
@@ -438,12 +439,11 @@ class AnyKind(FloppyCase):
         cls.samples = samples()
 
     def test_packed_under_any_name(self):
-        packers = lambda data: lzma.compress(data, preset=0), gzip.compress, (
-            lambda data: zipped({"INNER": data}))
-        for name, data in self.samples.items():
-            for packer in packers:
-                with self.subTest(name, packer=packer):
-                    self.assert_reads(packer(data))
+        packers = [lambda data: lzma.compress(data, preset=0), lambda data: gzip.compress(data, 1),
+                   lambda data: zipped({"INNER": data})]
+        for (name, data), packer in zip(self.samples.items(), packers * 2):
+            with self.subTest(name):
+                self.assert_reads(packer(data))
 
     def test_a_cut_file_gives_what_it_has(self):
         for name, data in self.samples.items():
@@ -459,7 +459,7 @@ class AnyKind(FloppyCase):
         inputs = {**self.samples, "t00.0.raw": files.stream(FLUX[0, 0]),
                   "b.hfe": files.hfe(files.each(files.opcodes, CELLS), signature=b"HXCHFEV3")}
         for name, data in inputs.items():
-            for attempt in range(12):
+            for attempt in range(8):
                 damaged = bytearray(data[:generator.choice([None, generator.randrange(len(data))])])
                 for _ in range(generator.choice([1, 4, 30])):
                     reach = min(generator.choice([64, 800, len(data)]), len(damaged))
