@@ -9,12 +9,17 @@
 
 #define SNIFFED_BYTES		64
 #define MAX_RECORDS		BIT(20)
-#define SPEED_TOLERANCE_PERCENT	4
 
 /* Those with a signature first. */
 static const struct media_type *const types[] = {
-	&media_native, &media_emu, &media_tr, &media_sigrok, &media_nrz, &media_raw,
+	&media_native, &media_emu, &media_tr, &media_scp, &media_hfe, &media_imd,
+	&media_teledisk, &media_kryoflux, &media_sigrok, &media_nrz, &media_raw,
 };
+
+bool media_starts_with(const u8 *start, size_t bytes, const char *signature)
+{
+	return bytes >= strlen(signature) && !memcmp(start, signature, strlen(signature));
+}
 
 /* Whether the name ends in @extension, perhaps before a compressor's. */
 bool media_named(const struct media *media, const char *extension)
@@ -104,7 +109,7 @@ static int compare_records(const void *first, const void *second)
 	return order ?: (a->offset > b->offset) - (a->offset < b->offset);
 }
 
-static int open_by_type(struct media *media)
+static int find_type(struct media *media)
 {
 	size_t i, bytes = min_t(u64, media->size, SNIFFED_BYTES);
 	u8 start[SNIFFED_BYTES];
@@ -116,6 +121,11 @@ static int open_by_type(struct media *media)
 	for (i = 0; i < ARRAY_SIZE(types) && !media->type; i++)
 		if (types[i]->claims(media, start, bytes))
 			media->type = types[i];
+	return 0;
+}
+
+static int open_by_type(struct media *media)
+{
 	if (media->type->open(media))
 		return -1;
 	if (!media->record_count && media->type != &media_native)
@@ -136,11 +146,15 @@ int media_open(struct media *media, const char *path, const struct media_hints *
 	media->fd = open(path, O_RDONLY | O_NONBLOCK);
 	if (media->fd < 0)
 		return fail("cannot open %s: %m", path);
-	if (fstat(media->fd, &status) || !S_ISREG(status.st_mode)) {
+	if (fstat(media->fd, &status) || !(S_ISREG(status.st_mode) || S_ISDIR(status.st_mode))) {
 		result = fail("%s is not a regular file", path);
+	} else if (S_ISDIR(status.st_mode)) {
+		media->folder = true;
+		media->type = &media_kryoflux;
+		result = open_by_type(media);
 	} else {
 		media->size = status.st_size;
-		result = media_unpack(media) ?: open_by_type(media);
+		result = media_unpack(media) ?: find_type(media) ?: open_by_type(media);
 	}
 	if (result)
 		media_close(media);
@@ -153,6 +167,7 @@ void media_close(struct media *media)
 		free(media->lone_track->data);
 	free(media->lone_track);
 	free(media->records);
+	free(media->contents);
 	free(media->member);
 	close(media->fd);
 }
@@ -242,5 +257,39 @@ u32 media_revolutions(const struct rd_capture *capture)
 	u64 turn = media_revolution_ns(capture), whole = DIV_ROUND_CLOSEST(ns, turn);
 	u64 off_ns = llabs((s64)(ns - whole * turn));
 
-	return off_ns <= turn * SPEED_TOLERANCE_PERCENT / 100 ? whole : 0;
+	return off_ns <= turn * MEDIA_SPEED_TOLERANCE_PERCENT / 100 ? whole : 0;
+}
+
+/* Keeps what lies between a floppy's first index and its last, if it has two, and their marks. */
+bool media_cut_to_indexes(struct rd_capture *capture, u32 most_revolutions)
+{
+	u32 i, from, count = 0, at[RD_MAX_MARKS];
+
+	for (i = 0; i < capture->mark_count && count <= most_revolutions; i++)
+		if (capture->marks[i].index)
+			at[count++] = capture->marks[i].position;
+	if (count < 2)
+		return false;
+	from = at[0];
+	capture->length = at[count - 1] - from;
+	memmove(capture->data, capture->data + from, capture->length);
+	capture->mark_count = count;
+	for (i = 0; i < count; i++)
+		capture->marks[i] = (struct rd_mark) { at[i] - from, true };
+	return true;
+}
+
+/* Divides flux evenly, with an index at each end. */
+void media_mark_revolutions(struct rd_capture *capture, u32 revolutions)
+{
+	u64 ticks = 0, total = rd_capture_ticks(capture);
+	u32 i, *count = &capture->mark_count;
+
+	capture->marks[0] = (struct rd_mark) { .index = true };
+	*count = 1;
+	for (i = 0; i < capture->length && *count <= revolutions; i++) {
+		ticks += rd_flux_ticks(capture->data[i]);
+		if (ticks * revolutions >= total * *count)
+			capture->marks[(*count)++] = (struct rd_mark) { i + 1, true };
+	}
 }

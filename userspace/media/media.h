@@ -12,6 +12,9 @@
 #define MEDIA_MAX_TRACK_BYTES	(16 << 20)
 /* Of the hard disks that give flux: 3,600 rpm. */
 #define MEDIA_REVOLUTION_NS	16666667ULL
+/* A capture that is this near to whole revolutions is taken for them. */
+#define MEDIA_SPEED_TOLERANCE_PERCENT	4
+#define MEDIA_ZIP_SIGNATURE	"PK\3\4"
 
 /* What the user said. Each may be NULL or 0. */
 struct media_hints {
@@ -36,6 +39,8 @@ struct media {
 	struct media_hints hints;	/* a type may fill in what it works out */
 	int fd;				/* unpacked */
 	u64 size;
+	u8 *contents;			/* all @size bytes, if its type keeps them */
+	bool folder;
 	bool packed;
 	bool damaged;			/* unpacking failed partway */
 
@@ -50,6 +55,7 @@ struct media {
 	u8 holes;			/* for a floppy's sectors */
 	u8 tpi;				/* of a floppy; 0 if the file does not say */
 	const struct rd_model *made_for;	/* or NULL */
+	struct rd_format image_format;	/* of a floppy's raw image */
 	struct media_record *records;	/* by cylinder, then head */
 	u32 record_count;
 	/* For a file of one track, which only its IDs place. */
@@ -58,7 +64,8 @@ struct media {
 
 /**
  * struct media_type - a kind of file
- * @claims: whether the file is of this kind, by its first bytes or its name
+ * @claims: whether the file is of this kind, by its first bytes or its name;
+ *	NULL for a floppy's raw image, which a hard disk's hands on to
  * @open: set the signal and the extent, and add the records
  * @read: get a record's data; may run in several threads. A floppy's starts at
  *	index unless this sets the marks, which then give its speed too.
@@ -70,8 +77,8 @@ struct media_type {
 		    struct rd_capture *capture);
 };
 
-extern const struct media_type media_emu, media_native, media_nrz, media_raw, media_sigrok,
-			       media_tr;
+extern const struct media_type media_emu, media_hfe, media_imd, media_kryoflux, media_native,
+	media_nrz, media_raw, media_raw_floppy, media_scp, media_sigrok, media_teledisk, media_tr;
 
 /* Functions that return -1 have told the user why. */
 
@@ -85,14 +92,21 @@ int media_read(const struct media *media, const struct media_record *record,
 	       struct rd_capture *capture);
 u64 media_revolution_ns(const struct rd_capture *capture);
 u32 media_revolutions(const struct rd_capture *capture);
+bool media_cut_to_indexes(struct rd_capture *capture, u32 most_revolutions);
+void media_mark_revolutions(struct rd_capture *capture, u32 revolutions);
 
 /* For the types and the converters. */
+bool media_starts_with(const u8 *start, size_t bytes, const char *signature);
 bool media_named(const struct media *media, const char *extension);
 int media_add_record(struct media *media, const struct media_record *record);
 int media_add_even_records(struct media *media, u32 track_bytes);
 int media_read_bytes(const struct media *media, void *buffer, size_t bytes, u64 offset);
 void media_remark_cut(const struct media *media);
 
+/* raw.c */
+bool media_is_image_of(const struct media *media, u64 capacity);
+struct rd_track *media_read_sectors(const struct media *media, const struct media_record *record,
+				    const struct rd_format *format);
 void media_lay_out(struct rd_capture *capture, const struct rd_format *format,
 		   const struct rd_track *track, u32 track_bytes);
 
@@ -102,6 +116,9 @@ u32 media_guess_rpm(struct rd_capture *capture);
 bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format *format);
 bool media_cut_to_revolutions(struct rd_capture *capture, const struct rd_format *format);
 void media_repeat_start(struct rd_capture *capture);
+
+/* kryoflux_set.c */
+bool media_names_stream(const char *name);
 
 /* unpack.c */
 struct archive;
