@@ -8,6 +8,8 @@
 #define EXTENDED_TABLE_AT	0x80
 /* From here on, the types are tapes and hard disks. */
 #define FIRST_OTHER_TYPE	0xe0
+/* No whole revolution is shorter than another by this share. */
+#define WOBBLE_SHARE		32
 #define LONGEST_TURN_TICKS	(SCP_CLOCK_HZ / RD_MIN_FLOPPY_RPM * 60)
 
 struct track_reader {
@@ -71,12 +73,13 @@ static int add_revolution(struct track_reader *reader, const struct scp_revoluti
 /* A capture may start and end between indexes, whatever its flags say. */
 static bool is_partial(const struct track_reader *reader, const struct scp_revolution *turn)
 {
-	u32 i, longer = 0, count = reader->header.revolutions;
 	u64 ticks = le32toh(turn->ticks);
+	u32 i;
 
-	for (i = 0; i < count; i++)
-		longer += le32toh(reader->track.revolutions[i].ticks) > ticks + ticks / 32;
-	return longer && longer * 2 >= count;
+	for (i = 0; i < reader->header.revolutions; i++)
+		if (le32toh(reader->track.revolutions[i].ticks) > ticks + ticks / WOBBLE_SHARE)
+			return true;
+	return false;
 }
 
 static int add_revolutions(struct track_reader *reader, struct rd_capture *capture)

@@ -113,7 +113,7 @@ def rx02_track(track):
     return cells + doubled(fm(b"\xff" * (5208 - len(cells) // 32)))
 
 
-def turned(cells, by=30000):
+def turned(cells, by=35000):
     """So that a sector lies across the index. The track then ends in three empty cells."""
     by = cells.index("0001", by) + 3
     return cells[by:] + cells[:by]

@@ -138,14 +138,14 @@ class Scp(FloppyCase):
 
     def test_a_fast_drive_and_a_long_silence(self):
         quiet = {place: cells[:-4000] + "0" * 3999 + "1" for place, cells in CELLS.items()}
-        data = files.scp(files.each(files.flux, quiet, rpm=360))
+        data = files.scp(files.each(files.flux, quiet, revolutions=2, rpm=360))
         self.assert_reads(data)
         out = self.converted(self.file("in", data), "a.scp").read_bytes()
-        self.assertAlmostEqual(files.scp_revolutions(out)[0][1], 60e9 / 360, delta=2e5)
+        self.assertAlmostEqual(files.scp_revolutions(out)[0][0], 60e9 / 360, delta=2e5)
         self.assertEqual(out[8], 0x85)
 
     def test_odd_indexes(self):
-        for flags, times in ((0, [130e6, 200e6, 400e6]), (1, [130e6, 200e6, 400e6, 470e6]),
+        for flags, times in ((0, [130e6, 200e6, 400e6]), (1, [60e6, 200e6, 400e6, 520e6]),
                              (1, [0, 3e4, 200e6, 200.03e6, 400e6, 400.03e6])):
             with self.subTest(times):
                 tracks = files.each(files.flux, CELLS, revolutions=3)
@@ -247,6 +247,8 @@ class SectorFiles(FloppyCase):
                 disk = files.disk(2, 1, numbers=range(1, count + 1), size=size)
                 self.assert_reads(files.imd(disk, mode), files.image(disk))
                 self.assertEqual(self.spindle(files.imd(disk, mode)), (0, rpm))
+                out = self.converted(self.folder / "in", "a.imd").read_bytes()
+                self.assertEqual(out[out.index(b"\x1a") + 1], mode + (mode % 3 == 1))
 
     def test_each_kind_of_sector(self):
         for data in (files.imd(odd_disk()) + b"\x1a" * 99, files.teledisk(odd_disk(), comment=b""),
@@ -409,7 +411,8 @@ class Writing(FloppyCase):
     def test_a_sector_across_the_index_of_the_shorter_side(self):
         tracks = {place: files.turned(files.mfm_track(track, 6250 + 9 * place[1]))
                   for place, track in DISK.items()}
-        path = self.file("in", files.scp(files.each(files.flux, tracks)))
+        path = self.file("in", files.scp({place: files.flux(cells, rpm=3e7 / len(cells))
+                                          for place, cells in tracks.items()}))
         for name in "a.hfe", "a.scp":
             self.assert_same(self.decoded(self.converted(path, name)), IMAGE)
 
