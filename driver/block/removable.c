@@ -40,7 +40,7 @@ unsigned int rd_disk_check_events(struct gendisk *gendisk, unsigned int clearing
 
 static int revalidate(struct rd_disk *disk, struct rd_volume *volume, blk_mode_t mode)
 {
-	int err = rd_volume_vouch(volume);
+	int err = disk->in_use ? rd_volume_vouch(volume) : rd_volume_vouch_afresh(volume);
 	const char *obstacle;
 
 	if (err == -ENOMEDIUM && disk->in_use)

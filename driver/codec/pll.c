@@ -81,6 +81,18 @@ static u32 first_index(const struct rd_capture *capture)
 	return 0;
 }
 
+/* As recorded, which may be denser than @cell_hz. Cells that were cut short do not tell. */
+static u32 cells_in_revolution(const struct rd_cells *cells, const struct rd_capture *capture,
+			       u32 cell_hz)
+{
+	u64 expected = div_u64(rd_capture_ticks(capture) * cell_hz, capture->clock_hz);
+	u32 nominal = cell_hz * 60 / capture->rpm;
+
+	if (!expected || cells->count < expected - (expected >> floppy_gains.range))
+		return nominal;
+	return div64_u64((u64)nominal * cells->count, expected);
+}
+
 void rd_pll_run(struct rd_cells *cells, const struct rd_capture *capture,
 		const struct rd_code *code, u32 cell_hz)
 {
@@ -93,5 +105,5 @@ void rd_pll_run(struct rd_cells *cells, const struct rd_capture *capture,
 		return;
 	}
 	run_loop(cells, capture, code, cell_hz, floppy_gains, first_index(capture));
-	cells->revolution = cell_hz * 60 / capture->rpm;
+	cells->revolution = cells_in_revolution(cells, capture, cell_hz);
 }

@@ -22,6 +22,12 @@ int rd_drive_lose_disk(struct rd_drive *drive)
 	return rd_drive_report(drive, -ENOMEDIUM, "the disk has been taken out or changed");
 }
 
+/* For when a swap would not have shown on DISK CHANGE. */
+void rd_diskette_doubt(struct rd_drive *drive)
+{
+	drive->floppy.unsure |= rd_card_now(drive->card) - drive->floppy.seen_at > SWAP_NS;
+}
+
 /* A jacket on its way out or in passes the write protect sensor. */
 int rd_diskette_watch(struct rd_drive *drive)
 {
@@ -40,9 +46,23 @@ int rd_diskette_watch(struct rd_drive *drive)
 	    (floppy->lines & ~lines & RD_IN_READY) ||
 	    ((floppy->lines ^ lines) & RD_IN_SHUGART_PROTECTED))
 		return rd_drive_lose_disk(drive);
-	if (!drive->settings.change_line && rd_card_now(drive->card) - floppy->seen_at > SWAP_NS)
-		floppy->unsure = true;
+	if (!drive->settings.change_line)
+		rd_diskette_doubt(drive);
 	return 0;
+}
+
+/* Before a step or a deselection, either of which may clear DISK CHANGE. A loss is no error. */
+int rd_diskette_read_latch(struct rd_drive *drive)
+{
+	u32 lines;
+	int err;
+
+	if (!drive->settings.change_line || drive->floppy.gone || !drive->floppy.sides)
+		return 0;
+	err = rd_port_call(drive, get_lines, &lines);
+	if (!err && (lines & RD_IN_SHUGART_CHANGED))
+		rd_drive_lose_disk(drive);
+	return err;
 }
 
 /* Completes @capture, whose index shows that there is a disk. A short one may lack it. */

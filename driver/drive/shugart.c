@@ -14,8 +14,6 @@
 /* READY takes up to three index holes. */
 #define READY_LIMIT_MS		800
 #define POLL_NS			(500 * NSEC_PER_USEC)
-/* Between the writes of a list, only the read amplifier has to recover. */
-#define RECOVERY_US		100
 
 static void wait_us(struct rd_drive *drive, u32 us)
 {
@@ -55,6 +53,9 @@ static int shugart_select(struct rd_drive *drive)
 	err = rd_port_call(drive, select, &started);
 	if (err || !started)
 		return err;
+	/* Another drive has taken the cable, and that clears a Shugart's DISK CHANGE. */
+	if (drive->floppy.running)
+		rd_diskette_doubt(drive);
 	drive->floppy.running = true;
 	wait_us(drive, (drive->settings.motor_ms ?: drive->model.floppy->motor_start_ms) *
 		       USEC_PER_MSEC);
@@ -153,7 +154,7 @@ static void settle(struct rd_drive *drive, u64 began, u32 steps, u32 period_us)
 static int find_track_0(struct rd_drive *drive, u32 period_us)
 {
 	u64 began = rd_card_now(drive->card);
-	int err = rd_port_call(drive, find_track_0, period_us);
+	int err = rd_diskette_read_latch(drive) ?: rd_port_call(drive, find_track_0, period_us);
 
 	drive->floppy.inward = false;
 	settle(drive, began, 0, period_us);
@@ -186,7 +187,7 @@ static int shugart_seek(struct rd_drive *drive, u32 cylinder)
 
 	drive->floppy.step_us = period_us;
 	drive->floppy.inward = cylinder > drive->cylinder;
-	err = rd_port_call(drive, move, cylinder, period_us);
+	err = rd_diskette_read_latch(drive) ?: rd_port_call(drive, move, cylinder, period_us);
 	settle(drive, began, abs((int)cylinder - (int)drive->cylinder), period_us);
 	if (!err)
 		err = rd_port_call(drive, get_lines, &lines);
@@ -215,12 +216,13 @@ static int shugart_write(struct rd_drive *drive, const struct rd_place *place,
 			 const struct rd_write *writes, u32 count)
 {
 	u32 from = drive->settings.precompensation_cylinder;
+	u32 erase_ns = drive->model.timing->write_to_read_ns;
 	bool shifted = place->double_density && (from == RD_NEVER || drive->cylinder >= from);
 	const struct rd_channel channel = {
 		.signal = RD_SIGNAL_FLUX,
 		.cell_hz = place->cell_hz,
 		.precompensation_ns = shifted ? PRECOMPENSATION_NS : 0,
-		.recovery = place->cell_hz / (USEC_PER_SEC / RECOVERY_US),
+		.recovery = DIV_ROUND_UP_ULL((u64)place->cell_hz * erase_ns, NSEC_PER_SEC),
 	};
 	int err;
 
@@ -229,7 +231,7 @@ static int shugart_write(struct rd_drive *drive, const struct rd_place *place,
 	err = rd_port_call(drive, write, &channel, writes, count,
 			   60 * USEC_PER_SEC / drive->floppy.rpm);
 	/* The tunnel erase trails the write. */
-	rd_card_wait(drive->card, drive->model.timing->write_to_read_ns);
+	rd_card_wait(drive->card, erase_ns);
 	if (err == -ENOMEDIUM || err == -EROFS)
 		return rd_drive_lose_disk(drive);
 	return err ?: rd_diskette_watch(drive);

@@ -27,7 +27,9 @@ int rd_shugart_await(struct rd_drive *drive, u32 line);
 int rd_shugart_rest(struct rd_drive *drive);
 
 /* diskette.c */
+void rd_diskette_doubt(struct rd_drive *drive);
 int rd_diskette_watch(struct rd_drive *drive);
+int rd_diskette_read_latch(struct rd_drive *drive);
 int rd_diskette_observe(struct rd_drive *drive, struct rd_capture *capture);
 
 #endif

@@ -57,6 +57,8 @@ static int card_rest(void *context, struct rd_drive *drive)
 	__clear_bit(drive->unit, &card->spinning_units);
 	if (drive->floppy.door_locked != drive->floppy.lock_door)
 		err = take_select_line(drive, 0);
+	if (!err && (card->lines & select_lines(drive)))
+		err = rd_diskette_read_latch(drive);
 	return err ?: rd_card_set_lines(card, select_lines(drive) |
 					(card->spinning_units ? 0 : RD_OUT_SHUGART_MOTOR), 0, 0);
 }

@@ -6,6 +6,8 @@
 #define EXTRA_CYLINDERS	6
 /* Numbers that are lacking between two others, or before the first, are lost sectors. */
 #define MAX_LOST_RUN	3
+/* Up to this share of a PC disk's tracks may be odd, as those of a copy protection are. */
+#define ODD_SHARE	10
 
 static bool format_has(const struct rd_format *format, struct retrodisk_slot slot)
 {
@@ -37,8 +39,8 @@ bool rd_scan_supports(const struct rd_scan *scan, const struct rd_format *format
 static bool matches(const struct rd_scan *scan, const struct rd_format *format, u32 heads,
 		    bool allow_holes)
 {
+	u32 index, odd = allow_holes && format->heads ? scan->extent * heads / ODD_SHARE : 0;
 	bool whole = false;
-	u32 index;
 
 	if (!format->rpm || rd_format_is_scan(format) ||
 	    (format->heads && format->heads != heads) ||
@@ -55,8 +57,14 @@ static bool matches(const struct rd_scan *scan, const struct rd_format *format, 
 			return false;
 		if (!layout->count)
 			continue;
-		if (sectors_in(layout, own) != layout->count || layout->id_head != head ||
-		    layout->id_cylinder != cylinder || layout->position != cylinder * scan->step)
+		if (layout->position != cylinder * scan->step)
+			return false;
+		if (sectors_in(layout, own) != layout->count) {
+			if (!cylinder || !odd--)
+				return false;
+			continue;
+		}
+		if (layout->id_head != head || layout->id_cylinder != cylinder)
 			return false;
 		whole |= own == format && layout->count == format->sectors;
 	}
@@ -127,14 +135,13 @@ static u32 vote(const struct rd_scan *scan, u32 head, const struct rd_layout *ow
 	return kin;
 }
 
-static bool overlap(const struct rd_layout *layout, const struct rd_layout *other)
+static u32 overlap(const struct rd_layout *layout, const struct rd_layout *other)
 {
-	u32 i;
+	u32 i, count = 0;
 
 	for (i = 0; i < layout->count; i++)
-		if (rd_layout_index(other, layout->sectors[i]) >= 0)
-			return true;
-	return false;
+		count += rd_layout_index(other, layout->sectors[i]) >= 0;
+	return count;
 }
 
 static bool has_room(const struct rd_layout *layout, u32 sectors, u32 size)
@@ -172,7 +179,7 @@ static void add_lost_numbers(struct rd_layout *layout)
 }
 
 /* A track with no kin to speak of, as a boot track is, may be a known format's. */
-static void widen_to_known(struct rd_layout *layout)
+static bool widen_to_known(struct rd_layout *layout)
 {
 	const struct rd_format *format, *best = NULL;
 
@@ -183,33 +190,40 @@ static void widen_to_known(struct rd_layout *layout)
 			best = format;
 	if (best)
 		rd_layout_add_all(layout, best);
+	return best;
 }
 
 /*
  * A track has what its kin have, and its own good sectors. One that is full
  * with other sectors has lost none, and one with other numbers is on its own.
  */
-static void complete(const struct rd_scan *scan, u32 head, const struct rd_finding *finding,
+static void complete(struct rd_scan *scan, u32 head, const struct rd_finding *finding,
 		     struct rd_layout *layout)
 {
 	const struct rd_layout *own = &finding->layout;
-	u32 i, kin, good_bytes = 0;
+	u32 i, kin, shared, good_bytes = 0;
+	bool full;
 
 	*layout = *own;
 	kin = vote(scan, head, own, layout);
+	shared = overlap(own, layout);
 	for (i = 0; i < own->count; i++)
 		good_bytes += finding->good[i] ? own->sectors[i].size : 0;
-	if (!overlap(own, layout))
+	full = shared && shared < layout->count && good_bytes >= rd_layout_bytes(layout);
+	if (!shared)
 		*layout = *own;
-	else if (good_bytes >= rd_layout_bytes(layout))
+	else if (full)
 		layout->count = 0;
 
 	for (i = 0; i < own->count; i++)
 		if (finding->good[i])
 			rd_layout_add(layout, own->sectors[i]);
-	add_lost_numbers(layout);
-	if (kin <= 2)
-		widen_to_known(layout);
+	if (!full)
+		add_lost_numbers(layout);
+	if (kin <= 2 && !widen_to_known(layout) && kin * 2 < scan->extent &&
+	    own->position < (scan->extent - 1) * scan->step &&
+	    has_room(layout, 1, commonest_size(layout)))
+		scan->caveats |= BIT(RD_CAVEAT_ODD_TRACK);
 }
 
 /* The first cylinders are the likeliest to be odd, so the way inward goes first. */
@@ -226,10 +240,10 @@ static const struct rd_finding *nearest(const struct rd_scan *scan, u32 cylinder
 	return NULL;
 }
 
-/* @geometry has the extent. A track where nothing was found is taken to be like its neighbours. */
-void rd_scan_infer(const struct rd_scan *scan, struct rd_atlas *atlas,
-		   struct rd_geometry *geometry)
+/* The scan's geometry has the extent. A track with nothing is taken to be like its neighbours. */
+void rd_scan_infer(struct rd_scan *scan, struct rd_atlas *atlas)
 {
+	struct rd_geometry *geometry = &scan->geometry;
 	u32 index;
 
 	memset(atlas, 0, sizeof(*atlas));

@@ -5,6 +5,7 @@
 /* What the IDs of one recording say. */
 struct canvass {
 	u32 ids;
+	u32 fields;	/* of data */
 	u32 good;
 	u32 cylinder;	/* of most of them, if any has a majority */
 	u32 head;
@@ -34,6 +35,7 @@ static struct canvass canvass(struct rd_reader *reader, const struct rd_format *
 		const u32 *items = sighting.id.items;
 
 		result.ids++;
+		result.fields += !!sighting.data;
 		result.good += sighting.data_good;
 		if (!lead) {
 			result.cylinder = items[RD_ID_CYLINDER];
@@ -47,7 +49,10 @@ static struct canvass canvass(struct rd_reader *reader, const struct rd_format *
 
 static bool outdoes(const struct canvass *found, const struct canvass *other)
 {
-	return found->good != other->good ? found->good > other->good : found->ids > other->ids;
+	if (found->good != other->good)
+		return found->good > other->good;
+	return found->fields != other->fields ? found->fields > other->fields :
+						found->ids > other->ids;
 }
 
 static void take(struct rd_track *track, struct rd_reader *reader, const struct rd_format *format,

@@ -69,8 +69,8 @@ static int visit(struct rd_scan *scan, u32 position, u32 head, u32 expected)
 	}
 }
 
-/* One cylinder with half its number may be a skipped one, but two are not. */
-static int weigh_step(struct rd_scan *scan, u32 position, u32 *halves)
+/* Looks for IDs that are half their position, or twice it. */
+static int weigh_step(struct rd_scan *scan, u32 position, u32 *halves, u32 *doubles)
 {
 	const struct rd_track *track = &scan->track;
 	u32 head;
@@ -82,10 +82,10 @@ static int weigh_step(struct rd_scan *scan, u32 position, u32 *halves)
 			return err;
 		if (!track->count)
 			continue;
-		if (track->id_cylinder != position / 2)
+		if (track->id_cylinder == position / 2)
+			scan->step = ++*halves > MAX_DRIFT ? 2 : 0;
+		else if (track->id_cylinder != position * 2 || ++*doubles > 1)
 			scan->step = 1;
-		else if (++*halves == 2)
-			scan->step = 2;
 		break;
 	}
 	return 0;
@@ -93,13 +93,14 @@ static int weigh_step(struct rd_scan *scan, u32 position, u32 *halves)
 
 static int find_step(struct rd_scan *scan)
 {
-	u32 position, halves = 0;
+	u32 position, halves = 0, doubles = 0;
 	int err = 0;
 
 	for (position = 2; position < scan->positions && !err && !scan->step;
 	     position += halves || position < 4 ? 2 : scan->stride)
-		err = weigh_step(scan, position, &halves);
+		err = weigh_step(scan, position, &halves, &doubles);
 	scan->step = scan->step ?: 1 + (halves && scan->positions > 4);
+	scan->too_fine = doubles > 1;
 	return err;
 }
 
@@ -142,7 +143,7 @@ static void compare_sides(struct rd_scan *scan, u32 position)
 	if (same && !differs && scan->printed_position == position &&
 	    scan->printed_head == track->id_head)
 		scan->mirrored = true;
-	else if (rd_track_good_sectors(track))
+	else if (rd_track_good_sectors(track) || track->id_head != scan->printed_head)
 		scan->two_sided = true;
 }
 
@@ -187,6 +188,8 @@ static int place_of(const struct rd_scan *scan, u32 cylinder)
 {
 	u32 claimed = scan->track.id_cylinder, limit = cylinders_in_reach(scan);
 
+	if (scan->too_fine)
+		return cylinder;
 	if (claimed + MAX_DRIFT >= cylinder && claimed <= cylinder + MAX_DRIFT)
 		return claimed < limit ? claimed : -1;
 	return claimed >= (scan->extent ?: limit) ? cylinder : -1;
@@ -342,11 +345,20 @@ static int explore(struct rd_scan *scan, struct rd_atlas *atlas)
 	}
 	scan->format = rd_format_find(RD_SCAN_FORMAT);
 	scan->geometry.cylinders = round_extent(scan);
-	rd_scan_infer(scan, atlas, &scan->geometry);
+	rd_scan_infer(scan, atlas);
 	return 0;
 }
 
-/* Fills in @atlas too, unless the disk is blank. */
+const char * const rd_scan_caveats[RD_CAVEATS] = {
+	[RD_CAVEAT_MIRRORED] =
+		"side 1 repeats side 0, and is left out; if the disk has two sides, check SIDE SELECT or give the number of heads",
+	[RD_CAVEAT_FEW_ON_SIDE_1] =
+		"side 1 has only a few tracks, and is left out; if the disk has two sides, give the number of heads",
+	[RD_CAVEAT_ODD_TRACK] =
+		"a track that is like no other has room for another sector; if it has lost one, all later blocks are out of place",
+};
+
+/* Fills in @atlas too, unless the disk is blank. -EMEDIUMTYPE is for RD_TOO_FINE. */
 int rd_scan_run(struct rd_scan *scan, struct rd_atlas *atlas)
 {
 	int err = find_step(scan) ?: look_at_cylinders(scan, 0, FIRST_CYLINDERS) ?:
@@ -354,13 +366,18 @@ int rd_scan_run(struct rd_scan *scan, struct rd_atlas *atlas)
 
 	scan->geometry.cylinders = scan->told_cylinders ?: scan->positions;
 	scan->geometry.heads = scan->told_heads ?: scan->sides;
+	if (!err && scan->too_fine && !(scan->told && rd_format_is_scan(scan->told)))
+		return -EMEDIUMTYPE;
 	if (!err && scan->told && !rd_format_is_scan(scan->told))
 		obey(scan, atlas);
 	else if (!err && (scan->saw_sectors || scan->told))
 		err = explore(scan, atlas);
 
 	scan->geometry.interleave = scan->format ? scan->interleave ?: 1 : 0;
-	scan->mirrored &= !scan->two_sided;
+	atlas->too_fine = scan->too_fine;
+	if (scan->geometry.heads == 1 && !scan->told_heads && !(scan->told && scan->told->heads) &&
+	    (scan->two_sided || scan->mirrored))
+		scan->caveats |= BIT(scan->two_sided ? RD_CAVEAT_FEW_ON_SIDE_1 : RD_CAVEAT_MIRRORED);
 	while (scan->first_cylinder < last_found(scan) && !has_sectors(scan, scan->first_cylinder))
 		scan->first_cylinder++;
 	return err;

@@ -146,6 +146,16 @@ static u16 note_angle(struct rd_sector_note *note, const struct rd_cells *cells,
 	       RETRODISK_SECTOR_DUPLICATE : 0;
 }
 
+/* By angle, since a track may have been recorded more densely than we would write it. */
+static void note_room(struct rd_sector_note *note, const struct rd_format *format,
+		      const struct rd_cells *cells, u32 next_id_at)
+{
+	u16 room = div_u64((u64)(next_id_at - note->id_at) * rd_format_track_bytes(format),
+			   cells->revolution);
+
+	note->room = min_t(u16, note->room ?: room, room);
+}
+
 void rd_track_begin_read(struct rd_track *track)
 {
 	u32 i;
@@ -167,12 +177,9 @@ void rd_track_take(struct rd_track *track, struct rd_reader *reader, const struc
 	while (rd_reader_next(reader, &sighting)) {
 		struct retrodisk_sector *sector = NULL;
 
-		if (note) {
-			u16 room = (sighting.id_at - note->id_at) / reader->code->cells_per_byte;
-
-			note->room = min_t(u16, note->room ?: room, room);
-			note = NULL;
-		}
+		if (note && format->rpm && cells->revolution)
+			note_room(note, format, cells, sighting.id_at);
+		note = NULL;
 		if (rd_bearing_add(bearing, format, &sighting.id, track->id_cylinder,
 				   track->id_head)) {
 			sector = rd_track_place(track, sighting.id.items[RD_ID_SECTOR],

@@ -22,7 +22,7 @@
 /* Where a narrow head is, off the tracks of a wide one. */
 #define SIM_BETWEEN_TRACKS	RETRODISK_MEDIUM_MAX_CYLINDERS
 /* A hand takes this long to swap a floppy. */
-#define SIM_SWAP_NS		(1500 * NSEC_PER_MSEC)
+#define SIM_SWAP_NS		(1500ULL * NSEC_PER_MSEC)
 /* The card drives STEP itself, so OUT has no bit for it. */
 #define SIM_LINE_STEP		BIT(31)
 

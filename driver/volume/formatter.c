@@ -14,6 +14,22 @@ static const u8 patterns[][3] = {
 	{ 0x6d, 0xb6, 0xdb }, { 0xff, 0xff, 0xff }, { 0xaa, 0xaa, 0xaa }, {},
 };
 
+/* With no IDs to show a lost step, only single steps can be trusted. */
+static int creep_to(struct rd_volume *volume, u32 cylinder)
+{
+	struct rd_drive *drive = volume->drive;
+	int err = rd_volume_vouch(volume);
+
+	cylinder *= volume->formatter->step;
+	if (!err && (!drive->position_known || drive->cylinder > cylinder)) {
+		rd_drive_distrust_position(drive);
+		err = rd_drive_seek(drive, 0, NULL);
+	}
+	while (!err && drive->cylinder < cylinder)
+		err = rd_drive_seek(drive, drive->cylinder + 1, NULL);
+	return err;
+}
+
 static int lay_down(struct rd_volume *volume, struct rd_track *track, const u8 *pattern)
 {
 	const struct rd_geometry *geometry = &volume->geometry;
@@ -58,8 +74,9 @@ static int try_pattern(struct rd_volume *volume, struct rd_track *track, const u
 	int err = -EAGAIN;
 
 	for (try = 0; try < FORMAT_TRIES && err == -EAGAIN; try++) {
-		err = rd_volume_vouch(volume) ?: lay_down(volume, track, pattern) ?:
-		      rd_volume_read_once(volume, track);
+		/* A floppy's witnesses may take the heads away. */
+		err = (volume->removable ? creep_to(volume, track->cylinder) : 0) ?:
+		      lay_down(volume, track, pattern) ?: rd_volume_read_once(volume, track);
 		if (!err && find_bad(volume, track, NULL) > forgiven_above)
 			err = rd_volume_read_once(volume, track);
 	}
@@ -127,22 +144,6 @@ static int format_track(struct rd_volume *volume, u32 index)
 	if (!volume->table || (!sources && bitmap_empty(bad, RD_MAX_SECTORS)))
 		return 0;
 	return map_out(volume, index * volume->geometry.sectors, bad);
-}
-
-/* With no IDs to show a lost step, only single steps can be trusted. */
-static int creep_to(struct rd_volume *volume, u32 cylinder)
-{
-	struct rd_drive *drive = volume->drive;
-	int err = rd_volume_vouch(volume);
-
-	cylinder *= volume->formatter->step;
-	if (!err && (!drive->position_known || drive->cylinder > cylinder)) {
-		rd_drive_distrust_position(drive);
-		err = rd_drive_seek(drive, 0, NULL);
-	}
-	while (!err && drive->cylinder < cylinder)
-		err = rd_drive_seek(drive, drive->cylinder + 1, NULL);
-	return err;
 }
 
 /* Had the heads stopped short, the last cylinder would have overwritten this one. */

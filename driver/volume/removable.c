@@ -6,8 +6,6 @@
 #include "internal.h"
 
 #define WITNESS_READS		3
-/* CP/M has its directory there, as DOS has on cylinder 0. */
-#define DIRECTORY_CYLINDER	2
 
 enum testimony {
 	SILENT,
@@ -59,37 +57,43 @@ static int hear(struct rd_volume *volume, u32 index)
 	       compare(known, &volume->removable->witness);
 }
 
-/* With no witness at all, as when a format has just begun, there is nothing to go by. */
-static int hear_witnesses(struct rd_volume *volume)
+/* DOS has its directory on the first two tracks, and CP/M on cylinder 2 or 3. */
+static bool is_witness(const struct rd_volume *volume, u32 index)
 {
-	const struct rd_geometry *geometry = &volume->geometry;
-	const u32 indexes[] = {
-		0, DIRECTORY_CYLINDER * geometry->heads, volume->removable->last_written
-	};
-	u32 i, tracks = geometry->cylinders * geometry->heads;
-	bool heard = false, same = false;
+	u32 heads = volume->geometry.heads;
 
-	/* Any track will do if those have nothing to compare. */
-	for (i = 0; i < ARRAY_SIZE(indexes) + (heard ? 0 : tracks); i++) {
-		u32 index = i < ARRAY_SIZE(indexes) ? indexes[i] : i - ARRAY_SIZE(indexes);
-		int testimony;
-
-		if (index >= tracks || !rd_track_good_sectors(rd_volume_track(volume, index)) ||
-		    (i == 2 && (index == indexes[0] || index == indexes[1])))
-			continue;
-		testimony = hear(volume, index);
-		if (testimony < 0 || testimony == OTHER)
-			return testimony;
-		heard = true;
-		same |= testimony == SAME;
-	}
-	return heard && !same ? OTHER : SAME;
+	return index <= 1 || index == 2 * heads || index == 3 * heads ||
+	       index == volume->removable->last_written;
 }
 
 static int still_blank(struct rd_volume *volume)
 {
 	return read_witness(volume, 0, 0) ?:
 	       rd_track_good_sectors(&volume->removable->witness) ? OTHER : SAME;
+}
+
+static int hear_witnesses(struct rd_volume *volume)
+{
+	u32 i, tracks = volume->geometry.cylinders * volume->geometry.heads;
+	bool heard = false, same = false;
+
+	/* In a second round any track will do, if those have nothing to compare. */
+	for (i = 0; i < (heard ? tracks : 2 * tracks); i++) {
+		int testimony;
+
+		if ((i < tracks && !is_witness(volume, i)) ||
+		    !rd_track_good_sectors(rd_volume_track(volume, i % tracks)))
+			continue;
+		testimony = hear(volume, i % tracks);
+		if (testimony < 0 || testimony == OTHER)
+			return testimony;
+		heard = true;
+		same |= testimony == SAME;
+	}
+	if (heard)
+		return same ? SAME : OTHER;
+	/* A format that has just begun has nothing to go by. */
+	return volume->formatter ? SAME : still_blank(volume);
 }
 
 /* -ENOMEDIUM from when the volume's disk has left the drive, until rd_volume_load(). */
@@ -106,6 +110,28 @@ int rd_volume_vouch(struct rd_volume *volume)
 	else
 		drive->floppy.unsure = true;
 	return result == OTHER ? rd_drive_lose_disk(drive) : min(result, 0);
+}
+
+/*
+ * The same for a first opener, who may have put in a disk that differs only
+ * elsewhere. So if a swap cannot be ruled out, the cache keeps only the witnesses.
+ */
+int rd_volume_vouch_afresh(struct rd_volume *volume)
+{
+	const struct rd_geometry *geometry = &volume->geometry;
+	bool unsure = rd_drive_sense_disk(volume->drive) > 0;
+	int err = rd_volume_vouch(volume);
+	u32 index;
+
+	if (err || !unsure || !volume->format)
+		return err;
+	for (index = 0; index < geometry->cylinders * geometry->heads; index++) {
+		struct rd_track *track = rd_volume_track(volume, index);
+
+		if (!is_witness(volume, index))
+			rd_track_init(track, track->cylinder, track->head);
+	}
+	return 0;
 }
 
 static u32 count_surprises(const struct rd_track *track)
@@ -155,6 +181,8 @@ const char *rd_volume_write_obstacle(const struct rd_volume *volume)
 		return NULL;
 	if (!atlas || volume->options.force)
 		return rd_drive_write_obstacle(volume->drive);
+	if (atlas->too_fine)
+		return "this head would overwrite the next tracks too; force it if you must";
 	if (atlas->step > 1)
 		return "this head would overwrite only half of each track; force it if you must";
 	format = atlas->tracks[volume->geometry.cylinders / 2][0].format;

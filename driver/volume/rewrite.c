@@ -165,6 +165,10 @@ int rd_volume_rewrite(struct rd_volume *volume, struct rd_track *track, struct r
 		known = track->count;
 		err = read_whole(volume, track, jobs, count) ?:
 		      make_sure_of_place(volume, track, &moves);
+		/* A read stops at the sectors that it expects, but others would be lost too. */
+		if (!err)
+			rd_track_merge_any(track, &volume->reader, &volume->capture, &volume->cells,
+					   NULL);
 	} while (!err && track->count > known && rd_track_good_sectors(track) < track->count);
 	if (err)
 		return err;

@@ -84,6 +84,7 @@ static void remark(struct rd_volume *volume, const struct rd_scan *scan)
 {
 	const char *obstacle = volume->scribe ? rd_volume_write_obstacle(volume) : NULL;
 	struct rd_drive *drive = volume->drive;
+	unsigned int i;
 
 	drive->message[0] = '\0';
 	if (drive->slow_steps)
@@ -97,9 +98,9 @@ static void remark(struct rd_volume *volume, const struct rd_scan *scan)
 	if (scan->format && scan->step > 1)
 		rd_drive_remark(drive,
 				"the disk has half the drive's tracks, and is double-stepped");
-	if (scan->mirrored && !scan->told_heads)
-		rd_drive_remark(drive,
-				"side 1 repeats side 0, and is left out; if the disk has two sides, check SIDE SELECT or give the number of heads");
+	for (i = 0; i < RD_CAVEATS; i++)
+		if (scan->caveats & BIT(i))
+			rd_drive_remark(drive, "%s", rd_scan_caveats[i]);
 	if (obstacle)
 		rd_drive_remark(drive, "read-only: %s", obstacle);
 }
@@ -141,7 +142,11 @@ int rd_volume_scan(struct rd_volume *volume)
 	scan->told = volume->options.format;
 	scan->told_cylinders = drive->settings.cylinders;
 	scan->told_heads = drive->settings.heads ? scan->sides : 0;
-	err = rd_scan_run(scan, &volume->removable->atlas) ?: conclude(volume, scan);
+	err = rd_scan_run(scan, &volume->removable->atlas);
+	if (err == -EMEDIUMTYPE)
+		rd_drive_report(drive, err, RD_TOO_FINE);
+	else if (!err)
+		err = conclude(volume, scan);
 	kvfree(scan);
 	return err;
 }

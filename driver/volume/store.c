@@ -9,6 +9,8 @@
 
 /* This many sectors go by between a capture and the write that follows it. */
 #define SECTORS_LOST	2
+/* A floppy's speed varies, so a field may come out longer by this share. */
+#define WOBBLE_SHARE	128
 
 static const struct retrodisk_sector *sector_of(const struct rd_track *track,
 						const struct rd_job *job)
@@ -38,7 +40,8 @@ static bool is_crowded(const struct rd_volume *volume, const struct rd_track *tr
 	const struct rd_format *format = rd_volume_recording(volume, track, sector);
 	u32 room = rd_track_note(track, sector)->room;
 
-	return volume->removable && room && room < rd_format_least_pitch(format, sector->size);
+	return room &&
+	       room < rd_format_least_pitch(format, sector->size) + sector->size / WOBBLE_SHARE;
 }
 
 /*

@@ -19,6 +19,7 @@ struct rd_layout {
 struct rd_atlas {
 	u32 step;	/* 2 for a disk with half the drive's tracks */
 	u32 bytes;
+	bool too_fine;	/* it has twice the drive's tracks */
 	struct rd_layout tracks[RD_MAX_FLOPPY_CYLINDERS][RD_FLOPPY_SIDES];
 };
 
@@ -75,6 +76,18 @@ struct rd_scan_ops {
 	void (*keep)(void *context, const struct rd_track *track);
 };
 
+enum rd_caveat {
+	RD_CAVEAT_MIRRORED,
+	RD_CAVEAT_FEW_ON_SIDE_1,
+	RD_CAVEAT_ODD_TRACK,
+	RD_CAVEATS
+};
+
+extern const char * const rd_scan_caveats[RD_CAVEATS];
+
+#define RD_TOO_FINE \
+	"the disk has twice the tracks of the drive that reads it; the format ibm-scan gives every other one"
+
 /* What a scan saw of one track. */
 struct rd_finding {
 	struct rd_layout layout;
@@ -101,8 +114,10 @@ struct rd_scan {
 	u32 first_cylinder;		/* that has sectors */
 	u32 good_sectors;
 	bool saw_sectors;
-	bool mirrored;			/* side 1 only repeats side 0 */
+	u32 caveats;			/* a bit for each enum rd_caveat */
 
+	bool mirrored;			/* side 1 only repeats side 0 */
+	bool too_fine;
 	u32 step;
 	u32 extent;
 	int drift;			/* of the last track's IDs from its position */
@@ -122,7 +137,6 @@ int rd_scan_run(struct rd_scan *scan, struct rd_atlas *atlas);
 
 const struct rd_format *rd_scan_match(const struct rd_scan *scan, u32 heads, bool allow_holes);
 bool rd_scan_supports(const struct rd_scan *scan, const struct rd_format *format);
-void rd_scan_infer(const struct rd_scan *scan, struct rd_atlas *atlas,
-		   struct rd_geometry *geometry);
+void rd_scan_infer(struct rd_scan *scan, struct rd_atlas *atlas);
 
 #endif

@@ -261,7 +261,7 @@ struct rd_sector_note {
 	u8 format;		/* that read it, in rd_formats */
 	u16 turn;		/* in the last capture, from 1; 0 if it was not seen */
 	u32 id_at;		/* the cell, in that capture */
-	u16 room;		/* bytes from its ID to the next */
+	u16 room;		/* of a floppy: our bytes from its ID to the next */
 	u16 angle;		/* from index, in 65,536ths; floppies only */
 };
 

@@ -72,6 +72,7 @@ sector_t rd_volume_blocks(const struct rd_volume *volume);
 u32 rd_volume_user_cylinders(const struct rd_volume *volume);
 const char *rd_volume_write_obstacle(const struct rd_volume *volume);
 int rd_volume_vouch(struct rd_volume *volume);
+int rd_volume_vouch_afresh(struct rd_volume *volume);
 int rd_volume_load(struct rd_volume *volume);
 int rd_volume_read_block(struct rd_volume *volume, sector_t block, u8 *buffer,
 			 struct rd_effort *effort);

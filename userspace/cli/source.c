@@ -114,11 +114,15 @@ static void settle_heads(struct source *source, const struct options *options)
 {
 	const struct rd_model *model = options->hints.model;
 	struct rd_geometry *geometry = &source->findings.geometry;
+	unsigned int i;
 
 	if (!source->findings.data_passes)
 		remark_on(options->operand,
 			  "no data in a sample passed the check of %s: the disk is badly worn, or its controller used another check",
 			  source->findings.format->name);
+	for (i = 0; i < RD_CAVEATS; i++)
+		if (source->findings.caveats & BIT(i))
+			remark_on(options->operand, "%s", rd_scan_caveats[i]);
 	/* A scan has seen to them. */
 	if (source->floppy)
 		return;

@@ -38,6 +38,11 @@ typedef __s64 s64;
 #define cpu_to_le32		htole32
 #define __packed		__attribute((packed))
 
+static inline u64 div64_u64(u64 dividend, u64 divisor)
+{
+	return dividend / divisor;
+}
+
 static inline u64 div_u64(u64 dividend, u32 divisor)
 {
 	return dividend / divisor;

@@ -13,6 +13,7 @@ struct findings {
 	u32 first_cylinder;		/* that has IDs */
 	u32 sector_pitch;		/* NRZ: bytes from ID to ID */
 	bool data_passes;
+	u32 caveats;		/* of a floppy's scan */
 };
 
 /* One for each thread. */

@@ -212,7 +212,7 @@ static int export(const struct target *target, const struct media *media, u8 typ
 	u32 track;
 
 	if (media->floppy)
-		return fail_on(media->path, "this is a floppy, which that kind of file cannot hold");
+		return fail_on(media->path, "that kind of file cannot hold a floppy");
 	if (media->signal == RD_SIGNAL_NRZ ? type : !type)
 		return fail_on(media->path,
 			       "this is from %s drive, which that kind of file cannot hold; go by way of a raw image",

@@ -35,6 +35,7 @@ static int conclude(const struct rd_scan *scan, const struct media *media,
 	findings->format = scan->format;
 	findings->geometry = scan->geometry;
 	findings->first_cylinder = scan->first_cylinder;
+	findings->caveats = scan->caveats;
 	findings->data_passes = scan->good_sectors;
 	return 0;
 }
@@ -62,6 +63,8 @@ int floppy_survey(const struct media *media, struct findings *findings)
 	scan->told = told;
 	scan->told_heads = media->hints.heads ? scan->sides : 0;
 	result = rd_scan_run(scan, &findings->atlas) ?: conclude(scan, media, findings);
+	if (result == -EMEDIUMTYPE)
+		result = fail_on(media->path, RD_TOO_FINE);
 	free(scan);
 	decoder_free(decoder);
 	return result;
@@ -95,8 +98,9 @@ int floppy_check_fit(const struct media *media, const struct findings *findings,
 	if (!format)
 		return 0;
 	if (!rd_model_holds(model, format))
-		return fail("%s is a disk of another size or density than a %s takes; name the right model",
-			    media->path, model->name);
+		return fail_on(media->path,
+			       "a %s takes disks of another size or density; name the right model",
+			       model->name);
 	if (model->generic)
 		return 0;
 	if (geometry->cylinders > model->cylinders + SPARE_CYLINDERS)

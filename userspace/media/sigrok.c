@@ -169,12 +169,12 @@ static void close_first_interval(const struct session *session, struct rd_captur
 /* By its commonest intervals, since a hard disk's track may have long silences too. */
 static bool is_floppy(const struct rd_capture *capture)
 {
-	u32 i, balance = 0;
+	u32 i, balance = 0, long_ticks = capture->clock_hz / FLOPPY_PULSES_A_SECOND;
 
 	for (i = 1; i < capture->length; i++)
 		if (capture->data[i] != RD_FLUX_SILENCE)
 			balance += capture->data[i - 1] == RD_FLUX_SILENCE ||
-				   capture->data[i] > capture->clock_hz / FLOPPY_PULSES_A_SECOND ? 1 : -1;
+				   capture->data[i] > long_ticks ? 1 : -1;
 	return (int)balance > 0;
 }
 

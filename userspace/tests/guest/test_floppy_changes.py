@@ -68,6 +68,34 @@ class Changes(GuestCase):
         self.run_tool("sim", "insert", device, second, "--rw")
         self.assert_holds(device, self.decoded(second))
 
+    def test_not_even_if_the_witnesses_agree(self):
+        first, second = self.two_disks(where=5, n4={"data": bytes(512)})
+        device = self.attach("auto", first, "--rw")
+        self.assert_holds(device, self.decoded(first))
+        self.run_tool("sim", "insert", device, second, "--rw")
+        self.assert_holds(device, self.decoded(second))
+
+    def test_unlocking_the_door_does_not_hide_a_change(self):
+        first, second = (self.file(tag.hex(), floppies.medium({
+            (c, 0): floppies.track(floppies.sectors(c, 0, range(1, 27), 128, data=tag * 128),
+                                   floppies.fm_sector, floppies.EIGHT_INCH)
+            for c in range(3)}, heads=1, rpm=360)) for tag in (b"a", b"b"))
+        device = self.attach("sa810", first, "--rw", "--change-line")
+        fd = self.hold(device)
+        time.sleep(3.5)
+        self.run_tool("sim", "insert", device, second, "--rw")
+        self.let_go(fd)
+        time.sleep(3.5)
+        self.assertEqual(self.blocks(device, 0), b"b" * 512)
+
+    def test_a_blank_disk_with_a_format_given_gives_way(self):
+        device = self.attach("rfd480", None, "--rw", "--format", "pc-360")
+        self.run_tool("sim", "insert", device, self.file("a", floppies.medium({
+            (c, 0): floppies.track(floppies.sectors(c, 0, range(1, 17), 256)) for c in range(4)})),
+            "--rw")
+        self.assertRaises(OSError, os.open, device, os.O_RDONLY)
+        self.assertIn("not pc-360", self.info(device)["last_message"])
+
     def test_the_same_disk_after_a_pause_is_no_change(self):
         first, _ = self.two_disks()
         device = self.attach("auto", first, "--rw")

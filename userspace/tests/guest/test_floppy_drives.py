@@ -225,3 +225,12 @@ class Recovery(GuestCase):
         self.assertFalse(self.write(device, 0, bytes(512)))
         self.assertEqual(self.counters(device)["writes"], 0)
         self.assertEqual(self.blocks(device, 1), whole[1].data)
+
+    def test_a_track_that_is_denser_than_we_write(self):
+        for numbers, size, gap in (range(1, 12), 512, 2), (range(1, 6), 1024, 20):
+            path = self.file(str(size), floppies.medium({
+                (c, 0): floppies.track(floppies.sectors(c, 0, numbers, size), gap=gap, cells=103500)
+                for c in range(3)}, heads=1))
+            before, device = path.read_bytes(), self.attach("auto", path, "--rw")
+            self.assertFalse(self.write(device, 2, bytes(size)))
+            self.assertEqual(path.read_bytes(), before)

@@ -165,3 +165,13 @@ class Scanning(Reading):
         self.refused("pc-360, not ecma", "sectors", path, "--format", "ecma")
         self.refused("another size or density", "attach", "--sim", "sa860", "--media", path)
         self.refused("another kind of drive", "attach", "--sim", "st506", "--media", path)
+
+    def test_a_disk_with_twice_the_tracks_of_the_drive(self):
+        disk = {(c, 0): sectors(2 * c, 0, NINE) for c in range(6)}
+        path = self.file("disk", floppies.medium({place: track(disk[place]) for place in disk},
+                                                 heads=1, tpi=48))
+        self.refused("twice the tracks", "sectors", path)
+        self.refused("twice the tracks", "attach", "--sim", "rfd480", "--media", path)
+        device = self.attach("rfd480", path, "--rw", "--format", "ibm-scan")
+        self.assertIn("read-only", self.remarks)
+        self.assert_holds(device, image(*disk.values()))

@@ -150,7 +150,7 @@ class BrokenFiles(Case):
         self.refused("holds 2 files", "sectors", self.file("a.zip", zipped(a="1", b="2")))
         self.refused("No such file", "sectors", self.folder / "absent")
         self.refused("not a regular file", "sectors", self.folder)
-        self.refused("later version", "sectors", self.file("a", disks.native(WD, version=2)))
+        self.refused("later version", "sectors", self.file("a", disks.native(WD, version=3)))
 
     def test_a_wrong_model_or_format(self):
         priam, wd = self.file("a.nrz", disks.nrz(PRIAM)), self.file("a.emu", disks.emu(WD))

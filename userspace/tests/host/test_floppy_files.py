@@ -101,8 +101,7 @@ class Captures(FloppyCase):
 
     def test_tables(self):
         for name, table in ("sa800-fm.scp.xz", "sa800-fm.tsv"), ("fdd_fm.sr", "fdd_fm.tsv"):
-            self.assert_table(self.sectors(self.capture("floppy/" + name), status=None),
-                              "floppy/" + table)
+            self.assert_table(self.sectors(self.capture("floppy/" + name)), "floppy/" + table)
 
     def test_a_capture_with_no_index_is_written_whole(self):
         for name in "a.scp", "a.hfe", "a.imd":
