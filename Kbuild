@@ -29,6 +29,10 @@ retrodisk-gpio-y := driver/link/gpio.o
 retrodisk-parport-y := driver/link/parport.o
 retrodisk-spi-y := driver/link/spi.o
 
+obj-$(if $(CONFIG_TTY),m) += retrodisk-greaseweazle.o
+retrodisk-greaseweazle-y := $(addprefix driver/greaseweazle/, command.o discipline.o flux.o \
+	line.o port.o)
+
 obj-$(RETRODISK_BENCH) += retrodisk-bench.o
 retrodisk-bench-y := hardware/bench/ports.o
 
@@ -36,7 +40,7 @@ else
 
 # One module holds the suites and the code under test, so no internals are exported.
 obj-m := retrodisk-kunit.o
-retrodisk-kunit-y := $(core) $(sim) \
+retrodisk-kunit-y := $(core) $(sim) driver/greaseweazle/flux.o \
 	$(patsubst $(src)/%.c,%.o,$(wildcard $(src)/kunit/*.c $(src)/kunit/*/*.c))
 
 endif

@@ -28,6 +28,22 @@
 #define RD_RELEASE_PARAMETERS(disk)	struct gendisk *disk
 #endif
 
+#if RD_LINUX < 606
+#define rd_tty_flag_t	char
+#define rd_tty_count_t	int
+#else
+#define rd_tty_flag_t	u8
+#define rd_tty_count_t	size_t
+#endif
+
+#if RD_LINUX < 607
+#define get_file_active(where) ({			\
+	struct file *__file = *(where);			\
+							\
+	get_file_rcu(__file) ? __file : NULL;		\
+})
+#endif
+
 #if RD_LINUX < 611
 #define RD_PARPORT_DEVICE_MODEL .devmodel = true,
 #else

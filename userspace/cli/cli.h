@@ -149,6 +149,10 @@ void survive_signals(void);
 int link_take_card(char *name, const struct options *options);
 void link_forget(const char *name);
 
+/* greaseweazle.c */
+int greaseweazle_offer(char *name, const char *path);
+void greaseweazle_forget(const char *name);
+
 /* device.c */
 struct device {
 	char name[NAME_MAX + 1];

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Finds the card that --gpio, --parport or --spi names, and takes it into use. */
+/* Finds the card that --gpio, --parport, --spi or --greaseweazle names, and takes it. */
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/gpio.h>
@@ -69,6 +69,8 @@ static int name_link(char *name, const struct options *options)
 {
 	const char *text = options->link;
 
+	if (options->link_kind == LINK_GREASEWEAZLE)
+		return check_access(CARDS, "retrodisk") ?: greaseweazle_offer(name, text);
 	if (!*text || *text == '.' || strchr(text, '/'))
 		return fail("'%s' is not the name of a card", text);
 	if (options->link_kind == LINK_GPIO && strchr(text, ':'))
@@ -95,11 +97,13 @@ static int make_gpio_card(const char *name)
 	return fail("cannot set up %s: %m", name);
 }
 
-/* Removes a card that was set up by line numbers, and does nothing to any other. */
+/* Removes a card that was set up by line numbers or on a tty, and does nothing to any other. */
 void link_forget(const char *name)
 {
 	if (strchr(name, ':'))
 		write_attribute(GPIO_DRIVER, "delete_card", name);
+	else
+		greaseweazle_forget(name);
 }
 
 /* Gives the card's @name, of PATH_MAX bytes, and makes its folder unless it is there. */
@@ -117,6 +121,7 @@ int link_take_card(char *name, const struct options *options)
 				   "there is no parallel port" },
 		[LINK_SPI] = { "retrodisk-spi", "/sys/module/retrodisk_spi",
 			       "no overlay or device tree puts a card at" },
+		[LINK_GREASEWEAZLE] = { "retrodisk-greaseweazle", CARDS, "no link came up on" },
 	};
 	enum link_kind kind = options->link_kind;
 	char folder[PATH_MAX];
