@@ -49,6 +49,7 @@ struct gw_adapter {
 	unsigned long motors;
 	bool interrupted;	/* both were off for a moment */
 
+	struct rd_capture nowhere;	/* has no room, for flux that is not wanted */
 	u8 piece[SZ_4K];	/* of a flux stream */
 	u8 fifo[GW_MAX_STREAM_BYTES];
 };
@@ -82,6 +83,7 @@ int gw_set_pin(struct gw_adapter *adapter, enum gw_pin pin, bool asserted);
 int gw_get_pin(struct gw_adapter *adapter, enum gw_pin pin, bool *asserted);
 int gw_seek(struct gw_adapter *adapter, u16 cylinder, u32 work_ms);
 int gw_read_flux(struct gw_adapter *adapter, u32 duration_us, struct rd_capture *capture);
+int gw_await_index(struct gw_adapter *adapter, u32 revolution_us);
 int gw_write_flux(struct gw_adapter *adapter, const struct rd_channel *channel,
 		  const struct rd_write *write, u32 revolution_us);
 

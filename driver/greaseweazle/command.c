@@ -15,8 +15,11 @@
 #define TUNNEL_ERASE_US		1000
 /* A bounce of the index would end a write. Hard sectors' holes are 2.6 ms apart at least. */
 #define INDEX_MASK_US		1000
-/* One to reach the index, one to write, and one to spare. */
-#define REVOLUTIONS_A_WRITE	3
+/*
+ * With no disk, the firmware keeps a write armed for two seconds, and would put
+ * it on the next disk. So a write gets two revolutions, and only this much more.
+ */
+#define WRITE_GRACE_MS		300
 
 struct command {
 	enum gw_code code;
@@ -59,11 +62,15 @@ static int exchange(struct gw_adapter *adapter, const struct command *command)
 
 static int get_in_step(struct gw_adapter *adapter)
 {
+	int err;
+
 	if (adapter->in_step && gw_line_is_idle(&adapter->line))
 		return 0;
-	adapter->awaited = "the line to fall quiet";
-	adapter->in_step = false;
-	return gw_line_clear(&adapter->line);
+	err = gw_line_clear(&adapter->line);
+	adapter->in_step = !err;
+	if (err)
+		adapter->awaited = "the line to fall quiet";
+	return err;
 }
 
 /* For a command that does no harm if it is carried out twice. */
@@ -198,17 +205,15 @@ static int start_stream(struct gw_adapter *adapter, const struct command *comman
 	return err;
 }
 
-int gw_read_flux(struct gw_adapter *adapter, u32 duration_us, struct rd_capture *capture)
+static int read_flux(struct gw_adapter *adapter, u32 duration_us, struct gw_decoder *decoder)
 {
 	const u32 ticks = mul_u64_u32_div(duration_us, adapter->sample_hz, USEC_PER_SEC);
 	/* No ticks would be no limit. */
 	const struct gw_read_limits limits = { .ticks = cpu_to_le32(max(ticks, 1U)) };
-	struct gw_decoder decoder;
 	unsigned long deadline;
 	u32 total = 0;
 	int err;
 
-	gw_decoder_init(&decoder, capture, adapter->sample_hz);
 	err = start_stream(adapter, &(struct command) {
 		GW_READ_FLUX, "a read to end", ARGUMENT(limits)
 	});
@@ -216,7 +221,7 @@ int gw_read_flux(struct gw_adapter *adapter, u32 duration_us, struct rd_capture 
 		return err;
 
 	deadline = gw_deadline(duration_us / USEC_PER_MSEC);
-	while (!decoder.ended) {
+	while (!decoder->ended) {
 		int count = gw_line_receive_some(&adapter->line, adapter->piece,
 						 sizeof(adapter->piece), deadline);
 
@@ -225,33 +230,60 @@ int gw_read_flux(struct gw_adapter *adapter, u32 duration_us, struct rd_capture 
 		total += count;
 		if (total > GW_MAX_STREAM_BYTES)
 			return -EPROTO;
-		gw_decode(&decoder, adapter->piece, count);
+		gw_decode(decoder, adapter->piece, count);
 	}
 	/* An overflow ends the stream anywhere, so the status has the first word. */
-	return get_flux_status(adapter) ?: decoder.malformed ? -EPROTO : 0;
+	return get_flux_status(adapter) ?: decoder->malformed ? -EPROTO : 0;
+}
+
+int gw_read_flux(struct gw_adapter *adapter, u32 duration_us, struct rd_capture *capture)
+{
+	struct gw_decoder decoder;
+
+	gw_decoder_init(&decoder, capture, adapter->sample_hz);
+	return read_flux(adapter, duration_us, &decoder);
+}
+
+/* GW_ACK_NO_INDEX if none comes in a little over a revolution. */
+int gw_await_index(struct gw_adapter *adapter, u32 revolution_us)
+{
+	struct gw_decoder decoder;
+	int err;
+
+	gw_decoder_init(&decoder, &adapter->nowhere, adapter->sample_hz);
+	err = read_flux(adapter, revolution_us + revolution_us / 8, &decoder);
+	return decoder.saw_index ? 0 : err ?: GW_ACK_NO_INDEX;
+}
+
+static int send_flux(struct gw_adapter *adapter, struct gw_encoder *encoder, u32 limit_ms)
+{
+	unsigned long deadline = jiffies + msecs_to_jiffies(limit_ms);
+	struct gw_line *line = &adapter->line;
+	int err = 0;
+	u8 done;
+
+	while (!err && !encoder->ended) {
+		size_t count = gw_encode(encoder, adapter->piece, sizeof(adapter->piece));
+
+		err = gw_line_send(line, adapter->piece, count, deadline);
+	}
+	return err ?: gw_line_receive(line, &done, sizeof(done), deadline);
 }
 
 int gw_write_flux(struct gw_adapter *adapter, const struct rd_channel *channel,
 		  const struct rd_write *write, u32 revolution_us)
 {
 	const struct gw_write_limits limits = { true, write->ends_at_index };
-	struct gw_line *line = &adapter->line;
+	u32 limit_ms = 2 * revolution_us / USEC_PER_MSEC + WRITE_GRACE_MS;
 	struct gw_encoder encoder;
-	unsigned long deadline;
-	u8 done;
 	int err;
 
 	gw_encoder_init(&encoder, channel, write, adapter->sample_hz);
 	err = start_stream(adapter, &(struct command) {
 		GW_WRITE_FLUX, "a write to end", ARGUMENT(limits)
 	});
-	deadline = gw_deadline(max_t(u32, REVOLUTIONS_A_WRITE * revolution_us / USEC_PER_MSEC,
-				     GW_INDEX_LIMIT_MS));
-	while (!err && !encoder.ended) {
-		size_t count = gw_encode(&encoder, adapter->piece, sizeof(adapter->piece));
-
-		err = gw_line_send(line, adapter->piece, count, deadline);
-	}
-	return err ?: gw_line_receive(line, &done, sizeof(done), deadline) ?:
-	       get_flux_status(adapter);
+	if (!err)
+		err = send_flux(adapter, &encoder, limit_ms) ?: get_flux_status(adapter);
+	/* The write may still be armed. */
+	return get_in_step(adapter) ?: err;
 }

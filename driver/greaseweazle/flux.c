@@ -78,6 +78,7 @@ static void take_operation(struct gw_decoder *decoder, u8 operation, const u8 *d
 		mark_index(decoder);
 		decoder->index = decoder->now + ticks;
 		decoder->index_due = true;
+		decoder->saw_index = true;
 		break;
 	case GW_FLUX_SPACE:
 		pass_time(decoder, ticks);

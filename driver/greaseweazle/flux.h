@@ -17,6 +17,7 @@ struct gw_decoder {
 	u32 now;
 	u32 index;
 	bool index_due;
+	bool saw_index;		/* even if the capture was full */
 	u8 code[GW_FLUX_OPERATION_BYTES];
 	u32 code_bytes;
 	bool ended;

@@ -293,13 +293,13 @@ static int gw_port_capture(void *context, struct rd_drive *drive, u32 duration_u
 	return explain(adapter, drive, err ?: check_selected(adapter));
 }
 
-/* Waiting for a silent adapter takes long enough for a disk to be swapped. */
-static int check_same_disk(struct gw_adapter *adapter, const struct rd_drive *drive)
+/* A write that did not end may have been waiting for a disk that was taken out. */
+static int check_disk(struct gw_adapter *adapter, const struct rd_drive *drive, u32 revolution_us)
 {
 	bool changed = false;
-	int err = 0;
+	int err = gw_await_index(adapter, revolution_us);
 
-	if (drive->settings.change_line)
+	if (!err && drive->settings.change_line)
 		err = gw_get_pin(adapter, GW_PIN_CHANGED, &changed);
 	return err ?: changed ? GW_ACK_NO_INDEX : 0;
 }
@@ -313,18 +313,19 @@ static int gw_port_write(void *context, struct rd_drive *drive, const struct rd_
 	if (count != 1 || writes->trigger != RD_TRIGGER_INDEX)
 		return rd_drive_report(drive, -EOPNOTSUPP,
 				       "a Greaseweazle writes only whole tracks");
-	/* Half a write has destroyed the track, and the caller's copy is the only one. */
-	do {
-		err = check_selected(adapter) ?: check_same_disk(adapter, drive);
-		if (err)
-			break;
-		err = gw_write_flux(adapter, channel, writes, revolution_us);
-	} while (was_cut_short(err) && --tries);
 
-	if (!tries)
-		return rd_drive_report(drive, -EAGAIN,
-				       "%d writes in a row were cut short on the way to the Greaseweazle",
-				       WRITE_TRIES);
+	/* Half a write has destroyed the track, and the caller's copy is the only one. */
+	err = check_selected(adapter);
+	while (!err) {
+		err = gw_write_flux(adapter, channel, writes, revolution_us);
+		if (!was_cut_short(err))
+			break;
+		if (!--tries)
+			return rd_drive_report(drive, -EAGAIN,
+					       "%d writes in a row were cut short on the way to the Greaseweazle",
+					       WRITE_TRIES);
+		err = err == GW_ACK_UNDERFLOW ? 0 : check_disk(adapter, drive, revolution_us);
+	}
 	if (!err || err == GW_ACK_NO_INDEX)
 		err = check_selected(adapter) ?: err;
 	return explain(adapter, drive, err);

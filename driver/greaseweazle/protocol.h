@@ -16,7 +16,6 @@
 
 #define GW_STEP_PULSE_US	15
 #define GW_MAX_STEPS_TO_TRACK_0	256
-#define GW_INDEX_LIMIT_MS	2000
 
 enum gw_code {
 	GW_GET_INFO		= 0,

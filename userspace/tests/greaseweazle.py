@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """A Greaseweazle and its drives, on a pseudo-terminal. Run, it prints the terminal's path.
 
-It shares no code with the driver. Nothing takes real time but the watchdog: the disk's angle
-is a number, which each read and write moves on.
+It shares no code with the driver. Only the watchdog, and a write's wait for a disk, take real
+time: the disk's angle is a number, which each read and write moves on.
 """
 import argparse
 import array
@@ -34,13 +34,14 @@ SCP_TRACKS = 168
 CLEAR_COMMS_BAUD = 10000
 TCGETS2, EXTPROC, TIOCPKT_IOCTL = 0x802C542A, 0x10000, 0x40
 STEP_PULSE_US = 15
+INDEX_LIMIT_S = 2
 REVERSAL_MS = 20
 TUNNEL_ERASE_US = 1000
 PC, SHUGART = 1, 2
 # For each bus, each unit's select pin and motor pin.
 WIRING = {PC: [(14, 10), (12, 16)], SHUGART: [(10, 16), (12, 16), (14, 16), (6, 16)]}
 FAULTS = ("overflow", "underflow", "garbage", "cut-read", "cut-write", "endless-read",
-          "watchdog-read", "watchdog-write", "unplug-read", "unplug-write")
+          "watchdog-read", "watchdog-write", "unplug-read", "unplug-write", "eject-write")
 
 Ack = enum.IntEnum("Ack", "OKAY BAD_COMMAND NO_INDEX NO_TRACK_0 OVERFLOW UNDERFLOW PROTECTED "
                    "NO_UNIT NO_BUS BAD_UNIT BAD_PIN BAD_CYLINDER", start=0)
@@ -565,7 +566,7 @@ class Greaseweazle:
         drive = self.turning()
         if drive:
             stream = self.flux(drive, ticks, max_index, linger)
-        elif max_index and ticks > 2 * SAMPLE_HZ:
+        elif max_index and ticks > INDEX_LIMIT_S * SAMPLE_HZ:
             stream, self.status = b"", Ack.NO_INDEX
         else:
             stream = space_code(200 * TICKS_PER_US) * (ticks // (200 * TICKS_PER_US))
@@ -607,6 +608,10 @@ class Greaseweazle:
         self.written = self.transitions(self.take(len(self.line.received))[:-1])
         if self.strikes("watchdog-write"):
             self.expire_watchdog()
+        if self.strikes("eject-write"):
+            self.selected().insert(None)
+        limit = time.monotonic() + INDEX_LIMIT_S
+        self.wait_until(lambda _: not from_index or self.turning() or time.monotonic() > limit)
         drive = self.turning()
         fault = next(filter(self.strikes, ("underflow", "cut-write", "unplug-write")), None)
         if drive and self.written:
