@@ -157,7 +157,8 @@ static int find_track_0(struct rd_drive *drive, u32 period_us)
 
 	drive->floppy.inward = false;
 	settle(drive, began, 0, period_us);
-	return err;
+	/* A 3.5-inch drive gives no index until it is up to speed again. */
+	return err ?: shugart_select(drive);
 }
 
 static int shugart_recalibrate(struct rd_drive *drive)

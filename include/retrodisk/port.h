@@ -16,7 +16,8 @@
  * @select_side: and choose the write current
  * @get_lines: as RD_IN_READY and RD_IN_SHUGART_*; one that the port lacks is clear
  * @move: step from drive->cylinder to @cylinder
- * @find_track_0: step out until TRACK 0. -ENODATA if it never comes.
+ * @find_track_0: step out until TRACK 0. -ENODATA if it never comes. It may stop
+ *	the motor for a moment, which @select then tells.
  * @capture: flux and index marks for @duration_us from now, or until @capture is full
  * @write: -EROFS if the disk is protected, -ENOMEDIUM if no index comes
  *
