@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """A Greaseweazle and its drives, on a pseudo-terminal. Run, it prints the terminal's path.
 
-It shares no code with the driver. Only the watchdog, and a write's wait for a disk, take real
+It shares no code with the driver. Only the watchdog, spin-up and a wait for a disk take real
 time: the disk's angle is a number, which each read and write moves on.
 """
 import argparse
@@ -170,13 +170,13 @@ class Drive:
     """`pin_34` is "ready" or "change". A flippy drive makes the firmware turn round at track 0."""
 
     def __init__(self, disk=None, bus=PC, unit=0, rpm=300, cylinders=84, step_us=3000,
-                 pin_34="change", flippy=False):
+                 pin_34="change", flippy=False, spin_up_ms=0):
         self.select_pin, self.motor_pin = WIRING[bus][unit]
         self.revolution = round(SAMPLE_HZ * 60 / rpm)
         self.cylinders, self.step_us, self.pin_34, self.flippy = cylinders, step_us, pin_34, flippy
         self.cylinder = min(2, cylinders - 1)
+        self.spin_up_ms = spin_up_ms    # of real time, with no index or data
         self.bounce_us = 0      # from the index's edge to a second one
-        self.track_0_works = True
         self.insert(disk)
 
     def insert(self, disk):
@@ -374,9 +374,14 @@ class Greaseweazle:
 
     def turning(self):
         drive = self.selected()
-        return drive if drive and drive.disk and drive.motor_pin in self.low_pins else None
+        if not drive or not drive.disk or drive.motor_pin not in self.low_pins:
+            return None
+        running_ms = (time.monotonic() - self.low_since[drive.motor_pin]) * 1000
+        return drive if running_ms >= drive.spin_up_ms else None
 
     def drive_pin(self, pin, low):
+        if pin not in self.low_pins:
+            self.low_since[pin] = time.monotonic()
         (self.low_pins.add if low else self.low_pins.discard)(pin)
 
     def is_low(self, pin):
@@ -386,7 +391,7 @@ class Greaseweazle:
         if not drive or pin == 8:
             return False
         if pin == 26:
-            return drive.cylinder == 0 and drive.track_0_works
+            return drive.cylinder == 0
         if pin == 28:
             return bool(drive.disk and drive.disk.protected)
         return drive.changed if drive.pin_34 == "change" else bool(self.turning())
@@ -518,7 +523,7 @@ class Greaseweazle:
 
     def reset(self, arguments=b""):
         self.delays, self.bus, self.unit = FACTORY_DELAYS, 0, None
-        self.low_pins, self.cylinders = set(), {}
+        self.low_pins, self.low_since, self.cylinders = set(), {}, {}
 
     def get_status(self, arguments):
         return self.status
