@@ -32,7 +32,7 @@ struct command {
 };
 
 #define ARGUMENT(object)	.arguments = &(object), .argument_bytes = sizeof(object)
-#define ANSWER(object)		.answer = &(object), .answer_bytes = sizeof(object)
+#define ANSWER(pointer)		.answer = (pointer), .answer_bytes = sizeof(*(pointer))
 
 static int exchange(struct gw_adapter *adapter, const struct command *command)
 {
@@ -56,8 +56,10 @@ static int exchange(struct gw_adapter *adapter, const struct command *command)
 		return -EPROTO;
 	if (reply[1] == GW_ACK_OKAY)
 		err = gw_line_receive(line, command->answer, command->answer_bytes, deadline);
-	adapter->in_step = !err;
-	return err ?: reply[1];
+	if (err)
+		return err;
+	adapter->in_step = true;
+	return reply[1];
 }
 
 static int get_in_step(struct gw_adapter *adapter)
@@ -92,7 +94,7 @@ int gw_get_firmware(struct gw_adapter *adapter, struct gw_firmware_info *info)
 	const u8 page = GW_INFO_FIRMWARE;
 
 	return run(adapter, &(struct command) {
-		GW_GET_INFO, "its firmware version", ARGUMENT(page), ANSWER(*info)
+		GW_GET_INFO, "its firmware version", ARGUMENT(page), ANSWER(info)
 	});
 }
 
@@ -101,7 +103,7 @@ int gw_get_selected_drive(struct gw_adapter *adapter, struct gw_drive_info *info
 	const u8 page = GW_INFO_SELECTED_DRIVE;
 
 	return run(adapter, &(struct command) {
-		GW_GET_INFO, "the drive's state", ARGUMENT(page), ANSWER(*info)
+		GW_GET_INFO, "the drive's state", ARGUMENT(page), ANSWER(info)
 	});
 }
 
@@ -170,7 +172,7 @@ int gw_get_pin(struct gw_adapter *adapter, enum gw_pin pin, bool *asserted)
 	const u8 number = pin;
 	u8 level = 1;
 	int err = run(adapter, &(struct command) {
-		GW_GET_PIN, "an input pin", ARGUMENT(number), ANSWER(level)
+		GW_GET_PIN, "an input pin", ARGUMENT(number), ANSWER(&level)
 	});
 
 	*asserted = !level;
@@ -207,9 +209,9 @@ static int start_stream(struct gw_adapter *adapter, const struct command *comman
 
 static int read_flux(struct gw_adapter *adapter, u32 duration_us, struct gw_decoder *decoder)
 {
-	const u32 ticks = mul_u64_u32_div(duration_us, adapter->sample_hz, USEC_PER_SEC);
-	/* No ticks would be no limit. */
-	const struct gw_read_limits limits = { .ticks = cpu_to_le32(max(ticks, 1U)) };
+	/* It is never 0, which would be no limit. */
+	const u32 ticks = mul_u64_u32_div(duration_us, adapter->sample_hz, USEC_PER_SEC) + 1;
+	const struct gw_read_limits limits = { cpu_to_le32(ticks) };
 	unsigned long deadline;
 	u32 total = 0;
 	int err;
@@ -285,5 +287,7 @@ int gw_write_flux(struct gw_adapter *adapter, const struct rd_channel *channel,
 	if (!err)
 		err = send_flux(adapter, &encoder, limit_ms) ?: get_flux_status(adapter);
 	/* The write may still be armed. */
-	return get_in_step(adapter) ?: err;
+	if (err < 0)
+		get_in_step(adapter);
+	return err;
 }

@@ -326,9 +326,9 @@ static int gw_port_write(void *context, struct rd_drive *drive, const struct rd_
 					       WRITE_TRIES);
 		err = err == GW_ACK_UNDERFLOW ? 0 : check_disk(adapter, drive, revolution_us);
 	}
-	if (!err || err == GW_ACK_NO_INDEX)
-		err = check_selected(adapter) ?: err;
-	return explain(adapter, drive, err);
+	if (err && err != GW_ACK_NO_INDEX)
+		return explain(adapter, drive, err);
+	return explain(adapter, drive, check_selected(adapter) ?: err);
 }
 
 const struct rd_port_ops gw_port_ops = {
