@@ -54,8 +54,9 @@ static int exchange(struct gw_adapter *adapter, const struct command *command)
 		return err;
 	if (reply[0] != command->code || reply[1] >= GW_ACKS)
 		return -EPROTO;
-	if (reply[1] == GW_ACK_OKAY)
-		err = gw_line_receive(line, command->answer, command->answer_bytes, deadline);
+	/* A refusal has no data. */
+	err = gw_line_receive(line, command->answer, reply[1] ? 0 : command->answer_bytes,
+			      deadline);
 	if (err)
 		return err;
 	adapter->in_step = true;

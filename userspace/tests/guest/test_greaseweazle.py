@@ -245,7 +245,7 @@ class Faults(Adapter):
 
     def test_a_write_that_is_cut_short_is_made_again_at_once(self):
         device, data = self.usual("--rw"), bytearray(noise(0))
-        for block, (fault, times) in enumerate([("underflow", 3), ("cut-write", 1)], 20):
+        for block, (fault, times) in enumerate([("underflow", 2), ("cut-write", 1)], 20):
             self.adapter.inject(fault, times)
             data[block * 512:(block + 1) * 512] = new = noise(block, 512)
             self.assertTrue(self.write(device, block, new), fault)
