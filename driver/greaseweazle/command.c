@@ -32,7 +32,6 @@ struct command {
 };
 
 #define ARGUMENT(object)	.arguments = &(object), .argument_bytes = sizeof(object)
-#define ANSWER(pointer)		.answer = (pointer), .answer_bytes = sizeof(*(pointer))
 
 static int exchange(struct gw_adapter *adapter, const struct command *command)
 {
@@ -95,7 +94,8 @@ int gw_get_firmware(struct gw_adapter *adapter, struct gw_firmware_info *info)
 	const u8 page = GW_INFO_FIRMWARE;
 
 	return run(adapter, &(struct command) {
-		GW_GET_INFO, "its firmware version", ARGUMENT(page), ANSWER(info)
+		GW_GET_INFO, "its firmware version", ARGUMENT(page),
+		.answer = info, .answer_bytes = sizeof(*info)
 	});
 }
 
@@ -104,7 +104,8 @@ int gw_get_selected_drive(struct gw_adapter *adapter, struct gw_drive_info *info
 	const u8 page = GW_INFO_SELECTED_DRIVE;
 
 	return run(adapter, &(struct command) {
-		GW_GET_INFO, "the drive's state", ARGUMENT(page), ANSWER(info)
+		GW_GET_INFO, "the drive's state", ARGUMENT(page),
+		.answer = info, .answer_bytes = sizeof(*info)
 	});
 }
 
@@ -173,7 +174,7 @@ int gw_get_pin(struct gw_adapter *adapter, enum gw_pin pin, bool *asserted)
 	const u8 number = pin;
 	u8 level = 1;
 	int err = run(adapter, &(struct command) {
-		GW_GET_PIN, "an input pin", ARGUMENT(number), ANSWER(&level)
+		GW_GET_PIN, "an input pin", ARGUMENT(number), .answer = &level, .answer_bytes = 1
 	});
 
 	*asserted = !level;
