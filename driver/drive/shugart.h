@@ -16,7 +16,7 @@ void rd_port_leave(struct rd_drive *drive);
 	struct rd_drive *__drive = (drive);					\
 	void *__context;							\
 	const struct rd_port_ops *__port = rd_port_enter(__drive, &__context);	\
-	int __err = __port ? (__port->op)(__context, __drive, ##__VA_ARGS__) : -ENOLINK; \
+	int __err = __port ? (*__port).op(__context, __drive, ##__VA_ARGS__) : -ENOLINK; \
 										\
 	rd_port_leave(__drive);							\
 	__err;									\

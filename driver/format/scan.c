@@ -377,7 +377,8 @@ int rd_scan_run(struct rd_scan *scan, struct rd_atlas *atlas)
 	atlas->too_fine = scan->too_fine;
 	if (scan->geometry.heads == 1 && !scan->told_heads && !(scan->told && scan->told->heads) &&
 	    (scan->two_sided || scan->mirrored))
-		scan->caveats |= BIT(scan->two_sided ? RD_CAVEAT_FEW_ON_SIDE_1 : RD_CAVEAT_MIRRORED);
+		scan->caveats |= BIT(scan->two_sided ? RD_CAVEAT_FEW_ON_SIDE_1 :
+						       RD_CAVEAT_MIRRORED);
 	while (scan->first_cylinder < last_found(scan) && !has_sectors(scan, scan->first_cylinder))
 		scan->first_cylinder++;
 	return err;

@@ -21,11 +21,11 @@
 #define rd_opened	block_device
 #define rd_opened_disk(bdev)		((bdev)->bd_disk)
 #define disk_check_media_change(disk)	bdev_check_media_change((disk)->part0)
-#define RD_RELEASE_PARAMETERS(disk)	struct gendisk *disk, fmode_t mode
+#define RD_RELEASE_PARAMETERS		struct gendisk *gendisk, fmode_t mode
 #else
 #define rd_opened	gendisk
 #define rd_opened_disk(disk)		(disk)
-#define RD_RELEASE_PARAMETERS(disk)	struct gendisk *disk
+#define RD_RELEASE_PARAMETERS		struct gendisk *gendisk
 #endif
 
 #if RD_LINUX < 606

@@ -222,7 +222,7 @@ int run_attach(const struct options *options)
 	if (options->link)
 		return attach_real(options) ? EXIT_FAILED : EXIT_GOOD;
 	if (!options->sim) {
-		remark("name a drive with --sim MODEL, or a card with --gpio, --parport or --spi");
+		remark("name a drive with --sim MODEL, --greaseweazle, --gpio, --parport or --spi");
 		return EXIT_FAILED;
 	}
 	if (options->unit != ANY) {

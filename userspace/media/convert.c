@@ -91,7 +91,7 @@ static u32 make_loop(struct rd_capture *capture, bool closed, u32 most)
 		return revolutions;
 	add_silence(capture);
 	ns = rd_capture_ticks(capture) * 1000000000 / capture->clock_hz;
-	revolutions = (ns + turn - turn / SQUEEZE_SHARE) / turn ?: 1;
+	revolutions = max_t(u64, (ns + turn - turn / SQUEEZE_SHARE) / turn, 1);
 	if (revolutions > most) {
 		fit(capture, most);
 		add_silence(capture);

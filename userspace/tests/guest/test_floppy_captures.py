@@ -19,7 +19,8 @@ class Captures(GuestCase):
             device = self.insert(name)
             self.assert_holds(device, self.original("DRDOS1_IMD.img"))
             with self.mounted(device) as root:
-                self.assertCountEqual(["::/" + path.name.upper() for path in root.iterdir()], names)
+                self.assertCountEqual([path.name.upper() for path in root.iterdir()],
+                                      [name.strip(":/") for name in names])
 
     def test_four_containers_of_one_disk(self):
         for name in "360k.hfe", "360k.imd", "360k.td0", "kryoflux_360k.zip":
