@@ -83,10 +83,12 @@ static void rd_free_disk(struct gendisk *gendisk)
 	kfree(disk);
 }
 
+RD_DEFINE_RELEASE(release, rd_disk_release)
+
 static const struct block_device_operations rd_disk_ops = {
 	.owner = THIS_MODULE,
 	.open = rd_disk_open,
-	.release = rd_disk_release,
+	.release = release,
 	.check_events = rd_disk_check_events,
 	.ioctl = rd_disk_ioctl,
 	.compat_ioctl = blkdev_compat_ptr_ioctl,

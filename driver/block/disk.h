@@ -43,7 +43,7 @@ void rd_disk_unlock_volume(struct rd_disk *disk);
 
 /* removable.c */
 int rd_disk_open(struct rd_opened *opened, blk_mode_t mode);
-void rd_disk_release(RD_RELEASE_PARAMETERS);
+void rd_disk_release(struct gendisk *gendisk);
 unsigned int rd_disk_check_events(struct gendisk *gendisk, unsigned int clearing);
 void rd_disk_rest(struct work_struct *work);
 void rd_disk_unlock_drive(struct rd_disk *disk);

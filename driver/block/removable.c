@@ -81,7 +81,7 @@ int rd_disk_open(struct rd_opened *opened, blk_mode_t mode)
 	return err == -ENOMEDIUM && (mode & BLK_OPEN_NDELAY) ? 0 : err;
 }
 
-void rd_disk_release(RD_RELEASE_PARAMETERS)
+void rd_disk_release(struct gendisk *gendisk)
 {
 	struct rd_disk *disk = gendisk->private_data;
 

@@ -21,11 +21,13 @@
 #define rd_opened	block_device
 #define rd_opened_disk(bdev)		((bdev)->bd_disk)
 #define disk_check_media_change(disk)	bdev_check_media_change((disk)->part0)
-#define RD_RELEASE_PARAMETERS		struct gendisk *gendisk, fmode_t mode
+#define RD_DEFINE_RELEASE(name, function) \
+	static void name(struct gendisk *disk, fmode_t mode) { function(disk); }
 #else
 #define rd_opened	gendisk
 #define rd_opened_disk(disk)		(disk)
-#define RD_RELEASE_PARAMETERS		struct gendisk *gendisk
+#define RD_DEFINE_RELEASE(name, function) \
+	static void name(struct gendisk *disk) { function(disk); }
 #endif
 
 #if RD_LINUX < 606
