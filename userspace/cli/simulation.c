@@ -95,18 +95,20 @@ static int make_medium(struct simulation *simulation, const struct media *media,
 	return target.fd < 0 ? -1 : media_to_native(&target, media, findings, &simulation->model);
 }
 
-/* @model may be NULL. The survey has no hint, since the driver judges the user's. */
+/* @model may be NULL. The survey gets no named format, since the driver judges the user's. */
 static int load_media(struct simulation *simulation, const struct rd_model *model,
 		      const struct options *options)
 {
 	const struct media_hints hints = { model, options->hints.format, options->hints.heads };
+	const bool scan = hints.format && rd_format_is_scan(hints.format);
 	struct findings findings;
 	struct media media;
 	int result;
 
 	if (media_open(&media, options->media, &hints))
 		return -1;
-	media.hints.format = media.type == &media_raw ? media.hints.format : NULL;
+	if (media.type != &media_raw)
+		media.hints.format = scan ? hints.format : NULL;
 	result = (model ? media_check_fit(&media, model) : 0) ?: media_survey(&media, &findings);
 	if (!result) {
 		simulation->model = *model_for(&media, &findings);
