@@ -140,11 +140,6 @@ static inline void memcpy_and_pad(void *to, size_t room, const void *from, size_
 	memcpy(to, from, min(room, count));
 }
 
-static inline u16 get_unaligned_le16(const void *at)
-{
-	return __builtin_bswap16(get_unaligned_be16(at));
-}
-
 static inline u32 get_unaligned_be32(const void *at)
 {
 	return __builtin_bswap32(get_unaligned_le32(at));
