@@ -49,6 +49,7 @@ struct board {
 
 	unsigned long bus_fights;
 	unsigned long write_gates;
+	u64 counts_until;
 	u64 gate_rose_at;
 	u64 gate_fell_at;
 };

@@ -7,6 +7,8 @@
 #define STEPS_A_SLIP	10007
 /* Long enough for the slow lines to go out and come back. */
 #define SETTLING_NS	(20 * NSEC_PER_USEC)
+/* The card counts this long after an index, whether it is busy or not. */
+#define HOLD_OFF_NS	(1010 * NSEC_PER_USEC)
 #define SPIKE_NS	40
 #define SPIKE_PERIOD_NS	1730
 
@@ -85,6 +87,8 @@ static void step(void)
 		pins->index ^= 1;
 		pins->sector ^= 1;
 	}
+	if (pins->index && !before.index)
+		board.counts_until = board.now + HOLD_OFF_NS;
 	gateware_settle(pins);
 
 	run_chain(&before);
@@ -111,7 +115,8 @@ void board_run_until(u64 time)
 
 	while (board.now < time) {
 		board_run(min(time - board.now, SETTLING_NS));
-		if (board.pins.busy || board.now + unit + SETTLING_NS > time)
+		if (board.pins.busy || board.now < board.counts_until ||
+		    board.now + unit + SETTLING_NS > time)
 			continue;
 		board.now += (time - board.now - SETTLING_NS) / unit * unit;
 		board.cable.next_event = 0;
