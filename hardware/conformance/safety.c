@@ -15,6 +15,8 @@ static void load_write(u32 claimed, u32 given)
 	put(RD_REG_COMMAND, 1, RD_COMMAND_LOAD);
 	load_record(RD_RECORD_ON_INDEX, 0, 0, NULL, NULL, claimed);
 	card->write(RD_REG_DATA_PORT, memset(cells, 0xaa, given), given);
+	/* Enabling the cable makes an edge on INDEX, and the next must not pass for its bounce. */
+	card->wait(MS);
 	wait_for_angle(-100 * US);
 }
 
