@@ -6,8 +6,10 @@ core := $(addprefix driver/, trace.o \
 	$(addprefix volume/, cache.o defects.o detect.o fetch.o formatter.o inspect.o lay.o \
 		plan.o probe.o removable.o rewrite.o scanning.o store.o volume.o write.o) \
 	$(addprefix format/, atlas.o catalogue.o gate.o geometry.o id.o infer.o layout.o \
-		reader.o recording.o scan.o skip_record.o survey.o table.o track.o writer.o) \
-	$(addprefix codec/, cells.o crc.o fm.o m2fm.o marks.o mfm.o nrz.o pll.o rx02.o) \
+		read.o reader.o recording.o recover.o scan.o skip_record.o survey.o table.o \
+		track.o writer.o) \
+	$(addprefix codec/, cells.o crc.o fm.o guess.o m2fm.o marks.o mfm.o nrz.o pll.o \
+		rx02.o slice.o soft.o) \
 	$(addprefix drive/, diskette.o drive.o models.o priam.o shugart.o shugart_port.o \
 		smd.o st506.o transfer.o) \
 	$(addprefix card/, capture.o card.o check.o identify.o link.o self_test.o write.o))

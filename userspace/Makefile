@@ -5,20 +5,24 @@ OUT ?= build
 CFLAGS ?= -O2 -g
 LIBRARIES := libarchive json-c nettle smartcols zlib
 
-SOURCES := $(wildcard userspace/cli/*.c userspace/media/*.c driver/codec/*.c driver/format/*.c) \
-	driver/drive/models.c
+SHARED := $(wildcard driver/codec/*.c driver/format/*.c) driver/drive/models.c
+SOURCES := $(wildcard userspace/cli/*.c userspace/media/*.c userspace/rescue/*.c) $(SHARED)
 OBJECTS := $(SOURCES:%.c=$(OUT)/objects/%.o)
+TRIAL := $(patsubst %.c,$(OUT)/objects/%.o,userspace/tests/figures/trial.c $(SHARED))
 
 # The warnings are those of a kernel build with W=1.
-FLAGS := -std=gnu11 -fopenmp -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Iuserspace/include \
+FLAGS := -std=gnu11 -pthread -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Iuserspace/include \
 	-Wall -Wextra -Wmissing-prototypes -Wno-unused-parameter -Wno-sign-compare \
 	-Wno-missing-field-initializers $(shell pkg-config --cflags $(LIBRARIES))
 
 $(OUT)/retrodisk: $(OBJECTS)
-	$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(LIBRARIES))
+	$(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(LIBRARIES)) -lm
+
+$(OUT)/trial: $(TRIAL)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
 $(OUT)/objects/%.o: %.c userspace/Makefile
 	mkdir -p $(@D)
 	$(CC) $(FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
--include $(OBJECTS:.o=.d)
+-include $(OBJECTS:.o=.d) $(TRIAL:.o=.d)

@@ -168,6 +168,7 @@ DRIVE_SHOW(side_select, "%u", slot->settings.side_select)
 DRIVE_SHOW(cable, "%u", slot->settings.cable)
 DRIVE_SHOW(change_line, "%u", slot->settings.change_line)
 DRIVE_SHOW(force, "%u", slot->options.force)
+DRIVE_SHOW(ecc_span, "%u", slot->options.ecc_span)
 DRIVE_SHOW(writable, "%u", slot->options.writable)
 
 /* Sets one of @slot's settings, which a live drive refuses. */
@@ -246,6 +247,7 @@ NUMBER_STORE(side_select, slot->settings.side_select, 0, RD_SIDE_BY_DRIVE_SELECT
 NUMBER_STORE(cable, slot->settings.cable, 0, RD_FLOPPY_CABLE_PC)
 NUMBER_STORE(change_line, slot->settings.change_line, 0, 1)
 NUMBER_STORE(force, slot->options.force, 0, 1)
+NUMBER_STORE(ecc_span, slot->options.ecc_span, 0, RD_MAX_ECC_SPAN)
 NUMBER_STORE(writable, slot->options.writable, 0, 1)
 
 CONFIGFS_ATTR(drive_, model);
@@ -265,6 +267,7 @@ CONFIGFS_ATTR(drive_, side_select);
 CONFIGFS_ATTR(drive_, cable);
 CONFIGFS_ATTR(drive_, change_line);
 CONFIGFS_ATTR(drive_, force);
+CONFIGFS_ATTR(drive_, ecc_span);
 CONFIGFS_ATTR(drive_, writable);
 CONFIGFS_ATTR(drive_, live);
 CONFIGFS_ATTR_RO(drive_, device);
@@ -288,6 +291,7 @@ static struct configfs_attribute *drive_attrs[] = {
 	&drive_attr_cable,
 	&drive_attr_change_line,
 	&drive_attr_force,
+	&drive_attr_ecc_span,
 	&drive_attr_writable,
 	&drive_attr_live,
 	&drive_attr_device,

@@ -85,6 +85,12 @@ static void rd_free_disk(struct gendisk *gendisk)
 
 RD_DEFINE_RELEASE(release, rd_disk_release)
 
+/* A floppy's cache takes most of what a drive may hold. */
+static u32 request_blocks(const struct rd_volume *volume)
+{
+	return volume->removable ? RD_MAX_REQUEST_BLOCKS / 4 : RD_MAX_REQUEST_BLOCKS;
+}
+
 static const struct block_device_operations rd_disk_ops = {
 	.owner = THIS_MODULE,
 	.open = rd_disk_open,
@@ -101,7 +107,7 @@ static int publish(struct rd_disk *disk, const char *stem)
 	struct gendisk *gendisk;
 	int err;
 
-	gendisk = rd_alloc_gendisk(&disk->tag_set, RD_MAX_REQUEST_BLOCKS, disk);
+	gendisk = rd_alloc_gendisk(&disk->tag_set, request_blocks(disk->volume), disk);
 	if (IS_ERR(gendisk))
 		return PTR_ERR(gendisk);
 	disk->gendisk = gendisk;
@@ -137,7 +143,8 @@ struct rd_disk *rd_disk_add(struct rd_volume *volume)
 	INIT_WORK(&disk->read_ahead, rd_disk_read_ahead);
 	INIT_DELAYED_WORK(&disk->rest, rd_disk_rest);
 	if (volume->scribe) {
-		disk->write_buffer = kvmalloc_array(RD_MAX_REQUEST_BLOCKS, SECTOR_SIZE, GFP_KERNEL);
+		disk->write_buffer = kvmalloc_array(request_blocks(volume), SECTOR_SIZE,
+						    GFP_KERNEL);
 		if (!disk->write_buffer)
 			goto free_disk;
 	}

@@ -80,6 +80,63 @@ static int read_track(struct rd_disk *disk, struct retrodisk_track __user *user)
 	return err;
 }
 
+static_assert(RETRODISK_CAPTURE_MARKS == RD_MAX_MARKS);
+static_assert((int)RETRODISK_SIGNAL_FLUX == RD_SIGNAL_FLUX);
+static_assert((int)RETRODISK_SIGNAL_NRZ == RD_SIGNAL_NRZ);
+
+/* Returns how many bytes it has put in @data. */
+static int describe(struct retrodisk_capture *reply, u8 *data, const struct rd_capture *capture)
+{
+	u32 i;
+
+	if (rd_capture_bytes(capture) > reply->data_bytes)
+		return -EOVERFLOW;
+	reply->signal = capture->signal;
+	reply->clock_hz = capture->clock_hz;
+	reply->length = capture->length;
+	reply->revolution_bits = capture->revolution_bits;
+	reply->rpm = capture->rpm;
+	reply->mark_count = capture->mark_count;
+	for (i = 0; i < capture->mark_count; i++)
+		reply->marks[i] = rd_mark_pack(&capture->marks[i]);
+	memcpy(data, capture->data, rd_capture_bytes(capture));
+	return rd_capture_bytes(capture);
+}
+
+static int sample(struct rd_disk *disk, struct retrodisk_capture *request, u8 *data)
+{
+	struct rd_volume *volume = start_call(disk);
+	int result;
+
+	if (IS_ERR(volume))
+		return PTR_ERR(volume);
+	result = rd_volume_sample(volume, request) ?: describe(request, data, &volume->capture);
+	rd_disk_unlock_volume(disk);
+	return result;
+}
+
+static int capture_track(struct rd_disk *disk, struct retrodisk_capture __user *user)
+{
+	struct retrodisk_capture *request;
+	int result = -EINVAL;
+	u8 *data;
+
+	request = kvmalloc(sizeof(*request) + RETRODISK_CAPTURE_BYTES, GFP_KERNEL);
+	if (!request)
+		return -ENOMEM;
+	data = (u8 *)(request + 1);
+	memset(request, 0, sizeof(*request));
+	if (copy_from_user(request, user, offsetof(struct retrodisk_capture, position)))
+		result = -EFAULT;
+	else if (!request->flags)
+		result = sample(disk, request, data);
+	if (result >= 0 && (copy_to_user(user, request, sizeof(*request)) ||
+			    copy_to_user(u64_to_user_ptr(request->data), data, result)))
+		result = -EFAULT;
+	kvfree(request);
+	return min(result, 0);
+}
+
 /* The page cache goes whenever the blocks come or go. */
 static void end_format_call(struct rd_disk *disk, const struct rd_volume *volume)
 {
@@ -219,6 +276,8 @@ int rd_disk_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int comma
 	switch (command) {
 	case RETRODISK_READ_TRACK:
 		return read_track(disk, user);
+	case RETRODISK_CAPTURE:
+		return capture_track(disk, user);
 	case RETRODISK_FORMAT_BEGIN:
 		return may_format(bdev, mode) ?: format_begin(disk, user);
 	case RETRODISK_FORMAT_NEXT:

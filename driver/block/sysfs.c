@@ -106,6 +106,8 @@ VOLUME_ATTR(retries, "%lu", volume->counters.retries);
 VOLUME_ATTR(failed_blocks, "%lu", volume->counters.failed_blocks);
 VOLUME_ATTR(tracks_read_ahead, "%lu", volume->counters.tracks_read_ahead);
 VOLUME_ATTR(writes, "%lu", volume->drive->writes);
+VOLUME_ATTR(early_captures, "%lu", volume->drive->early_captures);
+VOLUME_ATTR(corrections, "%lu", volume->counters.corrections);
 VOLUME_ATTR(rewrites, "%lu", volume->counters.rewrites);
 VOLUME_ATTR(reassignments, "%lu", volume->counters.reassignments);
 VOLUME_ATTR(faults, "%lu", volume->drive->faults);
@@ -120,6 +122,8 @@ static struct attribute *counter_attrs[] = {
 	&dev_attr_failed_blocks.attr,
 	&dev_attr_tracks_read_ahead.attr,
 	&dev_attr_writes.attr,
+	&dev_attr_early_captures.attr,
+	&dev_attr_corrections.attr,
 	&dev_attr_rewrites.attr,
 	&dev_attr_reassignments.attr,
 	&dev_attr_faults.attr,

@@ -108,6 +108,25 @@ static int read_marks(struct rd_card *card, u32 count, struct rd_capture *captur
 	return 0;
 }
 
+/* It runs by itself. The next rd_card_capture() takes it up, and must ask for the same. */
+int rd_card_start_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us)
+{
+	int err = rd_card_load_gate(card, channel) ?:
+		  rd_card_put(card, RD_REG_DURATION_US, 4, duration_us) ?:
+		  rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_CAPTURE);
+
+	card->capture_ends = rd_card_now(card) + (u64)duration_us * NSEC_PER_USEC;
+	return err;
+}
+
+int rd_card_stop_capture(struct rd_card *card)
+{
+	if (!card->capture_ends)
+		return 0;
+	card->capture_ends = 0;
+	return rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP);
+}
+
 static int capture_once(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
 			struct rd_capture *capture)
 {
@@ -120,12 +139,9 @@ static int capture_once(struct rd_card *card, const struct rd_channel *channel, 
 	capture->length = 0;
 	capture->mark_count = 0;
 
-	err = rd_card_load_gate(card, channel) ?:
-	      rd_card_put(card, RD_REG_DURATION_US, 4, duration_us) ?:
-	      rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_CAPTURE) ?:
-	      drain(card, channel, rd_card_now(card) + (u64)duration_us * NSEC_PER_USEC,
-		    capture, &bytes, &mark_count);
-	stop_err = rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP);
+	err = (card->capture_ends ? 0 : rd_card_start_capture(card, channel, duration_us)) ?:
+	      drain(card, channel, card->capture_ends, capture, &bytes, &mark_count);
+	stop_err = rd_card_stop_capture(card);
 	if (err || stop_err)
 		return stop_err ?: err;
 

@@ -2,6 +2,8 @@
 /* Strings of cells: from a capture, or built for writing. */
 #include <retrodisk/codec.h>
 
+#define NOISE_SHARE	64
+
 const struct rd_code *rd_code_of(enum rd_encoding encoding)
 {
 	static const struct rd_code *const codes[] = {
@@ -29,6 +31,19 @@ void rd_cells_append(struct rd_cells *cells, u32 pattern, unsigned int count)
 		word |= (u64)(*at >> (8 - used)) << (64 - used);
 	put_unaligned_be64(word, at);
 	cells->count += count;
+}
+
+/* Transitions side by side are rare in any signal but FM, and common in noise. */
+bool rd_cells_are_noise(const struct rd_cells *cells)
+{
+	u32 at, pairs = 0;
+
+	for (at = 0; at + 64 <= cells->count; at += 64) {
+		u64 word = rd_cells_peek(cells, at);
+
+		pairs += hweight64(word & word << 1);
+	}
+	return pairs > cells->count / NOISE_SHARE;
 }
 
 /* Gives no cells if the capture cannot hold this encoding. */

@@ -32,15 +32,20 @@ static __always_inline u32 rd_find_cells(const struct rd_cells *cells, u32 from,
 					 u32 pattern, u32 mask, unsigned int width,
 					 unsigned int before)
 {
-	u32 at = max(from, before);
+	const unsigned int places = 56 - width;
+	u32 at;
 
-	while (at < to) {
-		u64 window = rd_cells_peek(cells, at - before);
-		u32 reload_at = min(at + 56 - width, to);
+	/* Each bit of @hits stands for a place, and all are tried at once. */
+	for (at = max(from, before); at < to; at += places) {
+		u64 window = rd_cells_peek(cells, at - before), hits = ~0ULL << (64 - places);
+		unsigned int i;
 
-		for (; at < reload_at; at++, window <<= 1)
-			if ((window >> (64 - width) & mask) == pattern)
-				return at;
+#pragma GCC unroll 32
+		for (i = 0; i < width; i++)
+			if (mask >> (width - 1 - i) & 1)
+				hits &= ((pattern >> (width - 1 - i) & 1) ? window : ~window) << i;
+		if (hits)
+			return min(at + 64 - fls64(hits), to);
 	}
 	return to;
 }

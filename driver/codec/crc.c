@@ -8,29 +8,69 @@ static unsigned int unused_bits(const struct rd_crc *crc)
 	return 64 - crc->spec.bits;
 }
 
+static u64 add_byte(const struct rd_crc *crc, u64 value, u8 byte)
+{
+	return (value << 8) ^ crc->tables[0][(value >> 56) ^ byte];
+}
+
+/* Whether x^@period + 1 divides the polynomial. */
+static bool has_period(const struct rd_crc_spec *spec, unsigned int period)
+{
+	u64 folded = 1ULL << (spec->bits % period);
+	unsigned int bit;
+
+	for (bit = 0; bit < spec->bits; bit++)
+		folded ^= (spec->polynomial >> bit & 1) << (bit % period);
+	return !folded;
+}
+
+/*
+ * A Fire code is made for bursts. Scattered errors get past its factor x^n + 1
+ * whenever they pair up modulo n, so those n bits are worth about half.
+ */
+static u8 strength_of(const struct rd_crc_spec *spec)
+{
+	unsigned int period = spec->bits - 1;
+
+	while (period > 1 && !has_period(spec, period))
+		period--;
+	return spec->bits - period / 2;
+}
+
 void rd_crc_init(struct rd_crc *crc, const struct rd_crc_spec *spec)
 {
-	unsigned int byte, bit;
+	unsigned int byte, bit, slice;
 	u64 polynomial;
 
 	crc->spec = *spec;
+	crc->strength = strength_of(spec);
 	polynomial = spec->polynomial << unused_bits(crc);
-	for (byte = 0; byte < ARRAY_SIZE(crc->table); byte++) {
+	for (byte = 0; byte < ARRAY_SIZE(crc->tables[0]); byte++) {
 		u64 value = (u64)byte << 56;
 
 		for (bit = 0; bit < 8; bit++)
 			value = (value << 1) ^ (value >> 63 ? polynomial : 0);
-		crc->table[byte] = value;
+		crc->tables[0][byte] = value;
 	}
+	for (slice = 1; slice < ARRAY_SIZE(crc->tables); slice++)
+		for (byte = 0; byte < ARRAY_SIZE(crc->tables[0]); byte++)
+			crc->tables[slice][byte] = add_byte(crc, crc->tables[slice - 1][byte], 0);
 }
 
 u64 rd_crc_of(const struct rd_crc *crc, const u8 *bytes, u32 count)
 {
 	u64 value = crc->spec.seed << unused_bits(crc);
-	u32 i;
 
-	for (i = 0; i < count; i++)
-		value = (value << 8) ^ crc->table[(value >> 56) ^ bytes[i]];
+	for (; count >= 8; count -= 8, bytes += 8) {
+		u64 word = value ^ get_unaligned_be64(bytes);
+
+		value = crc->tables[7][word >> 56] ^ crc->tables[6][(u8)(word >> 48)] ^
+			crc->tables[5][(u8)(word >> 40)] ^ crc->tables[4][(u8)(word >> 32)] ^
+			crc->tables[3][(u8)(word >> 24)] ^ crc->tables[2][(u8)(word >> 16)] ^
+			crc->tables[1][(u8)(word >> 8)] ^ crc->tables[0][(u8)word];
+	}
+	while (count--)
+		value = add_byte(crc, value, *bytes++);
 	return (value >> unused_bits(crc)) ^ crc->spec.final_xor;
 }
 
@@ -43,13 +83,13 @@ void rd_crc_append(const struct rd_crc *crc, u8 *bytes, u32 count)
 	memcpy(bytes + count, check, crc->spec.bits / 8);
 }
 
-/* Whether @count bytes are followed by their check. */
-bool rd_crc_passes(const struct rd_crc *crc, const u8 *bytes, u32 count)
+/* 0 if @count bytes are followed by their check. */
+u64 rd_crc_syndrome(const struct rd_crc *crc, const u8 *bytes, u32 count)
 {
 	u64 stored = 0;
 	unsigned int i;
 
 	for (i = 0; i < crc->spec.bits / 8; i++)
 		stored = stored << 8 | bytes[count + i];
-	return stored == rd_crc_of(crc, bytes, count);
+	return stored ^ rd_crc_of(crc, bytes, count);
 }

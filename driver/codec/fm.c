@@ -23,6 +23,7 @@ const struct rd_code rd_fm = {
 	.cells_per_byte = CELLS_PER_BYTE,
 	.min_run = 1,
 	.max_run = 2,
+	.runs_after = { BIT(1) | BIT(2), BIT(1) },
 	.find_sync = fm_find_sync,
 	.sync_offset = rd_clocked_sync_offset,
 	.decode = rd_clocked_decode,

@@ -34,6 +34,7 @@ const struct rd_code rd_m2fm = {
 	.cells_per_byte = CELLS_PER_BYTE,
 	.min_run = 2,
 	.max_run = 5,
+	.runs_after = { BIT(3) | BIT(4) | BIT(5), BIT(2) | BIT(4) | BIT(5) },
 	.find_sync = m2fm_find_sync,
 	.sync_offset = rd_clocked_sync_offset,
 	.decode = rd_clocked_decode,

@@ -23,6 +23,17 @@ u64 rd_capture_ticks(const struct rd_capture *capture)
 	return ticks_between(capture, 0, capture->length);
 }
 
+/* The position of the first index, or 0. */
+u32 rd_capture_index(const struct rd_capture *capture)
+{
+	u32 i;
+
+	for (i = 0; i < capture->mark_count; i++)
+		if (capture->marks[i].index)
+			return capture->marks[i].position;
+	return 0;
+}
+
 static void time_marks(struct rd_capture *capture)
 {
 	u32 i, kept = 0, at = 0, index_us = 0;

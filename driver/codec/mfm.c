@@ -26,10 +26,21 @@ u32 rd_clocked_sync_offset(u8 sync_byte)
 
 void rd_clocked_decode(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count)
 {
-	u32 i;
+	const u8 *from = cells->data + at / 8;
+	unsigned int shift = at % 8;
 
-	for (i = 0; i < count; i++, at += CELLS_PER_BYTE)
-		bytes[i] = rd_gather(rd_cells_peek(cells, at) >> 48);
+	for (; count >= 4; count -= 4, bytes += 4, from += 8, at += 4 * CELLS_PER_BYTE) {
+		u64 bits = get_unaligned_be64(from) << shift | from[8] >> (8 - shift);
+
+		bits &= 0x5555555555555555;
+		bits = (bits | bits >> 1) & 0x3333333333333333;
+		bits = (bits | bits >> 2) & 0x0f0f0f0f0f0f0f0f;
+		bits = (bits | bits >> 4) & 0x00ff00ff00ff00ff;
+		bits = (bits | bits >> 8) & 0x0000ffff0000ffff;
+		put_unaligned_be32(bits | bits >> 16, bytes);
+	}
+	for (; count--; at += CELLS_PER_BYTE)
+		*bytes++ = rd_gather(rd_cells_peek(cells, at) >> 48);
 }
 
 static void mfm_encode(struct rd_cells *cells, u8 byte, bool sync)
@@ -48,6 +59,7 @@ const struct rd_code rd_mfm = {
 	.cells_per_byte = CELLS_PER_BYTE,
 	.min_run = 2,
 	.max_run = 4,
+	.runs_after = { BIT(2) | BIT(3), BIT(2) | BIT(3) | BIT(4) },
 	.find_sync = mfm_find_sync,
 	.sync_offset = rd_clocked_sync_offset,
 	.decode = rd_clocked_decode,
@@ -65,6 +77,7 @@ const struct rd_code rd_mfm_bit_sync = {
 	.cells_per_byte = CELLS_PER_BYTE,
 	.min_run = 2,
 	.max_run = 4,
+	.runs_after = { BIT(2) | BIT(3), BIT(2) | BIT(3) | BIT(4) },
 	.sync_in_data = true,
 	.find_sync = mfm_find_bit_sync,
 	.sync_offset = rd_clocked_sync_offset,

@@ -1,84 +1,86 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * A second-order phase-locked loop that turns flux intervals into cells.
- *
- * It keeps its frequency as cells per tick, so no step divides. Time is never
- * dropped, not in silence and not in noise: the reader measures the distance
- * from an ID to its data in cells.
- */
-#include <retrodisk/codec.h>
-
-#define PHASE_BITS		20
-#define RATE_BITS		30
-#define ONE_CELL		BIT(PHASE_BITS)
-
-/* Each transition corrects the phase and the rate by 1/2^n of its phase error. */
-struct gains {
-	u8 phase;
-	u8 rate;
-	u8 range;	/* the rate stays within 1/2^n of nominal */
-};
+/* Turns flux intervals into cells with a phase-locked loop. */
+#include "loop.h"
 
 /* Less would bear more jitter, but not lock on a spindle 3% off speed. */
-static const struct gains hard_disk_gains = { 3, 10, 4 };
+static const struct rd_gains hard_disk_gains = { 3, 10, 4 };
 /* A floppy wobbles, and each of its sectors may have been written at another speed. */
-static const struct gains floppy_gains = { 2, 7, 3 };
+static const struct rd_gains floppy_gains = { 2, 7, 3 };
 
-/* An impossible run is noise, and pulls the rate 1/16 of the way to nominal. */
-#define NOISE_PULL_SHIFT	4
+/* From the quickest to the steadiest. */
+static const struct rd_gains settings[RD_LOOP_SETTINGS] = {
+	{ 1, 5, 3 }, { 2, 7, 3 }, { 3, 9, 3 }, { 4, 11, 4 }, { 5, 13, 4 },
+};
+
+/* What a traced run keeps between transitions. */
+struct trace {
+	struct rd_clocking *clocking;
+	u32 run_before;
+	s32 offset;
+	u32 transitions;
+	u64 squares;
+	u64 rates;
+};
+
+static void trace_transition(struct trace *trace, s32 offset, u32 run, s32 rate)
+{
+	struct rd_shifts *shifts = &trace->clocking->shifts;
+
+	run = rd_run_class(run);
+	shifts->sums[trace->run_before][run] += trace->offset;
+	shifts->counts[trace->run_before][run]++;
+	trace->run_before = run;
+	trace->offset = offset;
+	trace->transitions++;
+	trace->squares += offset * offset;
+	trace->rates += rate;
+}
 
 static __always_inline void run_loop(struct rd_cells *cells, const struct rd_capture *capture,
-				     const struct rd_code *code, u32 cell_hz, struct gains gains,
-				     u32 index_position)
+				     const struct rd_code *code, s32 nominal, struct rd_gains gains,
+				     u32 index_position, struct trace *trace)
 {
 	const u32 min_run = code->min_run, max_run = code->max_run;
 	const u32 room = rd_cells_room(cells), length = capture->length;
+	struct rd_clocking *clocking = trace ? trace->clocking : NULL;
+	struct rd_loop loop = { .rate = nominal };
 	const u8 *flux = capture->data;
-	u32 i, now = 0, last_transition = 0;
-	s32 nominal, range, rate, phase = 0;
 	u8 *out = cells->data;
+	u32 i;
 
-	nominal = div_u64((u64)cell_hz << RATE_BITS, capture->clock_hz);
-	range = nominal >> gains.range;
-	rate = nominal;
 	memset(out, 0, cells->size);
-
 	for (i = 0; i < length; i++) {
+		s32 offset;
 		u32 run;
 
+		if (trace && !(i & (BIT(clocking->stride_shift) - 1)))
+			clocking->checkpoints[clocking->checkpoint_count++] = loop;
 		if (i == index_position)
-			cells->index_at = now;
-		phase += ((u64)rd_flux_ticks(flux[i]) * rate) >> (RATE_BITS - PHASE_BITS);
-		run = (u32)(phase + ONE_CELL / 2) >> PHASE_BITS;
-		phase -= run << PHASE_BITS;
-		if (now + run >= room)
+			cells->index_at = loop.now;
+		rd_loop_advance(&loop, flux[i]);
+		if (loop.now >= room)
 			break;
-		now += run;
 		if (flux[i] == RD_FLUX_SILENCE)
 			continue;
 
-		out[now / 8] |= 0x80 >> (now % 8);
-		run = now - last_transition;
-		last_transition = now;
-		if (run < min_run || run > max_run) {
-			rate += (nominal - rate) >> NOISE_PULL_SHIFT;
-			continue;
-		}
-		rate -= ((s64)phase * nominal) >> (PHASE_BITS + gains.rate);
-		rate = clamp(rate, nominal - range, nominal + range);
-		phase -= phase >> gains.phase;
+		out[loop.now / 8] |= 0x80 >> (loop.now % 8);
+		offset = loop.phase >> OFFSET_SHIFT;
+		run = rd_loop_lock(&loop, gains, nominal, min_run, max_run);
+		if (trace)
+			trace_transition(trace, offset, run, loop.rate);
 	}
-	cells->count = length ? now + 1 : 0;
+	cells->count = length ? min(loop.now + 1, room) : 0;
 }
 
-static u32 first_index(const struct rd_capture *capture)
+/* The loop's nominal rate, or 0 if the capture is too coarse for such cells. */
+static s32 prepare(struct rd_cells *cells, const struct rd_capture *capture, u32 cell_hz)
 {
-	u32 i;
-
-	for (i = 0; i < capture->mark_count; i++)
-		if (capture->marks[i].index)
-			return capture->marks[i].position;
-	return 0;
+	cells->count = 0;
+	cells->index_at = 0;
+	cells->revolution = 0;
+	if (capture->clock_hz < cell_hz)
+		return 0;
+	return div_u64((u64)cell_hz << RATE_BITS, capture->clock_hz);
 }
 
 /* As recorded, which may be denser than @cell_hz. Cells that were cut short do not tell. */
@@ -96,14 +98,40 @@ static u32 cells_in_revolution(const struct rd_cells *cells, const struct rd_cap
 void rd_pll_run(struct rd_cells *cells, const struct rd_capture *capture,
 		const struct rd_code *code, u32 cell_hz)
 {
-	cells->count = 0;
-	cells->index_at = 0;
-	if (capture->clock_hz < cell_hz)
-		return;
-	if (!capture->rpm) {
-		run_loop(cells, capture, code, cell_hz, hard_disk_gains, ~0U);
-		return;
+	s32 nominal = prepare(cells, capture, cell_hz);
+
+	if (nominal && !capture->rpm) {
+		run_loop(cells, capture, code, nominal, hard_disk_gains, ~0U, NULL);
+	} else if (nominal) {
+		run_loop(cells, capture, code, nominal, floppy_gains, rd_capture_index(capture),
+			 NULL);
+		cells->revolution = cells_in_revolution(cells, capture, cell_hz);
 	}
-	run_loop(cells, capture, code, cell_hz, floppy_gains, first_index(capture));
-	cells->revolution = cells_in_revolution(cells, capture, cell_hz);
+}
+
+/*
+ * The same with one of the other settings, and keeping @clocking. A steady loop
+ * locks only from near the right @rate, so each run returns the mean of its own
+ * for the next. The first takes 0.
+ */
+s32 rd_pll_trace(struct rd_clocking *clocking, struct rd_cells *cells,
+		 const struct rd_capture *capture, const struct rd_code *code, u32 cell_hz,
+		 unsigned int setting, s32 rate)
+{
+	s32 nominal = prepare(cells, capture, cell_hz);
+	struct trace trace = { clocking };
+
+	memset(clocking, 0, offsetof(struct rd_clocking, checkpoints));
+	clocking->gains = settings[setting];
+	clocking->nominal = rate ?: nominal;
+	clocking->stride_shift = max(fls(capture->length / RD_CHECKPOINTS), 4);
+	if (nominal)
+		run_loop(cells, capture, code, clocking->nominal, clocking->gains,
+			 rd_capture_index(capture), &trace);
+	if (!trace.transitions)
+		return 0;
+	if (capture->rpm)
+		cells->revolution = cells_in_revolution(cells, capture, cell_hz);
+	clocking->misfit = div_u64(trace.squares, trace.transitions);
+	return div_u64(trace.rates, trace.transitions);
 }

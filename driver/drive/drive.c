@@ -87,10 +87,11 @@ int rd_select_head_by_lines(struct rd_drive *drive, u32 head)
 /* The cable is locked afterwards even if this fails. */
 int rd_drive_take_cable(struct rd_drive *drive)
 {
-	int err = 0;
+	int err;
 
 	mutex_lock(&drive->card->lock);
-	if (drive->card->in_doubt)
+	err = rd_card_stop_capture(drive->card);
+	if (!err && drive->card->in_doubt)
 		err = rd_card_restore(drive->card);
 	return err ?: rd_drive_ops(drive)->select(drive);
 }

@@ -61,14 +61,12 @@ static int step_ahead(void *context)
 	return err;
 }
 
-static int capture_bytes(struct rd_drive *drive, const struct rd_place *place, u32 bytes,
-			 struct rd_capture *capture)
+/* The head is selected. */
+static int take_capture(struct rd_drive *drive, const struct rd_place *place, u32 bytes,
+			struct rd_capture *capture)
 {
 	struct rd_channel channel = channel_of(drive, place->gate);
-	int err = rd_drive_ops(drive)->select_head(drive, place->head);
 
-	if (err)
-		return err;
 	if (place->next_is_inward && rd_drive_ops(drive)->step_ahead) {
 		channel.heads_free = step_ahead;
 		channel.context = drive;
@@ -80,19 +78,65 @@ static int capture_bytes(struct rd_drive *drive, const struct rd_place *place, u
 	return rd_card_capture(drive->card, &channel, passing_us(drive, bytes), capture);
 }
 
+static int capture_bytes(struct rd_drive *drive, const struct rd_place *place, u32 bytes,
+			 struct rd_capture *capture)
+{
+	return rd_drive_position(drive, place->cylinder) ?:
+	       rd_drive_ops(drive)->select_head(drive, place->head) ?:
+	       take_capture(drive, place, bytes, capture);
+}
+
+/* The card fills its buffer alone, so the disk need not turn idly while the host decodes. */
+static int start_early(struct rd_drive *drive, const struct rd_place *place, u32 bytes)
+{
+	const struct rd_channel channel = channel_of(drive, place->gate);
+	int err;
+
+	drive->early = (struct rd_early) { place->head + 1, bytes, *place->gate };
+	drive->card->capture_unit = drive->unit;
+	err = rd_drive_position(drive, place->cylinder) ?:
+	      rd_drive_ops(drive)->select_head(drive, drive->early.head) ?:
+	      rd_card_start_capture(drive->card, &channel, passing_us(drive, bytes));
+	if (err)
+		rd_card_stop_capture(drive->card);
+	return err;
+}
+
+/* Takes the cable if that capture is the one wanted. Any other use of the cable has ended it. */
+static bool resume_early(struct rd_drive *drive, const struct rd_place *place, u32 bytes)
+{
+	const struct rd_early *early = &drive->early;
+	struct rd_card *card = drive->card;
+
+	mutex_lock(&card->lock);
+	if (card->capture_ends && card->capture_unit == drive->unit && drive->position_known &&
+	    drive->cylinder == place->cylinder && early->head == place->head &&
+	    early->bytes == bytes && !memcmp(&early->gate, place->gate, sizeof(early->gate))) {
+		drive->early_captures++;
+		return true;
+	}
+	mutex_unlock(&card->lock);
+	return false;
+}
+
 /* Captures a revolution and @overlap_bytes more. */
 int rd_drive_read(struct rd_drive *drive, const struct rd_place *place, u32 overlap_bytes,
 		  struct rd_capture *capture)
 {
 	u32 bytes = drive->model.track_bytes * (100 + SPEED_MARGIN_PERCENT) / 100 + overlap_bytes;
 	const struct rd_place staying = { place->cylinder, place->head, place->gate };
-	int err = rd_drive_take_cable(drive) ?: rd_drive_position(drive, place->cylinder);
+	int err;
 
-	if (!err) {
-		err = capture_bytes(drive, place, bytes, capture);
-		if (err == -EAGAIN)
-			err = rd_drive_position(drive, place->cylinder) ?:
-			      capture_bytes(drive, &staying, bytes, capture);
+	if (resume_early(drive, place, bytes))
+		err = take_capture(drive, place, bytes, capture);
+	else
+		err = rd_drive_take_cable(drive) ?: capture_bytes(drive, place, bytes, capture);
+	if (err == -EAGAIN && place->next_is_inward && !drive->model.floppy)
+		err = capture_bytes(drive, &staying, bytes, capture);
+	/* A drive that dies now does not take this capture with it. */
+	if (!err && place->next_head_follows && !drive->model.floppy) {
+		rd_drive_leave_cable(drive, start_early(drive, place, bytes));
+		return 0;
 	}
 	return rd_drive_leave_cable(drive, err);
 }
@@ -184,7 +228,8 @@ static struct rd_capture *watch_marks(struct rd_drive *drive, u32 *bytes)
 	capture->data = (u8 *)(capture + 1);
 	capture->size = TIMING_BYTES;
 	*bytes = drive->model.track_bytes * TIMING_REVOLUTIONS_X10 / 10;
-	err = capture_bytes(drive, &(struct rd_place){ .gate = &gate_low }, *bytes, capture);
+	err = rd_drive_ops(drive)->select_head(drive, 0) ?:
+	      take_capture(drive, &(struct rd_place){ .gate = &gate_low }, *bytes, capture);
 	if (!err)
 		return capture;
 	kvfree(capture);

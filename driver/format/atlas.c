@@ -62,7 +62,7 @@ bool rd_layout_is_read(const struct rd_layout *layout, const struct rd_track *tr
 		const struct retrodisk_sector *sector;
 
 		sector = rd_track_find(track, layout->sectors[i].number, layout->sectors[i].size);
-		if (!sector || sector->status < RETRODISK_CORRECTED)
+		if (!sector || !rd_sector_is_settled(sector))
 			return false;
 	}
 	return true;

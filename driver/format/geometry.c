@@ -83,6 +83,19 @@ bool rd_geometry_holds(const struct rd_geometry *geometry, u32 track,
 	       sector->size == geometry->sector_size;
 }
 
+/* Whether more could be had of @track. Without a @geometry, that goes by what it has. */
+bool rd_geometry_lacks(const struct rd_geometry *geometry, const struct rd_track *track)
+{
+	u32 i, held = 0, index = geometry ? rd_track_index(track, geometry) : 0;
+
+	for (i = 0; i < track->count; i++) {
+		if (!rd_sector_is_settled(&track->sectors[i]))
+			return true;
+		held += geometry && rd_geometry_holds(geometry, index, &track->sectors[i]);
+	}
+	return !track->count || (geometry && held < rd_geometry_sectors(geometry, index));
+}
+
 /* Sets what @track's IDs are to say. Returns the drive's cylinder that has it. */
 u32 rd_geometry_aim(const struct rd_geometry *geometry, struct rd_track *track)
 {

@@ -55,36 +55,66 @@ static u32 field_end(const struct rd_reader *reader, const struct rd_field *fiel
 	       (data_bytes + field->check.bits / 8) * body_code(reader, data_bytes)->cells_per_byte;
 }
 
-static enum field_state read_field(struct rd_reader *reader, const struct rd_field *field,
-				   const struct rd_crc *check, u32 sync, u32 data_bytes)
+/* Decodes it into reader->field, if its header is there. A mender may put a bit of that right. */
+static bool find_field(struct rd_reader *reader, const struct rd_field *field, u32 sync,
+		       u32 data_bytes)
 {
-	u32 start = field_start(reader, field, sync);
-	u32 covered = field->header_bytes - field->check_from + data_bytes;
-	unsigned int i;
+	unsigned int i, wrong = 0;
 
 	if (field_end(reader, field, sync, data_bytes) > reader->cells->count)
-		return FIELD_ABSENT;
-
-	reader->code->decode(reader->cells, start, reader->field, field->header_bytes);
+		return false;
+	reader->code->decode(reader->cells, field_start(reader, field, sync), reader->field,
+			     field->header_bytes);
 	for (i = 0; i < field->header_bytes; i++)
-		if ((reader->field[i] ^ field->header[i]) & field->fixed_bits[i])
-			return FIELD_ABSENT;
+		wrong += hweight8((reader->field[i] ^ field->header[i]) & field->fixed_bits[i]);
+	if (wrong > !!reader->mender)
+		return false;
 
 	body_code(reader, data_bytes)->decode(reader->cells, body_start(reader, field, sync),
 					      reader->field + field->header_bytes,
 					      data_bytes + field->check.bits / 8);
-	return rd_crc_passes(check, reader->field + field->check_from, covered) ?
-	       FIELD_GOOD : FIELD_BAD;
+	return true;
+}
+
+static bool passes(const struct rd_reader *reader, const struct rd_field *field,
+		   const struct rd_crc *check, u32 data_bytes)
+{
+	return rd_crc_passes(check, reader->field + field->check_from,
+			     field->header_bytes - field->check_from + data_bytes);
 }
 
 static bool read_id(struct rd_reader *reader, u32 sync)
 {
-	return read_field(reader, &reader->format->id, &reader->id_check, sync, 0) == FIELD_GOOD;
+	const struct rd_field *field = &reader->format->id;
+
+	if (!find_field(reader, field, sync, 0))
+		return false;
+	if (reader->mender)
+		return reader->mender->id(reader->mender, reader, field_start(reader, field, sync));
+	return passes(reader, field, &reader->id_check, 0);
 }
 
-static enum field_state read_data(struct rd_reader *reader, u32 sync, u32 size)
+static enum field_state read_data(struct rd_reader *reader, u32 sync, struct rd_sighting *sighting)
 {
-	return read_field(reader, &reader->format->data, &reader->data_check, sync, size);
+	const struct rd_field *field = &reader->format->data;
+	struct rd_mender *mender = reader->mender;
+
+	if (!find_field(reader, field, sync, sighting->data_bytes))
+		return FIELD_ABSENT;
+	sighting->mended = mender;
+	if (mender ? mender->data(mender, reader, field_start(reader, field, sync), sighting) :
+		     passes(reader, field, &reader->data_check, sighting->data_bytes))
+		return FIELD_GOOD;
+	return FIELD_BAD;
+}
+
+/* Whether a good data field has its sync there, whatever comes before. It is left in the reader. */
+bool rd_reader_has_data_at(struct rd_reader *reader, u32 sync, u32 size)
+{
+	const struct rd_field *field = &reader->format->data;
+
+	return find_field(reader, field, sync, size) &&
+	       passes(reader, field, &reader->data_check, size);
 }
 
 /*
@@ -98,12 +128,13 @@ static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
 	u32 window = reader->format->data_window_bytes * code->cells_per_byte;
 	u32 limit = min(reader->position + window, reader->cells->count);
 	u32 sync = code->find_sync(reader->cells, reader->position, limit);
-	u32 best = limit, size = sighting->data_bytes;
+	u32 best = limit, last = limit, size = sighting->data_bytes;
 
 	/* A stray sync in the gap must not hide the real one. */
 	for (; sync < limit; sync = code->find_sync(reader->cells, sync + 1, limit)) {
-		enum field_state state = read_data(reader, sync, size);
+		enum field_state state = read_data(reader, sync, sighting);
 
+		last = sync;
 		sighting->data_good = state == FIELD_GOOD;
 		if (state == FIELD_GOOD || (state == FIELD_BAD && best == limit))
 			best = sync;
@@ -112,8 +143,8 @@ static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
 	}
 	if (best == limit)
 		return;
-	if (!sighting->data_good)
-		read_data(reader, best, size);
+	if (best != last)
+		find_field(reader, field, best, size);
 
 	sighting->data = reader->field + field->header_bytes;
 	sighting->data_mark = sighting->data[-1];
@@ -128,8 +159,7 @@ static void skip_orphan(struct rd_reader *reader, u32 sync)
 {
 	const struct rd_format *format = reader->format;
 
-	if (reader->code->sync_in_data &&
-	    read_data(reader, sync, format->sector_size) == FIELD_GOOD)
+	if (reader->code->sync_in_data && rd_reader_has_data_at(reader, sync, format->sector_size))
 		reader->position = field_end(reader, &format->data, sync, format->sector_size);
 }
 
@@ -169,13 +199,13 @@ static bool sector_by_angle(struct rd_reader *reader, u32 sync, struct rd_sighti
 		cells->revolution;
 	if (angle < earliest || (angle - earliest) % pitch > 2 * WANDER_BITS)
 		return false;
-	state = read_data(reader, sync, format->sector_size);
-	if (state == FIELD_ABSENT)
-		return false;
-
 	sighting->id.items[RD_ID_SECTOR] = (angle - earliest) / pitch;
 	sighting->size = format->sector_size;
 	sighting->data_bytes = format->sector_size;
+	state = read_data(reader, sync, sighting);
+	if (state == FIELD_ABSENT)
+		return false;
+
 	sighting->data = reader->field + format->data.header_bytes;
 	sighting->data_good = state == FIELD_GOOD;
 	sighting->data_at = field_start(reader, &format->data, sync);

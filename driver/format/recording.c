@@ -89,7 +89,8 @@ struct rd_bearing rd_track_merge_any(struct rd_track *track, struct rd_reader *r
 	struct canvass most = {}, next = {};
 	struct rd_bearing bearing = {};
 
-	rd_track_begin_read(track);
+	track->reads++;
+	rd_track_begin_pass(track);
 	if (expected) {
 		take(track, reader, expected->format, capture, cells, &bearing);
 		if (rd_layout_is_read(expected, track) ||

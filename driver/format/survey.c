@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Works out a disk's format and geometry from a sample of its tracks. */
-#include <retrodisk/format.h>
+#include <retrodisk/recovery.h>
 
 /* Controllers give these numbers to spare sectors. */
 #define FIRST_SPARE_NUMBER	254
 /* No head is further out of line than this. */
 #define MAX_CYLINDER_OFFSET	2
+/* Tracks that get the slow treatment, on a disk where no data passes as it is. */
+#define MAX_RECOVERIES		4
+#define SURVEY_DOUBT_SHARE	256
 
 /* One track's share of a survey. */
 struct visit {
@@ -147,6 +150,81 @@ void rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
 		own->alias_tracks += visit.alias;
 		own->alias_differs |= visit.alias && has_own_data(&visit);
 	}
+}
+
+static u32 good_in_all(const struct rd_survey *survey)
+{
+	u32 i, good = 0;
+
+	for (i = 0; i < rd_format_count; i++)
+		good += survey->tallies[i].good_sectors;
+	return good;
+}
+
+/* Formats that share an ID can be told apart only by data that passes. */
+static void add_recovered(struct rd_survey *survey, const struct rd_capture *capture,
+			  struct rd_cells *cells, struct rd_recovery *recovery, u32 cylinder,
+			  u32 head)
+{
+	u32 i;
+
+	for (i = 0; i < rd_format_count; i++) {
+		struct rd_bearing bearing = {};
+
+		if (!survey->tallies[i].ids)
+			continue;
+		rd_reader_init(&survey->reader, &rd_formats[i]);
+		rd_track_init(&survey->track, cylinder, head);
+		rd_recover(recovery, &survey->track, NULL, &survey->reader, capture, cells,
+			   &bearing);
+		survey->tallies[i].good_sectors += rd_track_good_sectors(&survey->track);
+	}
+}
+
+/* Tries a hard disk's capture in every format that it could have. */
+void rd_survey_capture(struct rd_survey *survey, const struct rd_capture *capture,
+		       struct rd_cells *cells, struct rd_recovery *recovery, u32 cylinder, u32 head,
+		       struct rd_bearing *bearing)
+{
+	const struct rd_format *format;
+	u32 rate = 0, before = bearing->here;
+
+	for (format = rd_formats; format < rd_formats + rd_format_count; format++) {
+		if (!rd_format_suits(format, capture->signal))
+			continue;
+		if (rate != format->bit_rate &&
+		    !(capture->signal == RD_SIGNAL_FLUX &&
+		      rd_slice(cells, capture, rd_format_cell_hz(format, 0), SURVEY_DOUBT_SHARE)))
+			rd_cells_recover(cells, capture, format->encoding, format->bit_rate);
+		rate = format->bit_rate;
+		rd_survey_add(survey, format, cells, cylinder, head, bearing);
+	}
+	if (!bearing->here && !bearing->other_head && !bearing->other_cylinder)
+		survey->noisy_tracks[head] += rd_cells_are_noise(cells);
+	if (bearing->here > before && !good_in_all(survey) && survey->recoveries++ < MAX_RECOVERIES)
+		add_recovered(survey, capture, cells, recovery, cylinder, head);
+}
+
+/*
+ * A surface that was never formatted has the factory's test pattern, or nothing.
+ * Noise is from a head that has died, which keeps its place in @geometry if it is
+ * one of the drive's @heads. Returns a bit for each.
+ */
+u32 rd_survey_dead_heads(const struct rd_survey *survey, u32 heads, struct rd_geometry *geometry)
+{
+	const struct rd_format *best = rd_survey_best(survey);
+	u32 head, dead = 0;
+
+	for (head = 0; best && head < heads; head++) {
+		const struct rd_head_tally *own = &rd_survey_tally(survey, best)->heads[head];
+
+		if (!survey->noisy_tracks[head] || own->own_tracks || own->offset_tracks ||
+		    own->alias_tracks)
+			continue;
+		dead |= BIT(head);
+		geometry->heads = max(geometry->heads, head + 1);
+	}
+	return dead;
 }
 
 static bool outdoes(const struct rd_tally *tally, const struct rd_tally *other)

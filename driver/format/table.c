@@ -109,7 +109,7 @@ static u32 gather(struct rd_table_image *image, const struct rd_track *track,
 		const struct retrodisk_sector *sector;
 
 		sector = rd_track_find(track, format->first_sector + bytes / size, size);
-		if (!sector || sector->status != RETRODISK_OK)
+		if (!sector || sector->status < RETRODISK_CORRECTED)
 			break;
 		memcpy(image->bytes + bytes, track->data + sector->offset, size);
 	}

@@ -72,6 +72,17 @@ u32 rd_track_good_sectors(const struct rd_track *track)
 	return good;
 }
 
+/* Whether all that it has passed its check as it came. */
+bool rd_track_is_clean(const struct rd_track *track)
+{
+	u32 i;
+
+	for (i = 0; i < track->count; i++)
+		if (track->sectors[i].status != RETRODISK_OK)
+			return false;
+	return true;
+}
+
 bool rd_track_is_redirected(const struct rd_track *track)
 {
 	u32 i;
@@ -92,7 +103,7 @@ bool rd_track_alternate(const struct rd_track *track, const struct rd_geometry *
 		const struct retrodisk_sector *sector = &track->sectors[i];
 
 		if (!(sector->flags & RETRODISK_SECTOR_REDIRECTED) ||
-		    sector->status != RETRODISK_OK)
+		    !rd_sector_is_settled(sector))
 			continue;
 		*cylinder = get_unaligned_be16(track->data + sector->offset);
 		*head = track->data[sector->offset + 2];
@@ -114,12 +125,18 @@ static void keep_best(struct rd_track *track, struct retrodisk_sector *sector,
 			sector->flags |= RETRODISK_SECTOR_CONFLICT;
 		return;
 	}
+	/* A clean read goes before any correction. */
+	if (sector->status == RETRODISK_CORRECTED && !sighting->data_good)
+		return;
 	note->format = format - rd_formats;
 	if (!sighting->data)
 		return;
 	memcpy(data, sighting->data, sighting->data_bytes);
-	sector->status = sighting->data_good ? RETRODISK_OK : RETRODISK_BAD;
-	sector->flags &= ~(RETRODISK_SECTOR_NO_DATA | RETRODISK_SECTOR_DELETED);
+	sector->status = !sighting->data_good ? RETRODISK_BAD :
+			 sighting->mended ? RETRODISK_CORRECTED : RETRODISK_OK;
+	sector->flags &= ~(RETRODISK_SECTOR_NO_DATA | RETRODISK_SECTOR_DELETED |
+			   RETRODISK_SECTOR_BURST);
+	sector->flags |= sighting->flags;
 	if (!format->deleted_bit)
 		return;
 	note->data_mark = sighting->data_mark;
@@ -138,10 +155,9 @@ static u16 id_flags(const struct rd_id *id)
 static u16 note_angle(struct rd_sector_note *note, const struct rd_cells *cells, u32 id_at)
 {
 	const u32 revolution = cells->revolution;
-	u32 angle = (id_at + revolution - cells->index_at % revolution) % revolution;
 
 	if (!note->turn)
-		note->angle = div_u64((u64)angle << 16, revolution);
+		note->angle = rd_cells_angle(cells, id_at);
 	return note->turn && id_at - note->id_at < revolution - revolution / 16 ?
 	       RETRODISK_SECTOR_DUPLICATE : 0;
 }
@@ -156,11 +172,22 @@ static void note_room(struct rd_sector_note *note, const struct rd_format *forma
 	note->room = min_t(u16, note->room ?: room, room);
 }
 
-void rd_track_begin_read(struct rd_track *track)
+/* @sector is about to be written, so nothing that was read of it holds any more. */
+void rd_track_forget(struct rd_track *track, const struct retrodisk_sector *sector)
+{
+	u32 i = sector - track->sectors;
+
+	track->sectors[i].status = RETRODISK_BAD;
+	track->sectors[i].flags &= ~(RETRODISK_SECTOR_CONFLICT | RETRODISK_SECTOR_BURST);
+	track->notes[i].guesses = 0;
+	track->notes[i].summed = 0;
+}
+
+/* For each pass over a capture. */
+void rd_track_begin_pass(struct rd_track *track)
 {
 	u32 i;
 
-	track->reads++;
 	for (i = 0; i < track->count; i++)
 		track->notes[i].turn = 0;
 }
@@ -210,7 +237,8 @@ struct rd_bearing rd_track_merge(struct rd_track *track, struct rd_reader *reade
 	struct rd_bearing bearing = {};
 	u32 i;
 
-	rd_track_begin_read(track);
+	track->reads++;
+	rd_track_begin_pass(track);
 	rd_cells_recover(cells, capture, format->encoding, rd_format_rate(format, capture->rpm));
 	rd_track_take(track, reader, cells, &bearing);
 

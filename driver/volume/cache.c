@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A fixed set of decoded tracks, so that reading allocates nothing. */
+#include <linux/sizes.h>
 #include <linux/slab.h>
 
 #include "internal.h"
@@ -10,6 +11,9 @@ struct cached_track {
 	struct list_head node;
 	struct rd_track track;
 };
+
+/* A byte more would take twice the pages, and a floppy's cache would outgrow 8 MiB. */
+static_assert(sizeof(struct cached_track) <= SZ_32K);
 
 /* Call rd_cache_free() even if this fails. */
 int rd_cache_init(struct list_head *cache, u32 tracks)

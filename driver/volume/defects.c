@@ -26,7 +26,7 @@ static int read_copy(struct rd_volume *volume, u32 index, struct rd_table *table
 		first = rd_track_find(track, volume->format->first_sector,
 				      volume->format->sector_size);
 		if (!--reads || !err || err == -EPROTO ||
-		    (err == -ENOENT && first && first->status == RETRODISK_OK))
+		    (err == -ENOENT && first && rd_sector_is_settled(first)))
 			return err;
 	}
 }

@@ -93,7 +93,7 @@ int rd_volume_wrong_format(struct rd_volume *volume, const struct rd_format *fou
 			       found->name, volume->options.format->name);
 }
 
-static void remark_on_heads(struct rd_volume *volume)
+static void remark_on_heads(struct rd_volume *volume, u32 dead)
 {
 	const struct rd_geometry *geometry = &volume->geometry;
 	struct rd_drive *drive = volume->drive;
@@ -106,6 +106,8 @@ static void remark_on_heads(struct rd_volume *volume)
 	for (head = 0; head < geometry->heads; head++) {
 		const struct rd_head_quirk *quirk = &geometry->quirks[head];
 
+		if (dead & BIT(head))
+			rd_drive_remark(drive, "head %u gives only noise", head);
 		if (quirk->cylinder_offset)
 			rd_drive_remark(drive, "head %u reads cylinder n%+d, which is made up for",
 					head, quirk->cylinder_offset);
@@ -130,6 +132,7 @@ static int conclude(struct rd_volume *volume, const struct rd_survey *survey,
 	const struct rd_format *format, *found = rd_survey_best(survey);
 	struct rd_geometry geometry = volume->geometry;
 	struct rd_drive *drive = volume->drive;
+	u32 dead;
 
 	if (found != told && is_factory_fresh(drive, survey, found))
 		found = NULL;
@@ -143,6 +146,8 @@ static int conclude(struct rd_volume *volume, const struct rd_survey *survey,
 		return rd_volume_wrong_format(volume, found);
 
 	rd_survey_geometry(survey, format, drive->model.track_bytes, &geometry);
+	dead = rd_survey_dead_heads(survey, drive->settings.heads ?: drive->model.heads ?:
+				    geometry.heads, &geometry);
 	geometry.heads = drive->settings.heads ?: geometry.heads;
 	rd_volume_set_format(volume, format, &geometry);
 
@@ -153,7 +158,7 @@ static int conclude(struct rd_volume *volume, const struct rd_survey *survey,
 		rd_drive_remark(drive,
 				"the IDs are those of %s, but no data passed its check: the disk is badly worn, or its controller used another check",
 				format->name);
-	remark_on_heads(volume);
+	remark_on_heads(volume, dead);
 	return check_sector_switches(volume);
 }
 

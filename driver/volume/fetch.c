@@ -17,14 +17,20 @@ struct rd_track *rd_volume_track(struct rd_volume *volume, u32 index)
 	return track;
 }
 
-/* Not on a disk that has needed a retry, where it would mean seeking back. */
-static bool may_move_on(struct rd_volume *volume, u32 cylinder, u32 head)
+/* Whether the disk is being read from end to end. */
+static bool is_in_sequence(struct rd_volume *volume, u32 cylinder, u32 head)
 {
 	u32 index = cylinder * volume->geometry.heads + head;
 	bool in_sequence = index && index == volume->next_in_sequence;
 
 	volume->next_in_sequence = index + 1;
-	return in_sequence && volume->format && head + 1 == volume->geometry.heads &&
+	return in_sequence && volume->format;
+}
+
+/* Not on a disk that has needed a retry, where it would mean seeking back. */
+static bool may_move_on(const struct rd_volume *volume, u32 cylinder, u32 head)
+{
+	return head + 1 == volume->geometry.heads &&
 	       cylinder + 1 < rd_volume_user_cylinders(volume) && !volume->counters.retries &&
 	       !volume->drive->writes && !volume->geometry.quirks[head].cylinder_offset;
 }
@@ -36,11 +42,13 @@ static bool may_move_on(struct rd_volume *volume, u32 cylinder, u32 head)
 int rd_volume_capture(struct rd_volume *volume, u32 position, u32 head, u32 sector_size,
 		      const struct rd_gate_schedule *gate)
 {
+	const bool in_sequence = is_in_sequence(volume, position, head);
 	const struct rd_place place = {
 		.cylinder = position,
 		.head = head,
 		.gate = gate,
-		.next_is_inward = may_move_on(volume, position, head),
+		.next_is_inward = in_sequence && may_move_on(volume, position, head),
+		.next_head_follows = in_sequence && head + 1 < volume->geometry.heads,
 	};
 
 	if (place.cylinder >= volume->drive->model.cylinders)
@@ -97,8 +105,8 @@ int rd_volume_merge(struct rd_volume *volume, struct rd_track *track,
 	const struct rd_geometry *geometry = &volume->geometry;
 	const struct rd_layout *layout = rd_volume_layout(volume, track);
 	u32 size = longest_sector(volume, format, layout);
+	struct rd_bearing *bearing = &volume->bearing;
 	struct rd_gate_schedule gate;
-	struct rd_bearing bearing;
 	int err;
 
 	rd_format_gate(format, size, &gate);
@@ -106,23 +114,39 @@ int rd_volume_merge(struct rd_volume *volume, struct rd_track *track,
 	/* It may be from another disk. */
 	if (err || volume->drive->floppy.unsure)
 		return err ?: -EAGAIN;
-	if (volume->removable && (format == volume->format || rd_format_is_scan(format))) {
-		bearing = rd_track_merge_any(track, &volume->reader, &volume->capture,
-					     &volume->cells, layout);
-	} else {
-		rd_reader_init(&volume->reader, format);
-		bearing = rd_track_merge(track, &volume->reader, &volume->capture, &volume->cells);
-	}
-	trace_retrodisk_track(volume->drive, track, &bearing);
-	if (bearing.here >= (layout ? layout->count : geometry->sectors))
-		note_turns(volume, track, bearing.here);
-	return rd_volume_check_bearing(volume, &bearing, track->id_cylinder) ? 0 : -EAGAIN;
+	rd_reader_init(&volume->reader, format);
+	*bearing = rd_track_read(track, format == volume->format ? geometry : NULL, &volume->reader,
+				 &volume->capture, &volume->cells);
+	trace_retrodisk_track(volume->drive, track, bearing);
+	if (bearing->here >= (layout ? layout->count : geometry->sectors))
+		note_turns(volume, track, bearing->here);
+	return rd_volume_check_bearing(volume, bearing, track->id_cylinder) ? 0 : -EAGAIN;
 }
 
 /* The same in the volume's format, and only from the volume's own disk. */
 int rd_volume_read_once(struct rd_volume *volume, struct rd_track *track)
 {
 	return rd_volume_vouch(volume) ?: rd_volume_merge(volume, track, volume->format);
+}
+
+/* The same with recovery, which would hide a poor write from its verification. */
+int rd_volume_salvage(struct rd_volume *volume, struct rd_track *track)
+{
+	int err = rd_volume_read_once(volume, track);
+
+	if (err)
+		return err;
+	rd_track_recover(track, &volume->geometry, &volume->reader, &volume->capture,
+			 &volume->cells, volume->recovery, &volume->bearing);
+	cond_resched();
+	return 0;
+}
+
+/* A corrected sector gets one more read to come out clean, and a blind correction gets all. */
+static bool will_do(const struct rd_track *track, const struct retrodisk_sector *sector)
+{
+	return sector->status == RETRODISK_OK || (sector->flags & RETRODISK_SECTOR_BAD_FLAG) ||
+	       (rd_sector_is_settled(sector) && track->reads > 1);
 }
 
 /*
@@ -141,21 +165,20 @@ const struct retrodisk_sector *rd_volume_settle(struct rd_volume *volume, struct
 		int err;
 
 		sector = rd_track_find(track, number, size);
-		if (sector && (sector->status == RETRODISK_OK ||
-			       (sector->flags & RETRODISK_SECTOR_BAD_FLAG)))
+		if (sector && will_do(track, sector))
 			return sector;
 		if (effort->track != index) {
 			effort->track = index;
 			effort->reads = 0;
 		}
 		if (effort->reads > retries)
-			return NULL;
+			return sector && sector->status == RETRODISK_CORRECTED ? sector : NULL;
 
 		if (effort->reads == retries / 2 + 1)
 			rd_drive_reposition(volume->drive);
 		if (effort->reads++)
 			volume->counters.retries++;
-		err = rd_volume_read_once(volume, track);
+		err = rd_volume_salvage(volume, track);
 		if (err && err != -EAGAIN)
 			effort->reads = retries + 1;
 	}
@@ -196,6 +219,11 @@ const u8 *rd_volume_fetch(struct rd_volume *volume, const struct rd_spot *spot,
 	}
 	if (!found || (found->flags & refused))
 		return NULL;
+	volume->counters.corrections += found->status == RETRODISK_CORRECTED;
+	if (found->flags & RETRODISK_SECTOR_BURST)
+		rd_drive_report(volume->drive, 0,
+				"cylinder %u head %u sector %u was corrected blindly, and may be wrong",
+				track->cylinder, track->head, spot->number);
 	if (!(found->flags & RETRODISK_SECTOR_CONFLICT))
 		return track->data + found->offset;
 	rd_drive_report(volume->drive, 0,

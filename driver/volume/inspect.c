@@ -4,6 +4,8 @@
 
 /* Outside the disk's own format, there is no telling what ought to be there. */
 #define BLIND_READS	3
+/* The third has slow steps. */
+#define SEEK_TRIES	3
 
 static int read_as_usual(struct rd_volume *volume, struct rd_track *track)
 {
@@ -96,4 +98,29 @@ const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
 		err = read_blind(volume, track, format, record_only);
 	}
 	return err ? ERR_PTR(err) : track;
+}
+
+/*
+ * Leaves one capture in volume->capture, and fills in what @request says of the
+ * track. It is decoded here only to see that the heads were on their cylinder.
+ */
+int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request)
+{
+	const struct rd_geometry *geometry = &volume->geometry;
+	struct rd_track *track = &volume->spare_track;
+	int try, err = rd_volume_vouch(volume);
+
+	if (err)
+		return err;
+	if (!volume->format)
+		return -EMEDIUMTYPE;
+	if (request->cylinder >= geometry->cylinders || request->head >= geometry->heads)
+		return -EINVAL;
+	rd_track_init(track, request->cylinder, request->head);
+	request->position = rd_geometry_aim(geometry, track);
+	request->id_cylinder = track->id_cylinder;
+	request->id_head = track->id_head;
+	for (try = 0, err = -EAGAIN; try < SEEK_TRIES && err == -EAGAIN; try++)
+		err = rd_volume_read_once(volume, track);
+	return err == -EAGAIN ? -EIO : err;
 }

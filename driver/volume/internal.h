@@ -71,6 +71,7 @@ bool rd_volume_check_bearing(struct rd_volume *volume, const struct rd_bearing *
 int rd_volume_merge(struct rd_volume *volume, struct rd_track *track,
 		    const struct rd_format *format);
 int rd_volume_read_once(struct rd_volume *volume, struct rd_track *track);
+int rd_volume_salvage(struct rd_volume *volume, struct rd_track *track);
 const struct retrodisk_sector *rd_volume_settle(struct rd_volume *volume, struct rd_track *track,
 						u32 number, u32 size, struct rd_effort *effort);
 struct rd_track *rd_volume_alternate(struct rd_volume *volume, const struct rd_track *track);

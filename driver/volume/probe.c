@@ -30,24 +30,13 @@ static bool suits(const struct rd_volume *volume, const struct rd_format *format
 static int survey_capture(struct rd_volume *volume, struct rd_survey *survey,
 			  const struct rd_place *place, struct rd_bearing *bearing)
 {
-	const struct rd_format *format, *recovered = NULL;
-	int err;
+	int err = rd_volume_capture(volume, place->cylinder, place->head, RD_MAX_HARD_SECTOR_BYTES,
+				    place->gate);
 
-	err = rd_volume_capture(volume, place->cylinder, place->head, RD_MAX_HARD_SECTOR_BYTES,
-				place->gate);
-	if (err)
-		return err == -EAGAIN ? 0 : err;
-	for (format = rd_formats; format < rd_formats + rd_format_count; format++) {
-		if (!suits(volume, format))
-			continue;
-		if (!recovered || recovered->bit_rate != format->bit_rate)
-			rd_cells_recover(&volume->cells, &volume->capture, format->encoding,
-					 format->bit_rate);
-		recovered = format;
-		rd_survey_add(survey, format, &volume->cells, place->cylinder, place->head,
-			      bearing);
-	}
-	return 0;
+	if (!err)
+		rd_survey_capture(survey, &volume->capture, &volume->cells, volume->recovery,
+				  place->cylinder, place->head, bearing);
+	return err == -EAGAIN ? 0 : err;
 }
 
 static bool saw_any(const struct rd_bearing *bearing)

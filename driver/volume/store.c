@@ -116,17 +116,6 @@ static void build_write(struct rd_volume *volume, const struct rd_track *track,
 		write->cell_bytes--;
 }
 
-/* From now on the cache does not know what these sectors hold. */
-static void forget(struct rd_track *track, const struct rd_job *job)
-{
-	const struct retrodisk_sector *sector = sector_of(track, job);
-
-	if (!sector)
-		return;
-	track->sectors[sector - track->sectors].status = RETRODISK_BAD;
-	track->sectors[sector - track->sectors].flags &= ~RETRODISK_SECTOR_CONFLICT;
-}
-
 /* A list has one rate. On a track with two, the other's sectors wait for the next try. */
 static u32 queue_jobs(struct rd_volume *volume, const struct rd_track *track, struct rd_job *jobs,
 		      u32 count, u32 refused, const struct rd_format **format)
@@ -162,8 +151,11 @@ static int write_once(struct rd_volume *volume, struct rd_track *track, struct r
 
 	place = rd_volume_aim_write(volume, track, format);
 	for (i = 0; i < queued; i++) {
+		const struct retrodisk_sector *sector = sector_of(track, scribe->queue[i]);
+
 		build_write(volume, track, scribe->queue[i], &scribe->writes[i]);
-		forget(track, scribe->queue[i]);
+		if (sector)
+			rd_track_forget(track, sector);
 	}
 	rd_format_gate(format, 0, &gate);
 	place.gate = &gate;

@@ -3,6 +3,7 @@
 #include <linux/blk_types.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
+#include <linux/vmalloc.h>
 
 #include "internal.h"
 
@@ -12,7 +13,7 @@
 /* Two cylinders of the largest drive. */
 #define CACHED_TRACKS	(2 * RD_MAX_HEADS)
 /* Two revolutions of high density, silences and all. */
-#define FLOPPY_CAPTURE_BYTES	(384 * SZ_1K)
+#define FLOPPY_CAPTURE_BYTES	RETRODISK_CAPTURE_BYTES
 #define FLOPPY_CELLS_BYTES	(80 * SZ_1K)
 
 /* Those before the spares. There are none while a format is unfinished. */
@@ -88,7 +89,7 @@ void rd_volume_read_ahead(struct rd_volume *volume, sector_t last_block)
 		return;
 	track = rd_volume_track(volume, index);
 	if (!track->reads) {
-		rd_volume_read_once(volume, track);
+		rd_volume_salvage(volume, track);
 		volume->counters.tracks_read_ahead++;
 	}
 }
@@ -116,14 +117,16 @@ static int allocate(struct rd_volume *volume)
 	volume->capture.data = kvmalloc(volume->capture.size, GFP_KERNEL);
 	volume->cells.size = model->floppy ? FLOPPY_CELLS_BYTES : CELLS_BYTES;
 	volume->cells.data = kvmalloc(volume->cells.size, GFP_KERNEL);
+	volume->recovery = vzalloc(sizeof(*volume->recovery));
 	if (volume->options.writable)
 		volume->scribe = kvzalloc(sizeof(*volume->scribe), GFP_KERNEL);
 	if (model->floppy)
 		volume->removable = kvzalloc(sizeof(*volume->removable), GFP_KERNEL);
 
-	if (!volume->capture.data || !volume->cells.data ||
+	if (!volume->capture.data || !volume->cells.data || !volume->recovery ||
 	    (volume->options.writable && !volume->scribe) || (model->floppy && !volume->removable))
 		return -ENOMEM;
+	volume->recovery->ecc_span = volume->options.ecc_span;
 	return err;
 }
 
@@ -174,6 +177,7 @@ void rd_volume_destroy(struct rd_volume *volume)
 	kvfree(volume->table);
 	kvfree(volume->removable);
 	kvfree(volume->scribe);
+	vfree(volume->recovery);
 	kvfree(volume->cells.data);
 	kvfree(volume->capture.data);
 	mutex_destroy(&volume->lock);

@@ -4,6 +4,7 @@
 #define RETRODISK_CAPTURE_H
 
 #include <retrodisk/portable.h>
+#include <uapi/retrodisk.h>
 
 /* A flux byte is the ticks up to the next transition, except for this one. */
 #define RD_FLUX_SILENCE		255
@@ -36,6 +37,17 @@ struct rd_mark {
 	bool index;
 	u32 time_us;		/* set by rd_capture_tidy_marks() */
 };
+
+/* As struct retrodisk_capture has it. */
+static inline u32 rd_mark_pack(const struct rd_mark *mark)
+{
+	return mark->position | (mark->index ? RETRODISK_MARK_INDEX : 0);
+}
+
+static inline struct rd_mark rd_mark_unpack(u32 word)
+{
+	return (struct rd_mark) { word & ~RETRODISK_MARK_INDEX, word & RETRODISK_MARK_INDEX };
+}
 
 struct rd_capture {
 	enum rd_signal signal;
@@ -100,6 +112,7 @@ static inline u32 rd_flux_ticks(u8 flux)
 
 /* codec/marks.c */
 u64 rd_capture_ticks(const struct rd_capture *capture);
+u32 rd_capture_index(const struct rd_capture *capture);
 bool rd_capture_tidy_marks(struct rd_capture *capture);
 u32 rd_capture_revolution_us(const struct rd_capture *capture);
 

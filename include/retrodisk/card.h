@@ -25,6 +25,8 @@ struct rd_card {
 	unsigned long spinning_units;	/* where one line spins them all */
 	u32 lines;		/* as last written to OUT */
 	bool in_doubt;		/* the card may have other lines, or another cable */
+	u64 capture_ends;	/* 0 unless one has been started */
+	unsigned int capture_unit;
 	unsigned long link_errors;
 	char problem[160];	/* why it could not be taken into use */
 };
@@ -61,6 +63,8 @@ int rd_card_restore(struct rd_card *card);
 int rd_card_set_lines(struct rd_card *card, u32 mask, u32 lines, u32 hold_ns);
 int rd_card_get_lines(struct rd_card *card, u32 *lines);
 int rd_card_step(struct rd_card *card, u16 count, u16 width_us, u16 period_us);
+int rd_card_start_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us);
+int rd_card_stop_capture(struct rd_card *card);
 int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
 		    struct rd_capture *capture);
 int rd_card_check_jumper(struct rd_card *card);

@@ -18,6 +18,15 @@ struct rd_cells {
 	u32 revolution;
 };
 
+/* Of the cell @at, from index, in 65,536ths. It needs cells->revolution. */
+static inline u16 rd_cells_angle(const struct rd_cells *cells, u32 at)
+{
+	u32 from_index = (at + cells->revolution - cells->index_at % cells->revolution) %
+			 cells->revolution;
+
+	return div_u64((u64)from_index << 16, cells->revolution);
+}
+
 static inline u32 rd_cells_room(const struct rd_cells *cells)
 {
 	return (cells->size - RD_CELLS_SLACK) * 8;
@@ -51,6 +60,7 @@ static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding enc
  * @cells_per_byte: cells that one data byte takes
  * @min_run: fewest cells from one transition to the next
  * @max_run: most cells from one transition to the next
+ * @runs_after: a bit for each run that may follow a clock, and a data bit; 0 if not known
  * @sync_in_data: whether data can look like a sync
  * @find_sync: the first sync in [from, to), or @to
  * @sync_offset: cells from the start of a field to where its sync is found
@@ -63,6 +73,7 @@ struct rd_code {
 	u8 cells_per_byte;
 	u8 min_run;
 	u8 max_run;
+	u8 runs_after[2];
 	bool sync_in_data;
 	u32 (*find_sync)(const struct rd_cells *cells, u32 from, u32 to);
 	u32 (*sync_offset)(u8 sync_byte);
@@ -82,6 +93,9 @@ const struct rd_code *rd_code_of(enum rd_encoding encoding);
 
 void rd_pll_run(struct rd_cells *cells, const struct rd_capture *capture,
 		const struct rd_code *code, u32 cell_hz);
+bool rd_slice(struct rd_cells *cells, const struct rd_capture *capture, u32 cell_hz,
+	      u32 doubt_share);
+bool rd_cells_are_noise(const struct rd_cells *cells);
 void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 		      enum rd_encoding encoding, u32 bit_rate);
 
@@ -95,12 +109,18 @@ struct rd_crc_spec {
 
 struct rd_crc {
 	struct rd_crc_spec spec;
-	u64 table[256];
+	u8 strength;		/* scattered errors pass once in 2^strength */
+	u64 tables[8][256];	/* for a byte with so many after it */
 };
 
 void rd_crc_init(struct rd_crc *crc, const struct rd_crc_spec *spec);
 u64 rd_crc_of(const struct rd_crc *crc, const u8 *bytes, u32 count);
 void rd_crc_append(const struct rd_crc *crc, u8 *bytes, u32 count);
-bool rd_crc_passes(const struct rd_crc *crc, const u8 *bytes, u32 count);
+u64 rd_crc_syndrome(const struct rd_crc *crc, const u8 *bytes, u32 count);
+
+static inline bool rd_crc_passes(const struct rd_crc *crc, const u8 *bytes, u32 count)
+{
+	return !rd_crc_syndrome(crc, bytes, count);
+}
 
 #endif

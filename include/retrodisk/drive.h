@@ -62,8 +62,15 @@ struct rd_drive {
 	bool revival_tried;	/* since it was last READY */
 	bool stopped;
 	struct rd_floppy floppy;
+	/* The capture that was started before it was asked for. */
+	struct rd_early {
+		u32 head;
+		u32 bytes;
+		struct rd_gate_schedule gate;
+	} early;
 
 	unsigned long captures;
+	unsigned long early_captures;
 	unsigned long writes;
 	unsigned long seeks;
 	unsigned long recalibrations;
@@ -77,6 +84,7 @@ struct rd_place {
 	u32 head;
 	const struct rd_gate_schedule *gate;
 	bool next_is_inward;	/* the heads may move on during the read-out */
+	bool next_head_follows;	/* its capture may start while this one is decoded */
 	/* For writing a floppy: */
 	u32 cell_hz;
 	bool double_density;

@@ -12,7 +12,8 @@
 #define RD_MAX_SECTOR_BYTES	8192
 /* Only floppies have larger ones. */
 #define RD_MAX_HARD_SECTOR_BYTES 1024
-#define RD_MAX_FIELD_BYTES	(RD_MAX_HEADER_BYTES + RD_MAX_SECTOR_BYTES + 8)
+#define RD_MAX_FIELD_OVERHEAD	(RD_MAX_HEADER_BYTES + 8)
+#define RD_MAX_FIELD_BYTES	(RD_MAX_FIELD_OVERHEAD + RD_MAX_SECTOR_BYTES)
 #define RD_MAX_SECTORS		160
 #define RD_SECTOR_NUMBERS	256
 
@@ -89,6 +90,7 @@ struct rd_format {
 };
 
 struct rd_atlas;
+struct rd_recovery;
 
 struct rd_geometry {
 	u32 cylinders;
@@ -132,6 +134,11 @@ static inline bool rd_format_is_scan(const struct rd_format *format)
 static inline u32 rd_format_rate(const struct rd_format *format, u32 rpm)
 {
 	return format->rpm && rpm ? format->bit_rate * rpm / format->rpm : format->bit_rate;
+}
+
+static inline u32 rd_format_cell_hz(const struct rd_format *format, u32 rpm)
+{
+	return rd_format_rate(format, rpm) * (rd_code_of(format->encoding)->cells_per_byte / 8);
 }
 
 /* Unformatted, of a floppy. */
@@ -192,7 +199,21 @@ bool rd_format_reaches(const struct rd_format *format, const struct rd_geometry 
 
 /* reader.c */
 
+struct rd_reader;
+struct rd_sighting;
+
+/*
+ * Stands in for the checks of a reader, and may change reader->field. @start is
+ * the field's first cell. Each returns whether the field is good now.
+ */
+struct rd_mender {
+	bool (*id)(struct rd_mender *mender, struct rd_reader *reader, u32 start);
+	bool (*data)(struct rd_mender *mender, struct rd_reader *reader, u32 start,
+		     struct rd_sighting *sighting);
+};
+
 struct rd_reader {
+	struct rd_mender *mender;	/* or NULL */
 	const struct rd_format *format;
 	const struct rd_code *code;
 	struct rd_crc id_check;
@@ -210,6 +231,8 @@ struct rd_sighting {
 	const u8 *data;		/* NULL if absent; valid until the next call */
 	u32 data_bytes;		/* less than @size in a pointer to an alternate */
 	bool data_good;
+	bool mended;
+	u16 flags;		/* RETRODISK_SECTOR_*, for how it was mended */
 	u8 data_mark;		/* the data field's last header byte */
 	u32 id_at;		/* cells at which the fields start */
 	u32 data_at;
@@ -217,6 +240,7 @@ struct rd_sighting {
 
 void rd_reader_init(struct rd_reader *reader, const struct rd_format *format);
 void rd_reader_start(struct rd_reader *reader, const struct rd_cells *cells);
+bool rd_reader_has_data_at(struct rd_reader *reader, u32 sync, u32 size);
 bool rd_reader_next(struct rd_reader *reader, struct rd_sighting *sighting);
 
 /* What the IDs in a capture say about where the head was. */
@@ -262,7 +286,9 @@ struct rd_sector_note {
 	u16 turn;		/* in the last capture, from 1; 0 if it was not seen */
 	u32 id_at;		/* the cell, in that capture */
 	u16 room;		/* of a floppy: our bytes from its ID to the next */
-	u16 angle;		/* from index, in 65,536ths; floppies only */
+	u16 angle;		/* from index, in 65,536ths; in the kernel, of floppies only */
+	u16 guesses;		/* spent on it */
+	u8 summed;		/* reads whose soft bits have been added up */
 };
 
 /* The best copy so far of each sector of one track. */
@@ -287,15 +313,23 @@ const struct retrodisk_sector *rd_track_find(const struct rd_track *track,
 struct retrodisk_sector *rd_track_add(struct rd_track *track, u32 number, u32 size);
 struct retrodisk_sector *rd_track_place(struct rd_track *track, u32 number, u32 size);
 u32 rd_track_good_sectors(const struct rd_track *track);
+bool rd_track_is_clean(const struct rd_track *track);
 bool rd_track_is_redirected(const struct rd_track *track);
 bool rd_track_alternate(const struct rd_track *track, const struct rd_geometry *geometry,
 			u32 *cylinder, u32 *head);
-void rd_track_begin_read(struct rd_track *track);
+void rd_track_forget(struct rd_track *track, const struct retrodisk_sector *sector);
+void rd_track_begin_pass(struct rd_track *track);
 void rd_track_take(struct rd_track *track, struct rd_reader *reader, const struct rd_cells *cells,
 		   struct rd_bearing *bearing);
 struct rd_bearing rd_track_merge(struct rd_track *track, struct rd_reader *reader,
 				 const struct rd_capture *capture,
 				 struct rd_cells *cells);
+
+/* Blind burst correction is a last resort, which any other good copy replaces. */
+static inline bool rd_sector_is_settled(const struct retrodisk_sector *sector)
+{
+	return sector->status >= RETRODISK_CORRECTED && !(sector->flags & RETRODISK_SECTOR_BURST);
+}
 
 static inline const struct rd_sector_note *rd_track_note(const struct rd_track *track,
 							 const struct retrodisk_sector *sector)
@@ -319,6 +353,7 @@ struct rd_spot rd_geometry_spot(const struct rd_geometry *geometry, u32 track, u
 struct rd_spot rd_geometry_find(const struct rd_geometry *geometry, u64 byte);
 bool rd_geometry_holds(const struct rd_geometry *geometry, u32 track,
 		       const struct retrodisk_sector *sector);
+bool rd_geometry_lacks(const struct rd_geometry *geometry, const struct rd_track *track);
 u32 rd_geometry_aim(const struct rd_geometry *geometry, struct rd_track *track);
 
 static inline u32 rd_track_index(const struct rd_track *track, const struct rd_geometry *geometry)
@@ -358,6 +393,9 @@ struct rd_tally {
 
 struct rd_survey {
 	struct rd_reader reader;
+	struct rd_track track;
+	u32 recoveries;
+	u32 noisy_tracks[RD_MAX_HEADS];
 	struct rd_tally tallies[];	/* rd_format_count of them */
 };
 
@@ -375,6 +413,10 @@ static inline const struct rd_tally *rd_survey_tally(const struct rd_survey *sur
 void rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
 		   const struct rd_cells *cells, u32 cylinder, u32 head,
 		   struct rd_bearing *bearing);
+void rd_survey_capture(struct rd_survey *survey, const struct rd_capture *capture,
+		       struct rd_cells *cells, struct rd_recovery *recovery, u32 cylinder, u32 head,
+		       struct rd_bearing *bearing);
+u32 rd_survey_dead_heads(const struct rd_survey *survey, u32 heads, struct rd_geometry *geometry);
 const struct rd_format *rd_survey_best(const struct rd_survey *survey);
 bool rd_survey_supports(const struct rd_survey *survey, const struct rd_format *format);
 void rd_survey_geometry(const struct rd_survey *survey, const struct rd_format *format,

@@ -7,17 +7,20 @@
 #include <linux/mutex.h>
 #include <retrodisk/atlas.h>
 #include <retrodisk/drive.h>
+#include <retrodisk/recovery.h>
 #include <retrodisk/table.h>
 
 struct rd_volume_options {
 	const struct rd_format *format;	/* NULL to detect it */
 	u32 probe_cylinder;		/* look here too */
 	u32 writable;
-	u32 force;			/* write a disk with tracks wider than the head */
+	u32 force;			/* write a disk with tracks of another width */
+	u32 ecc_span;			/* bits of blind burst correction */
 };
 
 struct rd_volume_counters {
 	unsigned long retries;
+	unsigned long corrections;
 	unsigned long seek_errors;
 	unsigned long failed_blocks;
 	unsigned long tracks_read_ahead;
@@ -43,6 +46,8 @@ struct rd_volume {
 	struct rd_capture capture;
 	struct rd_cells cells;
 	struct rd_reader reader;
+	struct rd_bearing bearing;	/* of the last capture */
+	struct rd_recovery *recovery;
 	/* By number, each sector's turn in the last full capture; 0 before one. */
 	u16 turns[RD_SECTOR_NUMBERS];
 	u32 next_in_sequence;	/* the track after the last one captured */
@@ -81,6 +86,7 @@ void rd_volume_write(struct rd_volume *volume, sector_t block, u32 count, const 
 		     unsigned long *failed);
 const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
 					 const struct retrodisk_track *request);
+int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request);
 int rd_volume_format_begin(struct rd_volume *volume, const struct retrodisk_format *request,
 			   const struct retrodisk_defect *defects);
 int rd_volume_format_next(struct rd_volume *volume, struct retrodisk_progress *progress);

@@ -27,6 +27,8 @@ enum retrodisk_status {
 #define RETRODISK_SECTOR_DUPLICATE	0x0020
 /* Two copies passed their checks, and differ. The bytes are the first one's. */
 #define RETRODISK_SECTOR_CONFLICT	0x0040
+/* Corrected blindly, as a burst, which is wrong more often than other corrections. */
+#define RETRODISK_SECTOR_BURST		0x0080
 
 struct retrodisk_sector {
 	__u16 number;
@@ -157,6 +159,56 @@ struct retrodisk_layout {
 	char format[RETRODISK_NAME_BYTES];
 };
 
+enum retrodisk_signal {
+	RETRODISK_SIGNAL_FLUX = 0,	/* a byte of ticks an interval; 255 is 254 with no end */
+	RETRODISK_SIGNAL_NRZ = 2,	/* data bits, most significant first */
+};
+
+#define RETRODISK_CAPTURE_BYTES	(384 * 1024)
+#define RETRODISK_CAPTURE_MARKS	256
+/* In a mark, beside its position. The others are sector marks. */
+#define RETRODISK_MARK_INDEX	0x80000000
+
+/**
+ * struct retrodisk_capture - argument of RETRODISK_CAPTURE
+ * @cylinder: the track to read
+ * @head: the track to read
+ * @flags: must be 0
+ * @data_bytes: the room at @data; RETRODISK_CAPTURE_BYTES is always enough
+ * @data: address for a revolution and a sector, from wherever the disk was
+ * @position: out, like the rest: the drive's cylinder that has the track
+ * @id_cylinder: what its IDs are to say
+ * @id_head: what its IDs are to say
+ * @signal: enum retrodisk_signal
+ * @clock_hz: of ticks or bits
+ * @length: bytes of flux, or bits
+ * @revolution_bits: of NRZ
+ * @rpm: of a floppy; otherwise 0
+ * @reserved: 0
+ * @mark_count: of @marks
+ * @marks: where index and sector pulses came, in the unit of @length
+ *
+ * ERANGE means that the track is out of its head's reach.
+ */
+struct retrodisk_capture {
+	__u32 cylinder;
+	__u32 head;
+	__u32 flags;
+	__u32 data_bytes;
+	__aligned_u64 data;
+	__u32 position;
+	__u32 id_cylinder;
+	__u32 id_head;
+	__u32 signal;
+	__u32 clock_hz;
+	__u32 length;
+	__u32 revolution_bits;
+	__u32 rpm;
+	__u32 reserved;
+	__u32 mark_count;
+	__u32 marks[RETRODISK_CAPTURE_MARKS];
+};
+
 #define RETRODISK_IOCTL			0xb9
 #define RETRODISK_READ_TRACK		_IOWR(RETRODISK_IOCTL, 0x01, struct retrodisk_track)
 #define RETRODISK_FORMAT_BEGIN		_IOW(RETRODISK_IOCTL, 0x02, struct retrodisk_format)
@@ -165,5 +217,6 @@ struct retrodisk_layout {
 /* In nanoseconds. */
 #define RETRODISK_TIME_REVOLUTION	_IOR(RETRODISK_IOCTL, 0x05, __u32)
 #define RETRODISK_GET_LAYOUT		_IOWR(RETRODISK_IOCTL, 0x06, struct retrodisk_layout)
+#define RETRODISK_CAPTURE		_IOWR(RETRODISK_IOCTL, 0x07, struct retrodisk_capture)
 
 #endif

@@ -130,6 +130,7 @@ static int start_drive(const struct folders *folders, const struct simulation *s
 		{ "cable", settings->cable },
 		{ "change_line", settings->change_line },
 		{ "force", options->force },
+		{ "ecc_span", options->hints.ecc_span },
 		{ "probe_cylinder", simulation->probe_cylinder },
 		{ "writable", options->writable },
 	};

@@ -57,6 +57,12 @@ struct options {
 	u32 only_cylinder;		/* or ANY */
 	u32 only_head;
 
+	bool overwrite;
+	bool guess;
+	bool capture;
+	const char *capture_path;	/* or NULL */
+	u32 passes;			/* or 0 */
+
 	const char *defect_list;
 	bool yes;
 	bool plain;
@@ -81,6 +87,7 @@ int run_check(const struct options *options);
 int run_check_card(const struct options *options);
 int run_sectors(const struct options *options);
 int run_decode(const struct options *options);
+int run_image(const struct options *options);
 int run_convert(const struct options *options);
 int run_sim_create(const struct options *options);
 int run_sim_defect(const struct options *options);
@@ -99,7 +106,7 @@ struct command {
 };
 
 extern const struct argp_option json_options[], attach_options[], format_options[],
-	defects_options[], check_options[], sectors_options[], decode_options[],
+	defects_options[], check_options[], sectors_options[], decode_options[], image_options[],
 	convert_options[], sim_create_options[], sim_defect_options[], sim_insert_options[];
 
 /* Ends the program on a mistake, and after --help. */
@@ -116,8 +123,23 @@ void print_json(json_object *report);
 void print_table(json_object *rows, bool json);
 void print_record(json_object *record, bool json);
 
+/* decode.c */
+u32 count_left_out(const struct rd_geometry *geometry, const struct rd_track *track);
+void remark_left_out(const char *image, u64 count, bool floppy);
+
+/* sectors.c: words that all reports share. */
+#define HASH_TEXT_BYTES	65
+
+struct sha256_ctx;
+
+extern const char *const status_names[];
+
+json_object *flag_names(u16 flags);
+const char *hash_text(struct sha256_ctx *context, char *text);
+
 /* progress.c: only on a terminal. */
 void show_progress(const char *doing, u32 done, u32 total);
+void show_progress_with(const char *doing, u32 done, u32 total, const char *details);
 void end_progress(void);
 
 /* output.c: a file that replaces an earlier one only once it is whole. */
@@ -212,6 +234,7 @@ struct source {
 
 /* For the tool alone, beside the kernel's RETRODISK_SECTOR_* flags. */
 #define SECTOR_REASSIGNED	0x8000
+#define SECTOR_EXTRA		0x4000
 
 typedef int (*track_handler)(const struct rd_track *track, void *context);
 
@@ -220,9 +243,15 @@ int source_open_formatted(struct source *source, const struct options *options);
 void source_close(struct source *source);
 int source_read(const struct source *source, struct decoder *decoder, u32 cylinder, u32 head,
 		u32 flags);
+int source_capture(const struct source *source, struct decoder *decoder);
+void describe_geometry(json_object *record, const struct source *source);
 
 /* mapping.c: the tracks as the block device has them. */
 int source_load_table(struct source *source);
+int source_read_mapped(const struct source *source, struct decoder *decoder,
+		       struct decoder *helper, u32 cylinder, u32 head);
+
+/* crew.c */
 int source_for_each(const struct source *source, const struct options *options,
 		    track_handler handle, void *context);
 

@@ -5,6 +5,7 @@
 #include "cli.h"
 
 #define SECTORS_NAMED	10
+#define WRITE_BYTES	(256 << 10)
 
 struct image {
 	const char *path;
@@ -23,6 +24,25 @@ static u64 unreadable(const struct image *image)
 static int write_failure(const struct image *image)
 {
 	return fail("cannot write %s: %m", image->path);
+}
+
+/* Its good sectors that are outside the geometry. */
+u32 count_left_out(const struct rd_geometry *geometry, const struct rd_track *track)
+{
+	u32 i, count = 0, index = rd_track_index(track, geometry);
+
+	for (i = 0; i < track->count; i++)
+		count += track->sectors[i].status >= RETRODISK_CORRECTED &&
+			 !rd_geometry_holds(geometry, index, &track->sectors[i]);
+	return count;
+}
+
+void remark_left_out(const char *image, u64 count, bool floppy)
+{
+	if (count)
+		remark_on(image,
+			  "%llu good sectors are outside the geometry, as spares are, and were left out%s",
+			  count, floppy ? "; --format " RD_SCAN_FORMAT " may keep them" : "");
 }
 
 static int write_track(const struct rd_track *track, void *context)
@@ -47,23 +67,27 @@ static int write_track(const struct rd_track *track, void *context)
 			remark_on(image->path,
 				  "cylinder %u head %u has two sectors %u that conflict; this has the first",
 				  track->cylinder, track->head, number);
+		if (good && (sector->flags & RETRODISK_SECTOR_BURST))
+			remark_on(image->path,
+				  "cylinder %u head %u sector %u was corrected blindly, and may be wrong",
+				  track->cylinder, track->head, number);
 		if (fwrite(good ? track->data + sector->offset : zeros, size, 1, image->file) != 1)
 			return write_failure(image);
 	}
-	for (i = 0; i < track->count; i++)
-		image->left_out += track->sectors[i].status >= RETRODISK_CORRECTED &&
-				   !rd_geometry_holds(image->geometry, index, &track->sectors[i]);
+	image->left_out += count_left_out(image->geometry, track);
 	return 0;
 }
 
 static int write_image(struct image *image, const struct source *source,
 		       const struct options *options)
 {
+	static char buffer[WRITE_BYTES];
 	struct output output;
 	int result = output_open(&output, image->path, options->operand);
 
 	if (!result) {
 		image->file = must_have(fdopen(dup(output.target.fd), "w"));
+		setvbuf(image->file, buffer, _IOFBF, sizeof(buffer));
 		result = source_for_each(source, options, write_track, image);
 		if (fclose(image->file) && !result)
 			result = write_failure(image);
@@ -76,13 +100,7 @@ static void summarize(const struct image *image, const struct source *source, bo
 	const struct rd_geometry *geometry = image->geometry;
 	json_object *record = json_object_new_object();
 
-	add_text(record, "format", source->findings.format->name);
-	add_number(record, "cylinders", geometry->cylinders);
-	add_number(record, "heads", geometry->heads);
-	add_number(record, "sectors", geometry->sectors);
-	add_number(record, "sector_size", geometry->sector_size);
-	add_number(record, "first_sector", geometry->first_sector);
-	add_number(record, "interleave", geometry->interleave);
+	describe_geometry(record, source);
 	add_number(record, "bytes", rd_geometry_offset(geometry, source->end_track) -
 				    rd_geometry_offset(geometry, source->first_track));
 	add_number(record, "ok", image->counts[RETRODISK_OK]);
@@ -113,11 +131,7 @@ int run_decode(const struct options *options)
 
 	if (result)
 		return EXIT_FAILED;
-	if (image.left_out)
-		remark_on(image.path,
-			  "%llu good sectors are outside the geometry, as spares are, and were left out%s",
-			  image.left_out,
-			  source.floppy ? "; --format " RD_SCAN_FORMAT " may keep them" : "");
+	remark_left_out(image.path, image.left_out, source.floppy);
 	if (!unreadable(&image))
 		return EXIT_GOOD;
 	remark_on(image.path,

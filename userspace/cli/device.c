@@ -195,7 +195,7 @@ int run_info(const struct options *options)
 	static const char *const counters[] = {
 		"captures", "retries", "failed_blocks", "tracks_read_ahead", "seeks", "seek_errors",
 		"recalibrations", "faults", "writes", "rewrites", "reassignments",
-		"link_errors", NULL
+		"link_errors", "corrections", "early_captures", NULL
 	};
 	char folder[PATH_MAX];
 	struct device device;

@@ -21,6 +21,8 @@ static const struct command commands[] = {
 	  sectors_options, run_sectors },
 	{ "decode", "FILE", "Turn a capture into a disk image, with no module",
 	  decode_options, run_decode },
+	{ "image", "DEVICE|FILE IMAGE", "Get all that can be had off a failing disk",
+	  image_options, run_image },
 	{ "convert", "IN OUT",
 	  "Write a disk as .emu, .tr, .nrz, .scp, .hfe, .imd, .img or a medium",
 	  convert_options, run_convert },

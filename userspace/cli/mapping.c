@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Tracks as the block device has them: alternates followed, and spares put in place. */
-#include <omp.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "cli.h"
@@ -134,7 +132,8 @@ static int bring_in_spares(const struct source *source, struct decoder *helper,
 	return 0;
 }
 
-static int read_mapped(const struct source *source, struct decoder *decoder,
+/* Into decoder->track. @helper reads the other tracks that it takes. */
+int source_read_mapped(const struct source *source, struct decoder *decoder,
 		       struct decoder *helper, u32 cylinder, u32 head)
 {
 	if (source_read(source, decoder, cylinder, head, 0))
@@ -142,47 +141,4 @@ static int read_mapped(const struct source *source, struct decoder *decoder,
 	if (rd_track_is_redirected(&decoder->track))
 		return follow_alternate(source, helper, &decoder->track);
 	return source->table ? bring_in_spares(source, helper, &decoder->track) : 0;
-}
-
-static bool wanted(u32 only, u32 value)
-{
-	return only == ANY || only == value;
-}
-
-static int thread_count(const struct source *source, const struct options *options)
-{
-	return source->device_fd >= 0 ? 1 : (int)options->jobs ?: omp_get_num_procs();
-}
-
-/* Files are decoded in parallel, but @handle sees one track at a time, in order. */
-int source_for_each(const struct source *source, const struct options *options,
-		    track_handler handle, void *context)
-{
-	const u32 heads = source->findings.geometry.heads;
-	atomic_int result = 0;
-
-#pragma omp parallel num_threads(thread_count(source, options))
-	{
-		struct decoder *decoder = decoder_new(&source->media, &source->findings);
-		struct decoder *helper = decoder_new(&source->media, &source->findings);
-		u32 index;
-
-#pragma omp for ordered schedule(dynamic)
-		for (index = source->first_track; index < source->end_track; index++) {
-			u32 cylinder = index / heads, head = index % heads;
-			int failed;
-
-			if (result || !wanted(options->only_cylinder, cylinder) ||
-			    !wanted(options->only_head, head))
-				continue;
-			failed = read_mapped(source, decoder, helper, cylinder, head);
-#pragma omp ordered
-			/* cppcheck-suppress knownConditionTrueFalse ; other threads set it */
-			if (failed || (!result && handle(&decoder->track, context)))
-				result = -1;
-		}
-		decoder_free(helper);
-		decoder_free(decoder);
-	}
-	return result;
 }

@@ -6,6 +6,7 @@
 #include "cli.h"
 
 #define MAX_JOBS	256
+#define MAX_PASSES	100
 
 enum key {
 	KEY_JOBS = 'j',
@@ -49,6 +50,11 @@ enum key {
 	KEY_SPARES,
 	KEY_LENGTH,
 	KEY_WEAK,
+	KEY_ECC_SPAN,
+	KEY_OVERWRITE,
+	KEY_GUESS,
+	KEY_CAPTURE,
+	KEY_PASSES,
 };
 
 #define OPTION(name, key, argument, text)	{ name, key, argument, .doc = text }
@@ -56,11 +62,13 @@ enum key {
 #define JSON	OPTION("json", KEY_JSON, NULL, "Print JSON")
 #define FORMAT	OPTION("format", KEY_FORMAT, "NAME", "The format (default: detect)")
 #define MODEL	OPTION("model", KEY_MODEL, "MODEL", "The drive that the disk is of")
-#define JOBS	OPTION("jobs", KEY_JOBS, "N", "Use N threads (default: one a CPU)")
+#define JOBS	OPTION("jobs", KEY_JOBS, "N", "Use N threads (default: one a CPU, up to 4)")
 #define HEADS	OPTION("heads", KEY_HEADS, "N", "The heads in use (default: detect)")
 #define CYLINDERS OPTION("cylinders", KEY_CYLINDERS, "N", "The cylinders, of a generic model")
 #define BYTES	OPTION("track-bytes", KEY_TRACK_BYTES, "N", "Bytes a track, of the model priam")
 #define RPM	OPTION("rpm", KEY_RPM, "N", "The speed, of priam or a generic floppy drive")
+#define ECC	OPTION("ecc-span", KEY_ECC_SPAN, "BITS",				\
+		       "As a last resort, correct a burst this long blindly, and maybe wrongly")
 #define GPIO	OPTION("gpio", KEY_GPIO, "CHIP:LINES",					\
 		       "A card on the lines D0,...,D7,ADDR,DATA,WRITE; or its device-tree name")
 #define PARPORT	OPTION("parport", KEY_PARPORT, "N", "A card on this parallel port")
@@ -87,8 +95,8 @@ const struct argp_option attach_options[] = {
 	OPTION("side-select", KEY_SIDE_SELECT, "HOW", "line (default), direction or drive-select"),
 	OPTION("bus", KEY_CABLE, "KIND", "A Greaseweazle's cable, shugart or pc"),
 	OPTION("change-line", KEY_CHANGE_LINE, NULL, "The drive's DISK CHANGE line is wired up"),
-	OPTION("force", KEY_FORCE, NULL, "With --rw, write a 40-track disk in an 80-track drive"),
-	FORMAT, CYLINDERS, HEADS, BYTES, RPM, JSON, {}
+	OPTION("force", KEY_FORCE, NULL, "With --rw, write a floppy of another track width"),
+	FORMAT, CYLINDERS, HEADS, BYTES, RPM, ECC, JSON, {}
 };
 
 const struct argp_option format_options[] = {
@@ -113,12 +121,21 @@ const struct argp_option check_options[] = {
 const struct argp_option sectors_options[] = {
 	OPTION("cylinder", KEY_CYLINDER, "N", "List only this cylinder"),
 	OPTION("head", KEY_HEAD, "N", "List only this head"),
-	MODEL, FORMAT, HEADS, BYTES, JOBS, JSON, {}
+	MODEL, FORMAT, HEADS, BYTES, ECC, JOBS, JSON, {}
 };
 
 const struct argp_option decode_options[] = {
 	OPTION("output", KEY_OUTPUT, "IMAGE", "Where the image goes; '-' for standard output"),
-	MODEL, FORMAT, HEADS, BYTES, JOBS, JSON, {}
+	MODEL, FORMAT, HEADS, BYTES, ECC, JOBS, JSON, {}
+};
+
+const struct argp_option image_options[] = {
+	{ "capture", KEY_CAPTURE, "FILE", OPTION_ARG_OPTIONAL,
+	  "Keep the raw flux or bits too (default: in IMAGE.capture)" },
+	OPTION("guess", KEY_GUESS, NULL, "Also write IMAGE.guess, with guesses for bad sectors"),
+	OPTION("passes", KEY_PASSES, "N", "Go over the disk N times (default: 4)"),
+	OPTION("overwrite", KEY_OVERWRITE, NULL, "Start afresh, and lose what IMAGE holds"),
+	MODEL, FORMAT, HEADS, BYTES, ECC, JSON, {}
 };
 
 const struct argp_option convert_options[] = {
@@ -172,12 +189,15 @@ static const struct numeric {
 	NUMERIC(KEY_INTERLEAVE, "--interleave", interleave, 1, RD_MAX_SECTORS),
 	NUMERIC(KEY_SPARES, "--spares", spares, 1, RETRODISK_MAX_SPARES),
 	NUMERIC(KEY_LENGTH, "--length", flaw_length, 1, RD_MAX_TRACK_BYTES),
+	NUMERIC(KEY_ECC_SPAN, "--ecc-span", hints.ecc_span, 0, RD_MAX_ECC_SPAN),
+	NUMERIC(KEY_PASSES, "--passes", passes, 1, MAX_PASSES),
 	NUMERIC(KEY_WEAK, "--weak", flaw_percent, 1, 100),
 };
 
 struct parse {
 	const struct command *command;
 	struct options *options;
+	const char *after_capture;	/* the word that follows a bare --capture */
 };
 
 int parse_number(const char *what, const char *text, u32 least, u32 most, u32 *number)
@@ -300,9 +320,25 @@ static error_t parse_floppy_option(int key, const char *argument, struct argp_st
 	return parse_numeric(key, argument, options);
 }
 
+/* argp takes an optional argument only behind "=". One operand too many tells that it is one. */
+static void take_capture_path(struct options *options, const char *word)
+{
+	unsigned int i, kept = 0;
+
+	if (options->operand_count < 3)
+		return;
+	for (i = 0; i < options->operand_count; i++) {
+		if (options->operands[i] == word)
+			options->capture_path = word;
+		else
+			options->operands[kept++] = options->operands[i];
+	}
+	options->operand_count = kept;
+}
+
 static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
-	const struct parse *parse = state->input;
+	struct parse *parse = state->input;
 	struct options *options = parse->options;
 
 	switch (key) {
@@ -320,6 +356,17 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		break;
 	case KEY_CERTIFY:
 		options->certify = true;
+		break;
+	case KEY_OVERWRITE:
+		options->overwrite = true;
+		break;
+	case KEY_GUESS:
+		options->guess = true;
+		break;
+	case KEY_CAPTURE:
+		options->capture = true;
+		options->capture_path = argument;
+		parse->after_capture = argument ? NULL : state->argv[state->next];
 		break;
 	case KEY_CARD:
 		options->card = true;
@@ -367,6 +414,7 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		add_to(state, options->operands, &options->operand_count, argument);
 		break;
 	case ARGP_KEY_END:
+		take_capture_path(options, parse->after_capture);
 		if (options->card)
 			check_card(state, options);
 		else if (options->link && parse->command->options == check_options)

@@ -18,6 +18,16 @@ void show_progress(const char *doing, u32 done, u32 total)
 		percent);
 }
 
+/* The caller sees to it that this is not too often. */
+void show_progress_with(const char *doing, u32 done, u32 total, const char *details)
+{
+	int percent = (u64)done * 100 / total;
+
+	if (isatty(STDERR_FILENO))
+		fprintf(stderr, "\r%s [%-*.*s] %3d%%  %s\033[K", doing, WIDTH / 2,
+			percent * WIDTH / 200, BAR, percent, details);
+}
+
 /* Wipes the bar, so that a message can take its line. */
 void end_progress(void)
 {

@@ -6,8 +6,6 @@
 
 #include "cli.h"
 
-#define HASH_TEXT_BYTES	(2 * SHA256_DIGEST_SIZE + 1)
-
 struct listing {
 	const struct rd_geometry *geometry;
 	bool json;
@@ -15,14 +13,14 @@ struct listing {
 	unsigned long unreadable;
 };
 
-static const char *const status_names[] = {
+const char *const status_names[] = {
 	[RETRODISK_MISSING] = "missing",
 	[RETRODISK_BAD] = "bad",
 	[RETRODISK_CORRECTED] = "corrected",
 	[RETRODISK_OK] = "ok",
 };
 
-static json_object *flags_of(const struct retrodisk_sector *sector, bool extra)
+json_object *flag_names(u16 flags)
 {
 	static const struct {
 		u16 flag;
@@ -35,17 +33,17 @@ static json_object *flags_of(const struct retrodisk_sector *sector, bool extra)
 		{ RETRODISK_SECTOR_DELETED, "deleted" },
 		{ RETRODISK_SECTOR_DUPLICATE, "duplicate" },
 		{ RETRODISK_SECTOR_CONFLICT, "conflict" },
+		{ RETRODISK_SECTOR_BURST, "burst" },
 		{ SECTOR_REASSIGNED, "reassigned" },
+		{ SECTOR_EXTRA, "extra" },
 	};
-	json_object *flags = json_object_new_array();
+	json_object *list = json_object_new_array();
 	unsigned int i;
 
 	for (i = 0; i < ARRAY_SIZE(names); i++)
-		if (sector->flags & names[i].flag)
-			json_object_array_add(flags, json_object_new_string(names[i].name));
-	if (extra)
-		json_object_array_add(flags, json_object_new_string("extra"));
-	return flags;
+		if (flags & names[i].flag)
+			json_object_array_add(list, json_object_new_string(names[i].name));
+	return list;
 }
 
 /* Null where the track has no record that passed its checksum. */
@@ -89,14 +87,11 @@ static void print_text_row(const struct rd_track *track, const struct retrodisk_
 	print_list(stdout, flags);
 }
 
-static const char *hash_text(const u8 *bytes, size_t count, char *text)
+const char *hash_text(struct sha256_ctx *context, char *text)
 {
 	u8 digest[SHA256_DIGEST_SIZE];
-	struct sha256_ctx context;
 
-	sha256_init(&context);
-	sha256_update(&context, count, bytes);
-	sha256_digest(&context, sizeof(digest), digest);
+	sha256_digest(context, sizeof(digest), digest);
 	base16_encode_update(text, sizeof(digest), digest);
 	text[HASH_TEXT_BYTES - 1] = '\0';
 	return text;
@@ -106,14 +101,19 @@ static const char *hash_text(const u8 *bytes, size_t count, char *text)
 static void print_row(struct listing *listing, const struct rd_track *track,
 		      const struct retrodisk_sector *sector, bool extra)
 {
-	json_object *flags = flags_of(sector, extra);
+	json_object *flags = flag_names(sector->flags | (extra ? SECTOR_EXTRA : 0));
 	char text[HASH_TEXT_BYTES];
 	const char *hash = NULL;
 
-	if (sector->status >= RETRODISK_CORRECTED)
-		hash = hash_text(track->data + sector->offset, sector->size, text);
-	else if (!extra)
+	if (sector->status >= RETRODISK_CORRECTED) {
+		struct sha256_ctx context;
+
+		sha256_init(&context);
+		sha256_update(&context, sector->size, track->data + sector->offset);
+		hash = hash_text(&context, text);
+	} else if (!extra) {
 		listing->unreadable++;
+	}
 	if (listing->json)
 		print_json_row(listing, track, sector, hash, flags);
 	else

@@ -57,6 +57,9 @@ static void describe_drive(struct simulation *simulation, const struct media *me
 		drive->heads = drive->heads ?: model->heads;
 		simulation->format = simulation->format ?: findings->format;
 	}
+	/* On a drive, a head that has died sounds like one that it never had. */
+	if (model->generic && findings->dead_heads)
+		drive->heads = drive->heads ?: findings->geometry.heads;
 	simulation->probe_cylinder = findings->first_cylinder;
 	if (model->generic && !drive->heads && !media->lone_track)
 		simulation->heads_in_file = media->heads;

@@ -47,6 +47,9 @@ static int open_device(struct source *source, const struct options *options, int
 	geometry->sectors = device_number(device, "geometry/sectors");
 	geometry->first_sector = device_number(device, "geometry/first_sector");
 	geometry->sector_size = device_number(device, "geometry/sector_size");
+	geometry->interleave = device_number(device, "geometry/interleave");
+	source->media.hints.ecc_span = options->hints.ecc_span;
+	source->media.unaligned = true;
 	source->cylinders = device_number(device, "geometry/drive_cylinders");
 	source->heads = device_number(device, "geometry/drive_heads");
 	source->has_marks = device_number(device, "geometry/sector_pitch");
@@ -101,6 +104,8 @@ static void remark_on_heads(const struct source *source, const struct options *o
 	for (head = 0; head < geometry->heads; head++) {
 		const struct rd_head_quirk *quirk = &geometry->quirks[head];
 
+		if (source->findings.dead_heads & BIT(head))
+			remark("head %u gives only noise", head);
 		if (quirk->cylinder_offset)
 			remark("head %u reads cylinder n%+d, which is made up for", head,
 			       quirk->cylinder_offset);
@@ -212,4 +217,53 @@ int source_read(const struct source *source, struct decoder *decoder, u32 cylind
 	track->data_bytes = request.data_bytes;
 	track->skip_record = request.skip_record;
 	return 0;
+}
+
+/*
+ * Of a device: captures the track that the decoder has begun. Returns the drive's
+ * cylinder, or a negative errno. It has told the user of any but -ERANGE.
+ */
+int source_capture(const struct source *source, struct decoder *decoder)
+{
+	struct rd_capture *capture = &decoder->capture;
+	struct rd_track *track = &decoder->track;
+	struct retrodisk_capture reply = { track->cylinder, track->head };
+	char doing[64];
+	u32 i;
+
+	capture_reserve(capture, RETRODISK_CAPTURE_BYTES);
+	reply.data_bytes = capture->size;
+	reply.data = (uintptr_t)capture->data;
+	snprintf(doing, sizeof(doing), "read cylinder %u head %u", track->cylinder, track->head);
+	if (ioctl(source->device_fd, RETRODISK_CAPTURE, &reply)) {
+		int cause = errno;
+
+		if (cause != ERANGE)
+			device_failure(&source->device, doing);
+		return -cause;
+	}
+	track->id_cylinder = reply.id_cylinder;
+	track->id_head = reply.id_head;
+	capture->signal = reply.signal == RETRODISK_SIGNAL_NRZ ? RD_SIGNAL_NRZ : RD_SIGNAL_FLUX;
+	capture->clock_hz = reply.clock_hz;
+	capture->length = reply.length;
+	capture->revolution_bits = reply.revolution_bits;
+	capture->rpm = reply.rpm;
+	capture->mark_count = reply.mark_count;
+	for (i = 0; i < reply.mark_count; i++)
+		capture->marks[i] = rd_mark_unpack(reply.marks[i]);
+	return reply.position;
+}
+
+void describe_geometry(json_object *record, const struct source *source)
+{
+	const struct rd_geometry *geometry = &source->findings.geometry;
+
+	add_text(record, "format", source->findings.format->name);
+	add_number(record, "cylinders", geometry->cylinders);
+	add_number(record, "heads", geometry->heads);
+	add_number(record, "sectors", geometry->sectors);
+	add_number(record, "sector_size", geometry->sector_size);
+	add_number(record, "first_sector", geometry->first_sector);
+	add_number(record, "interleave", geometry->interleave);
 }

@@ -8,6 +8,7 @@
 #include <linux/types.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -16,6 +17,7 @@ typedef __u16 u16;
 typedef __u32 u32;
 typedef __u64 u64;
 typedef __s8 s8;
+typedef __s16 s16;
 typedef __s32 s32;
 typedef __s64 s64;
 
@@ -32,6 +34,8 @@ typedef __s64 s64;
 #define DIV_ROUND_UP(n, d)	({ __auto_type e_ = (d); ((n) + e_ - 1) / e_; })
 #define DIV_ROUND_CLOSEST(n, d)	({ __auto_type f_ = (d); ((n) + f_ / 2) / f_; })
 
+#define hweight8		__builtin_popcount
+#define hweight64		__builtin_popcountll
 #define le16_to_cpu		le16toh
 #define le32_to_cpu		le32toh
 #define cpu_to_le16		htole16
@@ -51,6 +55,11 @@ static inline u64 div_u64(u64 dividend, u32 divisor)
 static inline int fls(u32 word)
 {
 	return word ? 32 - __builtin_clz(word) : 0;
+}
+
+static inline int fls64(u64 word)
+{
+	return word ? 64 - __builtin_clzll(word) : 0;
 }
 
 static inline u16 get_unaligned_be16(const void *at)
@@ -81,6 +90,12 @@ static inline u64 get_unaligned_be64(const void *at)
 
 	memcpy(&value, at, sizeof(value));
 	return be64toh(value);
+}
+
+static inline void put_unaligned_be32(u32 value, void *at)
+{
+	value = htobe32(value);
+	memcpy(at, &value, sizeof(value));
 }
 
 static inline void put_unaligned_be64(u64 value, void *at)

@@ -121,6 +121,11 @@ static void append(struct slot *slot, struct rd_capture *capture, bool closed, u
 	slot->revolutions += revolutions;
 }
 
+static bool may_overlap(const struct media *media)
+{
+	return media->signal == RD_SIGNAL_FLUX && (media->lone_track || media->unaligned);
+}
+
 /* Whole revolutions, with a mark at each index and nowhere else. A blank track has one mark. */
 int floppy_read_revolutions(const struct media *media, const struct findings *findings,
 			    const struct media_record *record, struct rd_capture *capture)
@@ -132,7 +137,7 @@ int floppy_read_revolutions(const struct media *media, const struct findings *fi
 		return -1;
 	if (media_cut_to_indexes(capture, RD_MAX_MARKS))
 		return 0;
-	if (format && !closed && media->lone_track)
+	if (format && !closed && may_overlap(media))
 		closed = media_cut_to_revolutions(capture, format);
 	media_mark_revolutions(capture, capture->length ?
 			       make_loop(capture, closed, RETRODISK_MEDIUM_MAX_TURNS) : 0);
@@ -154,15 +159,18 @@ static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u
 		bool closed = !records[i].open_ended;
 
 		rd_track_init(&decoder->track, cylinder, head);
-		if (decoder_take(decoder, &records[i]))
+		if (media_read(decoder->media, &records[i], capture))
 			return -1;
+		if (decoder->media->unaligned && capture->signal == RD_SIGNAL_NRZ)
+			media_turn_to_index(capture);
+		decoder_merge(decoder, closed);
 		if (!capture->length)
 			continue;
 		if (format && capture->signal == RD_SIGNAL_NRZ)
 			find_splices(slot, decoder);
 		if (capture->rpm)
 			closed |= media_cut_to_indexes(capture, RETRODISK_MEDIUM_MAX_TURNS);
-		if (format && !closed && decoder->media->lone_track)
+		if (format && !closed && may_overlap(decoder->media))
 			closed = media_cut_to_revolutions(capture, format);
 		append(slot, capture, closed, room);
 	}
@@ -242,6 +250,7 @@ int media_to_native(const struct target *target, const struct media *media,
 	result = medium_write_header(target, &header, NULL);
 
 	decoder = decoder_new(media, findings);
+	decoder->hasty = true;
 	if (media->floppy)
 		decoder_use(decoder, NULL);
 	slot = allocate(sizeof(*slot));

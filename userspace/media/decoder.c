@@ -6,29 +6,30 @@
 /* Any sector fits in this much: in bytes of cells, or in intervals. */
 #define SEAM_CELL_BYTES		(2 * (RD_MAX_HARD_SECTOR_BYTES + 148))
 #define SEAM_INTERVALS		(8 * (RD_MAX_HARD_SECTOR_BYTES + 148))
-/* Of any floppy at any speed, with the PLL at its fastest. */
+/* Of any floppy at any speed, and any hard disk, with the PLL at its fastest. */
 #define FLOPPY_CELL_HZ		1600000
+#define HARD_DISK_CELL_HZ	12000000
+#define SPARE_CELL_BYTES	512
 
-static void make_room(struct rd_cells *cells, const struct rd_capture *capture,
-		      const struct rd_format *format)
+/* As if every interval were the longest, which saves adding them up. */
+void make_room(struct rd_cells *cells, const struct rd_capture *capture)
 {
 	u64 count = capture->length, bytes;
 
-	/* The PLL's rate is at most a sixteenth above nominal. */
-	if (capture->rpm)
-		count = rd_capture_ticks(capture) * FLOPPY_CELL_HZ / capture->clock_hz;
-	else if (capture->signal == RD_SIGNAL_FLUX)
-		count = rd_capture_ticks(capture) * format->bit_rate / capture->clock_hz *
-			rd_code_of(format->encoding)->cells_per_byte / 7;
-	bytes = min_t(u64, count / 8, MEDIA_MAX_TRACK_BYTES) + 2 * RD_CELLS_SLACK;
-	cells->data = must_have(realloc(cells->data, bytes));
-	cells->size = bytes;
+	if (capture->signal == RD_SIGNAL_FLUX)
+		count = count * RD_FLUX_SILENCE_TICKS *
+			(capture->rpm ? FLOPPY_CELL_HZ : HARD_DISK_CELL_HZ) / capture->clock_hz;
+	bytes = min_t(u64, count / 8, MEDIA_MAX_TRACK_BYTES) + SPARE_CELL_BYTES;
+	if (bytes <= cells->size)
+		return;
+	cells->size = bytes + bytes / 8;
+	cells->data = must_have(realloc(cells->data, cells->size));
 }
 
 void recover_cells(struct rd_cells *cells, const struct rd_capture *capture,
 		   const struct rd_format *format)
 {
-	make_room(cells, capture, format);
+	make_room(cells, capture);
 	rd_cells_recover(cells, capture, format->encoding, rd_format_rate(format, capture->rpm));
 }
 
@@ -46,6 +47,8 @@ struct decoder *decoder_new(const struct media *media, const struct findings *fi
 
 	decoder->media = media;
 	decoder->findings = findings;
+	decoder->recovery = allocate(sizeof(*decoder->recovery));
+	decoder->recovery->ecc_span = media->hints.ecc_span;
 	decoder_use(decoder, findings->format);
 	return decoder;
 }
@@ -55,20 +58,33 @@ void decoder_free(struct decoder *decoder)
 	free(decoder->capture.data);
 	free(decoder->seam.data);
 	free(decoder->cells.data);
+	free(decoder->recovery);
 	free(decoder);
 }
 
+/* NULL while it is not known, and for a track in another format than the disk's. */
+static const struct rd_geometry *geometry_of(const struct decoder *decoder)
+{
+	const struct findings *findings = decoder->findings;
+
+	if (decoder->format != findings->format || decoder->as_it_is)
+		return NULL;
+	return &findings->geometry;
+}
+
+static struct rd_bearing read_capture(struct decoder *decoder, const struct rd_capture *capture)
+{
+	make_room(&decoder->cells, capture);
+	return rd_track_read(&decoder->track, geometry_of(decoder), &decoder->reader, capture,
+			     &decoder->cells);
+}
+
 /* Whether it added a good sector. */
-static bool merge(struct decoder *decoder, const struct rd_capture *capture)
+static bool merge(struct decoder *decoder, const struct rd_capture *seam)
 {
 	u32 before = rd_track_good_sectors(&decoder->track);
 
-	make_room(&decoder->cells, capture, decoder->format);
-	if (capture->rpm)
-		rd_track_merge_any(&decoder->track, &decoder->reader, capture, &decoder->cells,
-				   decoder->layout);
-	else
-		rd_track_merge(&decoder->track, &decoder->reader, capture, &decoder->cells);
+	read_capture(decoder, seam);
 	return rd_track_good_sectors(&decoder->track) > before;
 }
 
@@ -114,45 +130,63 @@ static void merge_seam(struct decoder *decoder)
 	}
 }
 
-static bool lacks_sectors(const struct decoder *decoder)
-{
-	if (decoder->media->floppy)
-		return !decoder->layout || !rd_layout_is_read(decoder->layout, &decoder->track);
-	return rd_track_good_sectors(&decoder->track) < decoder->findings->geometry.sectors;
-}
-
 /* For a floppy's track as it is, whatever its recording and its IDs. */
 void decoder_begin_any(struct decoder *decoder, u32 cylinder, u32 head)
 {
 	decoder_use(decoder, rd_format_find(RD_SCAN_FORMAT));
-	decoder->layout = NULL;
+	decoder->as_it_is = true;
 	rd_track_init(&decoder->track, cylinder, head);
 	decoder->track.id_cylinder = RD_ANY_ID;
+}
+
+/* The codec does not spend time on this for a hard disk, whose driver needs no angles. */
+void decoder_find_index(struct decoder *decoder)
+{
+	struct rd_capture *capture = &decoder->capture;
+	u64 cell_hz = rd_format_cell_hz(decoder->format, 0);
+	u32 length = capture->length;
+
+	if (capture->rpm || capture->signal == RD_SIGNAL_NRZ)
+		return;
+	capture->length = min(rd_capture_index(capture), length);
+	decoder->cells.index_at = rd_capture_ticks(capture) * cell_hz / capture->clock_hz;
+	decoder->cells.revolution = cell_hz * MEDIA_REVOLUTION_NS / 1000000000;
+	capture->length = length;
+}
+
+static void note_angles(struct decoder *decoder)
+{
+	struct rd_sector_note *notes = decoder->track.notes;
+	u32 i;
+
+	decoder_find_index(decoder);
+	for (i = 0; i < decoder->track.count && decoder->cells.revolution; i++)
+		if (notes[i].turn && !decoder->capture.rpm)
+			notes[i].angle = rd_cells_angle(&decoder->cells, notes[i].id_at);
 }
 
 /* Adds the sectors of decoder->capture to decoder->track. @closed: its end leads to its start. */
 void decoder_merge(struct decoder *decoder, bool closed)
 {
+	const struct rd_geometry *geometry = geometry_of(decoder);
 	struct rd_capture *capture = &decoder->capture;
 
 	if (!decoder->format || !capture->length)
 		return;
-	merge(decoder, capture);
-	if (capture->signal == RD_SIGNAL_NRZ || !lacks_sectors(decoder))
+	decoder->bearing = read_capture(decoder, capture);
+	note_angles(decoder);
+	if (geometry && !rd_geometry_lacks(geometry, &decoder->track))
 		return;
-	if (capture->rpm)
+	if (capture->rpm && !decoder->media->unaligned)
 		closed |= media_cut_to_indexes(capture, RD_MAX_MARKS);
-	if (closed && media_revolutions(capture))
+	if (capture->signal != RD_SIGNAL_NRZ && closed && media_revolutions(capture))
 		merge_seam(decoder);
-}
-
-/* Reads a record into decoder->capture, and adds its sectors to decoder->track. */
-int decoder_take(struct decoder *decoder, const struct media_record *record)
-{
-	if (media_read(decoder->media, record, &decoder->capture))
-		return -1;
-	decoder_merge(decoder, !record->open_ended);
-	return 0;
+	if (!geometry || decoder->hasty || !rd_geometry_lacks(geometry, &decoder->track))
+		return;
+	make_room(&decoder->cells, capture);
+	rd_track_recover(&decoder->track, geometry, &decoder->reader, capture, &decoder->cells,
+			 decoder->recovery, &decoder->bearing);
+	note_angles(decoder);
 }
 
 /* The same for every record of the drive's cylinder @position. */
@@ -161,9 +195,11 @@ int decoder_take_all(struct decoder *decoder, u32 position, u32 head)
 	u32 i, count;
 	const struct media_record *records = media_find(decoder->media, position, head, &count);
 
-	for (i = 0; i < count; i++)
-		if (decoder_take(decoder, &records[i]))
+	for (i = 0; i < count; i++) {
+		if (media_read(decoder->media, &records[i], &decoder->capture))
 			return -1;
+		decoder_merge(decoder, !records[i].open_ended);
+	}
 	return 0;
 }
 
@@ -173,6 +209,6 @@ int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head)
 	const struct rd_geometry *geometry = &decoder->findings->geometry;
 
 	rd_track_init(&decoder->track, cylinder, head);
-	decoder->layout = rd_layout_of(geometry, cylinder, head);
+	decoder->as_it_is = false;
 	return decoder_take_all(decoder, rd_geometry_aim(geometry, &decoder->track), head);
 }

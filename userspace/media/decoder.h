@@ -3,6 +3,8 @@
 #ifndef RETRODISK_DECODER_H
 #define RETRODISK_DECODER_H
 
+#include <retrodisk/recovery.h>
+
 #include "media.h"
 
 /* What a survey of a file found. */
@@ -12,6 +14,7 @@ struct findings {
 	struct rd_atlas atlas;		/* of a floppy; the geometry points to it */
 	u32 first_cylinder;		/* that has IDs */
 	u32 sector_pitch;		/* NRZ: bytes from ID to ID */
+	u32 dead_heads;			/* a bit for each */
 	bool data_passes;
 	u32 caveats;		/* of a floppy's scan */
 };
@@ -21,12 +24,15 @@ struct decoder {
 	const struct media *media;
 	const struct findings *findings;
 	const struct rd_format *format;
-	const struct rd_layout *layout;	/* of a floppy's track in hand, or NULL */
+	bool as_it_is;		/* the track in hand need not fit the geometry */
+	bool hasty;		/* no recovery is wanted */
+	struct rd_recovery *recovery;
 	struct rd_capture capture;
 	struct rd_capture seam;
 	struct rd_cells cells;
 	struct rd_reader reader;
 	struct rd_track track;
+	struct rd_bearing bearing;	/* of the last capture */
 };
 
 int media_survey(const struct media *media, struct findings *findings);
@@ -43,10 +49,11 @@ void decoder_free(struct decoder *decoder);
 void decoder_use(struct decoder *decoder, const struct rd_format *format);
 void decoder_begin_any(struct decoder *decoder, u32 cylinder, u32 head);
 void decoder_merge(struct decoder *decoder, bool closed);
-int decoder_take(struct decoder *decoder, const struct media_record *record);
+void decoder_find_index(struct decoder *decoder);
 int decoder_take_all(struct decoder *decoder, u32 position, u32 head);
 int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head);
 
+void make_room(struct rd_cells *cells, const struct rd_capture *capture);
 /* Makes room in @cells first. */
 void recover_cells(struct rd_cells *cells, const struct rd_capture *capture,
 		   const struct rd_format *format);

@@ -181,6 +181,8 @@ static int put_nrz_track(struct exporter *exporter, u32 cylinder, u32 head)
 
 	if (read_first(exporter, cylinder, head))
 		return -1;
+	if (exporter->in.length && exporter->media->unaligned)
+		media_turn_to_index(&exporter->in);
 	bytes = min(DIV_ROUND_UP(exporter->in.length, 8), track_bytes);
 	capture_reserve(&exporter->out, track_bytes);
 	memset(exporter->out.data, 0, track_bytes);
@@ -217,6 +219,9 @@ static int export(const struct target *target, const struct media *media, u8 typ
 		return fail_on(media->path,
 			       "this is from %s drive, which that kind of file cannot hold; go by way of a raw image",
 			       type ? "a PRIAM" : "an ST-506");
+	if (media->unaligned && type == TYPE_EMU)
+		return fail_on(media->path,
+			       "its tracks do not start at index; write a .tr instead");
 	exporter = allocate(sizeof(*exporter));
 	exporter->target = target;
 	exporter->media = media;

@@ -13,7 +13,7 @@
 /* Those with a signature first. */
 static const struct media_type *const types[] = {
 	&media_native, &media_emu, &media_tr, &media_scp, &media_hfe, &media_imd,
-	&media_teledisk, &media_kryoflux, &media_sigrok, &media_nrz, &media_raw,
+	&media_capture_log, &media_teledisk, &media_kryoflux, &media_sigrok, &media_nrz, &media_raw,
 };
 
 bool media_starts_with(const u8 *start, size_t bytes, const char *signature)
@@ -292,4 +292,22 @@ void media_mark_revolutions(struct rd_capture *capture, u32 revolutions)
 		if (ticks * revolutions >= total * *count)
 			capture->marks[(*count)++] = (struct rd_mark) { i + 1, true };
 	}
+}
+
+/* Makes a revolution from index of NRZ that began at any angle. The later of two copies counts. */
+void media_turn_to_index(struct rd_capture *capture)
+{
+	const u32 turn = capture->revolution_bits, shift = turn - rd_capture_index(capture) % turn;
+	u8 *bits = allocate(turn / 8 + 1);
+	u32 at;
+
+	for (at = capture->length - min(capture->length, turn); at < capture->length; at++)
+		if (capture->data[at / 8] & (0x80 >> (at % 8)))
+			bits[(at + shift) % turn / 8] |= 0x80 >> ((at + shift) % turn % 8);
+	free(capture->data);
+	capture->data = bits;
+	capture->size = turn / 8 + 1;
+	capture->length = turn;
+	capture->mark_count = 1;
+	capture->marks[0] = (struct rd_mark) { .index = true };
 }

@@ -21,6 +21,7 @@ struct media_hints {
 	const struct rd_model *model;
 	const struct rd_format *format;
 	u32 heads;
+	u32 ecc_span;
 };
 
 /* One capture of a track. A file may have several of the same. */
@@ -51,6 +52,7 @@ struct media {
 	u32 rpm;			/* NRZ and floppies only */
 	u32 track_bytes;		/* NRZ only, as is the next */
 	u32 sector_pitch;		/* 0 if the file does not say */
+	bool unaligned;			/* its captures start at any angle, and overlap */
 	bool floppy;			/* its signal is then flux */
 	u8 holes;			/* for a floppy's sectors */
 	u8 tpi;				/* of a floppy; 0 if the file does not say */
@@ -77,8 +79,9 @@ struct media_type {
 		    struct rd_capture *capture);
 };
 
-extern const struct media_type media_emu, media_hfe, media_imd, media_kryoflux, media_native,
-	media_nrz, media_raw, media_raw_floppy, media_scp, media_sigrok, media_teledisk, media_tr;
+extern const struct media_type media_capture_log, media_emu, media_hfe, media_imd, media_kryoflux,
+	media_native, media_nrz, media_raw, media_raw_floppy, media_scp, media_sigrok,
+	media_teledisk, media_tr;
 
 /* Functions that return -1 have told the user why. */
 
@@ -94,6 +97,7 @@ u64 media_revolution_ns(const struct rd_capture *capture);
 u32 media_revolutions(const struct rd_capture *capture);
 bool media_cut_to_indexes(struct rd_capture *capture, u32 most_revolutions);
 void media_mark_revolutions(struct rd_capture *capture, u32 revolutions);
+void media_turn_to_index(struct rd_capture *capture);
 
 /* For the types and the converters. */
 bool media_starts_with(const u8 *start, size_t bytes, const char *signature);
@@ -102,6 +106,24 @@ int media_add_record(struct media *media, const struct media_record *record);
 int media_add_even_records(struct media *media, u32 track_bytes);
 int media_read_bytes(const struct media *media, void *buffer, size_t bytes, u64 offset);
 void media_remark_cut(const struct media *media);
+
+/* capture_log.c */
+struct capture_log {
+	struct target target;
+	struct capture_shape {
+		u64 id;
+		u32 cylinders;
+		u32 heads;
+		u32 sector_pitch;
+		u32 rpm;
+	} shape;
+	u64 end;
+	bool failed;
+};
+
+int capture_log_resume(struct capture_log *log);
+int capture_log_add(struct capture_log *log, u32 cylinder, u32 head,
+		    const struct rd_capture *capture);
 
 /* raw.c */
 bool media_is_image_of(const struct media *media, u64 capacity);

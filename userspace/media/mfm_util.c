@@ -7,6 +7,8 @@
 
 #define VERSION_AT		8
 #define FIXED_HEADER_BYTES	36
+/* Searched at a time, so that many long intervals do not each search the whole track. */
+#define RUN_BYTES		1024
 
 struct header {
 	u32 first_track;
@@ -108,21 +110,28 @@ static int read_emu(const struct media *media, const struct media_record *record
 	return 0;
 }
 
+/* The intervals before the first long one, which are flux bytes as they are. */
+static u32 plain_run(const u8 *packed, u32 bytes)
+{
+	const u8 *end = memchr(packed, TR_WORD_FOLLOWS, bytes) ?: packed + bytes;
+
+	return ((const u8 *)memchr(packed, TR_TRIPLE_FOLLOWS, end - packed) ?: end) - packed;
+}
+
 static void expand_intervals(const u8 *packed, u32 bytes, struct rd_capture *capture)
 {
 	u32 at = 0;
 
 	while (at < bytes && capture->length < MEDIA_MAX_TRACK_BYTES) {
-		u32 run = 0, ticks = 0, width;
+		u32 run = plain_run(packed + at,
+				    min_t(u32, bytes - at, RUN_BYTES)), ticks = 0, width;
 
-		while (at + run < bytes && packed[at + run] < TR_WORD_FOLLOWS)
-			run++;
 		capture_reserve(capture, capture->length + run);
 		memcpy(capture->data + capture->length, packed + at, run);
 		capture->length += run;
 		at += run;
-		if (at == bytes)
-			break;
+		if (at == bytes || run == RUN_BYTES)
+			continue;
 
 		width = packed[at++] == TR_TRIPLE_FOLLOWS ? 3 : 2;
 		if (at + width > bytes)
@@ -133,16 +142,22 @@ static void expand_intervals(const u8 *packed, u32 bytes, struct rd_capture *cap
 	}
 }
 
+/* Most tracks have no long interval, and are read in place. */
 static int read_tr(const struct media *media, const struct media_record *record,
 		   struct rd_capture *capture)
 {
-	u8 *packed = must_have(malloc(record->bytes + 1));
-	int result = media_read_bytes(media, packed, record->bytes, record->offset);
+	u32 rest;
+	u8 *packed;
 
-	if (!result)
-		expand_intervals(packed, record->bytes, capture);
+	capture_reserve(capture, record->bytes + 1);
+	if (media_read_bytes(media, capture->data, record->bytes, record->offset))
+		return -1;
+	capture->length = plain_run(capture->data, record->bytes);
+	rest = record->bytes - capture->length;
+	packed = memcpy(must_have(malloc(rest + 1)), capture->data + capture->length, rest);
+	expand_intervals(packed, rest, capture);
 	free(packed);
-	return result;
+	return 0;
 }
 
 static bool is_of_type(const u8 *start, size_t bytes, u8 type)

@@ -8,6 +8,7 @@
 
 struct surveyor {
 	struct rd_survey *survey;
+	struct rd_recovery *recovery;
 	struct rd_capture capture;
 	struct rd_cells cells;
 	const struct media_record *first;	/* that has IDs */
@@ -16,12 +17,11 @@ struct surveyor {
 /* Of the cylinders that the file has, takes every @stride-th. */
 static int sample(struct surveyor *surveyor, const struct media *media, u32 stride)
 {
-	u32 r, f, passed = 0;
+	u32 r, passed = 0;
 
 	for (r = 0; r < media->record_count; r++) {
 		const struct media_record *record = &media->records[r];
 		struct rd_bearing bearing = {};
-		u32 rate = 0;
 
 		passed += r && record->cylinder != record[-1].cylinder;
 		if (passed % stride)
@@ -31,15 +31,9 @@ static int sample(struct surveyor *surveyor, const struct media *media, u32 stri
 		if (media->signal != RD_SIGNAL_NRZ && !record->open_ended &&
 		    media_revolutions(&surveyor->capture))
 			media_repeat_start(&surveyor->capture);
-		for (f = 0; f < rd_format_count; f++) {
-			if (!rd_format_suits(&rd_formats[f], media->signal))
-				continue;
-			if (rate != rd_formats[f].bit_rate)
-				recover_cells(&surveyor->cells, &surveyor->capture, &rd_formats[f]);
-			rate = rd_formats[f].bit_rate;
-			rd_survey_add(surveyor->survey, &rd_formats[f], &surveyor->cells,
-				      record->cylinder, record->head, &bearing);
-		}
+		make_room(&surveyor->cells, &surveyor->capture);
+		rd_survey_capture(surveyor->survey, &surveyor->capture, &surveyor->cells,
+				  surveyor->recovery, record->cylinder, record->head, &bearing);
 		if (bearing.here && !surveyor->first)
 			surveyor->first = record;
 	}
@@ -97,6 +91,8 @@ static int conclude(struct surveyor *surveyor, const struct media *media,
 	findings->data_passes = rd_survey_tally(surveyor->survey, format)->good_sectors;
 	findings->first_cylinder = surveyor->first ? surveyor->first->cylinder : 0;
 	rd_survey_geometry(surveyor->survey, format, media->track_bytes, &findings->geometry);
+	findings->dead_heads = rd_survey_dead_heads(surveyor->survey, media->heads,
+						    &findings->geometry);
 	if (media->signal != RD_SIGNAL_NRZ || findings->sector_pitch)
 		return 0;
 	return measure_pitch(surveyor, media, findings);
@@ -117,12 +113,14 @@ int media_survey(const struct media *media, struct findings *findings)
 	if (media->floppy)
 		return floppy_survey(media, findings);
 	surveyor.survey = allocate(rd_survey_size());
+	surveyor.recovery = allocate(sizeof(*surveyor.recovery));
 	result = sample(&surveyor, media, stride);
 	if (!result && !surveyor.first && stride > 1)
 		result = sample(&surveyor, media, 1);
 	if (!result)
 		result = conclude(&surveyor, media, findings);
 	free(surveyor.survey);
+	free(surveyor.recovery);
 	free(surveyor.capture.data);
 	free(surveyor.cells.data);
 	return result;

@@ -13,6 +13,8 @@ import zipfile
 MFM_CELLS = 10416 * 16
 NRZ_BITS = 20160 * 8
 SYNC = "0100010010001001"
+# A multiple of Xebec's polynomial goes unseen, and leaves the syndrome of the three bits.
+LIKE_A_BURST = 0x100a00805 << 400 ^ 0b101 << 900
 
 
 def content(cylinder, head, sector, size=512):
@@ -96,8 +98,8 @@ def mfm_track(cylinder, head, sectors=range(1, 18), size=512, make_id=wd_id, che
     return track + mfm(b"\x4e" * ((MFM_CELLS - len(track)) // 16))
 
 
-def xebec_track(cylinder, head, flags=0, alternate=None, head_bits=0, first=None):
-    """With an alternate, its data fields hold that place. `first` is sector 0's data."""
+def xebec_track(cylinder, head, flags=0, alternate=None, head_bits=0, first=None, harm=0):
+    """With an alternate, its data fields hold that place. The last two are for sector 0."""
     track = mfm(bytes(20))
     for sector in range(32):
         header = bytes([0, 0, 0xc2, cylinder >> 8, cylinder & 255, head | head_bits, sector,
@@ -105,8 +107,10 @@ def xebec_track(cylinder, head, flags=0, alternate=None, head_bits=0, first=None
         data = first if first and not sector else content(cylinder, head, sector, 256)
         data = struct.pack(">HB", *alternate) if alternate else data
         track += mfm(bytes(8)) + ("0010010" * 10)[:64]
+        field = xebec_ecc(b"\0\xc9" + data)
+        field = (int.from_bytes(field, "big") ^ (0 if sector else harm)).to_bytes(len(field), "big")
         track += mfm(bytes(10) + b"\1" + xebec_ecc(header) + bytes(17) + b"\1"
-                     + xebec_ecc(b"\0\xc9" + data).ljust(268, b"\0"))
+                     + field.ljust(268, b"\0"))
     return track + mfm(bytes((MFM_CELLS - len(track)) // 16))
 
 
@@ -116,7 +120,7 @@ def noise_track(seed):
 
 
 def priam_track(cylinder, head, size=512, pitch=None, id_shifts=(0,), data_shifts=(0,),
-                defects=(0, 0, 0)):
+                defects=(0, 0, 0), lost_ids=()):
     """The shifts, in bits, go round the sectors. Junk stands where the splices are."""
     pitch = pitch or size + 48
     track = bytearray(b"0" * NRZ_BITS)
@@ -129,6 +133,8 @@ def priam_track(cylinder, head, size=512, pitch=None, id_shifts=(0,), data_shift
         at = (36 + sector * pitch + 23) * 8 + id_shifts[sector % len(id_shifts)]
         put(at, bits(crc16(bytes([0xf9, head << 4 | cylinder >> 8, cylinder & 255, sector,
                                   size.bit_length() - 8]))))
+        if sector in lost_ids:
+            put(at + 16, "1100101001110001" * 2)
         put(at + 9 * 8 - 4, "1011")
         put(at + 20 * 8 + data_shifts[sector % len(data_shifts)],
             bits(crc16(b"\xfd" + content(cylinder, head, sector, size))))
@@ -156,14 +162,14 @@ def nrz(tracks):
     return b"".join(pack(tracks[place]) for place in sorted(tracks))
 
 
-def _mfm_util_header(kind, *words):
+def mfm_util_header(kind, *words):
     body = struct.pack("<%dI" % len(words), *words) + struct.pack("<IBIBI", 1, 0, 1, 0, 0)
     size = 16 + len(body) + (4 if kind == 1 else 0)
     return b"\xeeMFM\r\n\x1a\0" + struct.pack("<II", kind << 24 | 0x20200, size) + body
 
 
 def emu(tracks):
-    parts = [_mfm_util_header(2, MFM_CELLS // 8, 12, *extent(tracks), 10000000)]
+    parts = [mfm_util_header(2, MFM_CELLS // 8, 12, *extent(tracks), 10000000)]
     for (cylinder, head), track in sorted(tracks.items()):
         words = struct.unpack(">%dI" % (MFM_CELLS // 32), pack(track.ljust(MFM_CELLS, "0")))
         parts.append(struct.pack("<3I%dI" % len(words), 0x12345678, cylinder, head, *words))
@@ -174,7 +180,7 @@ def intervals(track, ticks):
     return [(len(zeros) + 1) * ticks for zeros in track.split("1")[:-1]]
 
 
-def _tr_interval(ticks):
+def tr_interval(ticks):
     if ticks < 254:
         return bytes([ticks])
     if ticks < 65536:
@@ -184,9 +190,9 @@ def _tr_interval(ticks):
 
 def tr(tracks, retries=()):
     """Retries are more (place, track) pairs. The file's own checks are left zero."""
-    parts = [_mfm_util_header(1, 12, *extent(tracks), 200000000), bytes(4)]
+    parts = [mfm_util_header(1, 12, *extent(tracks), 200000000), bytes(4)]
     for place, track in sorted([*tracks.items(), *retries], key=lambda pair: pair[0]):
-        data = b"".join(map(_tr_interval, intervals(track, 20)))
+        data = b"".join(map(tr_interval, intervals(track, 20)))
         parts.append(struct.pack("<3I", *place, len(data)) + data + bytes(4))
     return b"".join(parts) + struct.pack("<iiII", -1, -1, 0, 0)
 

@@ -135,9 +135,10 @@ class FieldReports(GuestCase):
                                               slowness=1.014))
         self.assert_reads("auto", path, disks.image(1, 1, SECTORS))
 
-    def test_a_dead_last_head_is_remarked_on(self):
-        tracks = {**disks.disk(2, 2), (0, 1): disks.noise_track(1), (1, 1): disks.noise_track(2)}
-        self.attach("auto", self.file("a.emu", disks.emu(tracks)))
+    def test_a_last_head_with_nothing_is_remarked_on(self):
+        blank = disks.mfm(bytes(10416))
+        self.attach("auto", self.file("a.emu", disks.emu({**disks.disk(2, 2), (0, 1): blank,
+                                                          (1, 1): blank})))
         self.assertIn("only 1 of the 2 heads", self.remarks)
 
     def test_s12_a_lost_data_mark_and_a_lost_id(self):

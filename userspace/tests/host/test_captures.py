@@ -16,10 +16,11 @@ class Captures(Case):
         self.assertEqual(self.report("decode", capture, "-o", "/dev/null")["interleave"], 2)
 
     def test_ams1100m4_with_its_bad_flag_and_bad_sector(self):
-        rows = self.sectors(self.capture("st506-real/hdd_mfm_AMS1100M4.sr"), status=1)
+        rows = self.sectors(self.capture("st506-real/hdd_mfm_AMS1100M4.sr"))
         self.assert_table(rows, "st506-real/hdd_mfm_AMS1100M4.tsv")
         self.assertEqual(rows[0][6], "bad-flag")
-        self.assertEqual(rows[8], ["622", "1", "9", "512", "bad", "-", "-"])
+        # The table lacks it. All the others hold the same bytes.
+        self.assertEqual(rows[8], ["622", "1", "9", "512", "corrected", rows[0][5], "-"])
 
     def test_emu_disk(self):
         capture = self.capture("st506-disks/wd1010-fat16.emu.xz")

@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sweeps over the disk: once for all that comes easily, and then to and fro for the rest. */
+#include <signal.h>
+#include <stdatomic.h>
+#include <time.h>
+
+#include "rescue.h"
+
+#define USUAL_PASSES		4
+#define READS_A_VISIT		4
+/* After so many tracks with no ID, a head is retried only on one cylinder in a stride. */
+#define BLANKS_OF_DEAD_HEAD	8
+#define DEAD_HEAD_STRIDE	16
+/* After so many tracks in a row that it could not reach, a drive must show that it still works. */
+#define FAILURES_OF_DOUBT	3
+#define SYNC_SECONDS		10
+#define PROGRESS_SECONDS	0.25
+
+struct sweep {
+	struct rescue *rescue;
+	u32 pass;
+	u32 done;
+	u32 total;
+	u32 blanks[RD_MAX_HEADS];
+	u32 failures;
+	u32 failed_cylinder;
+	u32 good_track;
+	double began;
+	double shown;
+	double synced;
+	u64 bytes_before;
+};
+
+static atomic_bool interrupted;
+
+static void note_signal(int number)
+{
+	interrupted = true;
+}
+
+static double now(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	return time.tv_sec + time.tv_nsec / 1e9;
+}
+
+static void show(struct sweep *sweep)
+{
+	const struct rescue *rescue = sweep->rescue;
+	double spent = now() - sweep->began;
+	u32 total = max(sweep->total, sweep->done);
+	u32 left = spent * (total - sweep->done) / sweep->done;
+	char doing[16], details[64];
+
+	if (now() < sweep->shown + PROGRESS_SECONDS)
+		return;
+	sweep->shown = now();
+	snprintf(doing, sizeof(doing), "pass %u", sweep->pass);
+	snprintf(details, sizeof(details), "%.0f kB/s, %u errors, %u:%02u left",
+		 (rescue->bytes_gained - sweep->bytes_before) / spent / 1000, rescue->unreadable,
+		 left / 60, left % 60);
+	show_progress_with(doing, sweep->done, total, details);
+}
+
+static int check_alive(struct sweep *sweep)
+{
+	u32 failures = sweep->failures;
+
+	sweep->failures = 0;
+	if (sweep->good_track != ANY) {
+		begin_track(sweep->rescue, sweep->good_track);
+		if (read_track(sweep->rescue) == OUTCOME_READ)
+			return 0;
+	}
+	return fail("the drive has failed on %u tracks in a row", failures);
+}
+
+/* The first pass leaves a cylinder at its first seek error. */
+static int take_turn(struct sweep *sweep, u32 track)
+{
+	struct rescue *rescue = sweep->rescue;
+	u32 cylinder = track / rescue->geometry->heads, head = track % rescue->geometry->heads;
+	enum need need = track_need(rescue, track, sweep->pass);
+	enum outcome outcome;
+
+	if (need == NEED_NONE)
+		return 0;
+	sweep->done++;
+	if ((sweep->pass == 1 && cylinder == sweep->failed_cylinder) ||
+	    (need == NEED_IDS && sweep->blanks[head] >= BLANKS_OF_DEAD_HEAD &&
+	     (cylinder + sweep->pass) % DEAD_HEAD_STRIDE))
+		return 0;
+
+	outcome = visit_track(rescue, track, sweep->pass,
+			      sweep->pass == 1 || rescue->source.device_fd < 0 ? 1 : READS_A_VISIT);
+	if (outcome == OUTCOME_STOP)
+		return -1;
+	sweep->blanks[head] = outcome != OUTCOME_READ ? sweep->blanks[head] + 1 : 0;
+	sweep->failures = outcome == OUTCOME_UNREACHED ? sweep->failures + 1 : 0;
+	sweep->failed_cylinder = sweep->failures ? cylinder : ANY;
+	if (outcome == OUTCOME_READ)
+		sweep->good_track = track;
+	if (sweep->failures == FAILURES_OF_DOUBT && check_alive(sweep))
+		return -1;
+	show(sweep);
+	if (now() < sweep->synced + SYNC_SECONDS)
+		return 0;
+	sweep->synced = now();
+	return files_sync(rescue);
+}
+
+static u32 find_good_track(const struct rescue *rescue)
+{
+	u32 track;
+
+	for (track = 0; track < rescue->tracks; track++)
+		if (entry_is_good(&rescue->entries[rescue->firsts[track]]))
+			return track;
+	return ANY;
+}
+
+/* Heads that come from the other side stop a little elsewhere, which may be what it takes. */
+static int run_pass(struct rescue *rescue, u32 pass)
+{
+	const u32 tracks = max(rescue->tracks, rescue->source.table ?
+			       rescue->geometry->cylinders * rescue->geometry->heads : 0);
+	struct sweep sweep = {
+		rescue, pass, .failed_cylinder = ANY, .good_track = find_good_track(rescue),
+		.began = now(), .synced = now(), .bytes_before = rescue->bytes_gained,
+	};
+	u32 i;
+
+	for (i = 0; i < tracks; i++)
+		sweep.total += track_need(rescue, i, pass) != NEED_NONE;
+	for (i = 0; i < tracks; i++) {
+		if (interrupted) {
+			end_progress();
+			return fail("interrupted");
+		}
+		if (take_turn(&sweep, pass % 2 ? i : tracks - 1 - i))
+			return -1;
+	}
+	return 0;
+}
+
+static u32 passes_done(const struct rescue *rescue)
+{
+	u32 i, done = 0;
+
+	for (i = 0; i < entry_count(rescue); i++)
+		if (!entry_is_settled(&rescue->entries[i]))
+			done = max_t(u32, done, rescue->entries[i].pass);
+	return done;
+}
+
+/* A capture is of no use without the defect table, and the drive may not last until the end. */
+static int log_table(struct rescue *rescue)
+{
+	const struct rd_table *table = rescue->source.table;
+	unsigned int copy;
+
+	if (!table || rescue->log.target.fd < 0 || rescue->log.end)
+		return 0;
+	for (copy = 0; copy < RD_TABLE_COPIES; copy++)
+		if (visit_track(rescue, rd_table_track(table, copy), 1, 1) == OUTCOME_STOP)
+			return -1;
+	return 0;
+}
+
+/* What is untried goes first. A rescue that has had all its passes gets as many retries again. */
+int run_passes(struct rescue *rescue)
+{
+	const struct sigaction action = { .sa_handler = note_signal, .sa_flags = SA_RESTART };
+	u32 passes = rescue->options->passes ?: rescue->source.device_fd < 0 ? 1 : USUAL_PASSES;
+	u32 i, pass;
+	u32 done = passes_done(rescue), last = done < passes ? passes : done + max(passes, 2U) - 1;
+	int result;
+
+	sigaction(SIGINT, &action, NULL);
+	sigaction(SIGTERM, &action, NULL);
+	sigaction(SIGHUP, &action, NULL);
+	for (i = 0; i < entry_count(rescue); i++)
+		rescue->unreadable += rescue->entries[i].pass &&
+				      !entry_is_good(&rescue->entries[i]);
+	result = log_table(rescue);
+	for (pass = 1; pass <= last && !result; pass = max(pass, done) + 1) {
+		u32 moves = rescue->move_count;
+
+		result = run_pass(rescue, pass);
+		/* An alternate may lie behind the track that names it. */
+		if (!result && rescue->move_count > moves)
+			result = run_pass(rescue, pass);
+	}
+	end_progress();
+	return result;
+}
