@@ -5,6 +5,7 @@ KDIR ?= /lib/modules/$(shell uname -r)/build
 MODULES := modules
 VM ?= uml
 SERIES ?= 6.12
+SECTORS ?= 1000000
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 NEED := userspace/vm/need
@@ -13,7 +14,7 @@ KERNEL := userspace/vm/kernel
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tools vm demo test clean guest-uml guest-qemu guest-kunit
-.PHONY: bitstream card-test guest-bench
+.PHONY: bitstream card-test guest-bench bench
 
 all: modules tools
 
@@ -73,6 +74,11 @@ bitstream:
 card-test:
 	@$(NEED) tools uml bench test
 	@userspace/tests/run card
+
+bench: tools
+	@$(NEED) uml qemu test
+	@$(MAKE) -s $(JOBS) -f userspace/Makefile build/trial
+	@PATH="$(CURDIR)/build:$$PATH" userspace/tests/figures/figures.py $(SECTORS) $(PARTS)
 
 demo:
 	@$(NEED) tools qemu demo
