@@ -46,8 +46,9 @@ class Captures(GuestCase):
 
     def test_a_real_track_far_from_cylinder_0(self):
         device = self.attach("micropolis-1323", self.capture("st506-real/hdd_mfm_AMS1100M4.sr"))
-        self.assert_table(self.sectors(device, "--cylinder", 622, "--head", 1, status=1),
+        self.assert_table(self.sectors(device, "--cylinder", 622, "--head", 1),
                           "st506-real/hdd_mfm_AMS1100M4.tsv")
         first = (622 * 4 + 1) * 17
-        self.assertEqual([i + 1 for i in range(17) if self.blocks(device, first + i) is None],
-                         [1, 9])
+        self.assertEqual([i + 1 for i in range(17) if self.blocks(device, first + i) is None], [1])
+        # Sector 9 needs correction, and holds the same as all the others.
+        self.assertEqual(self.blocks(device, first + 8), self.blocks(device, first + 7))

@@ -55,14 +55,16 @@ class PowerCuts(GuestCase):
 
     def settle_unacknowledged(self, device, data, first, new):
         """Each sector of it may be old or new, or unreadable till rewritten; nothing else."""
+        corrections = pathlib.Path("/sys/block", pathlib.Path(device).name, "counters/corrections")
         for block in range(first, first + len(new) // 512):
+            before = corrections.read_text()
             got, at = self.blocks(device, block), block * 512
             meant = new[at - first * 512:][:512]
-            if got is None:
+            self.assertIn(got, (None, bytes(data[at:at + 512]), meant))
+            # One that needed correction is as torn, and may fail the next time.
+            if got is None or corrections.read_text() != before:
                 self.outcomes["torn"] += 1
-                self.assertTrue(self.write(device, block, meant))
-            else:
-                self.assertIn(got, (bytes(data[at:at + 512]), meant))
+                self.assertTrue(self.write(device, block, got or meant))
             data[at:at + 512] = got or meant
 
     def test_1000_cuts(self):
