@@ -23,7 +23,8 @@ all: modules tools
 define kbuild
 	mkdir -p build/$(1) && \
 	find build/$(1) -xtype l -delete && \
-	cp -rsn $(addprefix "$(CURDIR)"/,Kbuild driver hardware include kunit) build/$(1) && \
+	cp -rsn $(addprefix "$(CURDIR)"/,Kbuild driver formats hardware include kunit userspace) \
+		build/$(1) && \
 	$(MAKE) -s $(JOBS) -C $(2) M="$(CURDIR)/build/$(1)" $(3) modules >&2
 endef
 

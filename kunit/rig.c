@@ -64,6 +64,7 @@ struct rd_capture *as_capture(struct kunit *test, const struct rd_format *format
 	struct rd_capture *capture = zeroed(test, sizeof(*capture));
 
 	capture->signal = format->encoding == RD_ENCODING_NRZ ? RD_SIGNAL_NRZ : RD_SIGNAL_CELLS;
+	capture->clock_hz = rd_format_cell_hz(format, 0);
 	capture->data = cells->data;
 	capture->length = cells->count;
 	capture->revolution_bits = PRIAM_TRACK_BYTES * 8;

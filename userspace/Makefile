@@ -2,11 +2,14 @@
 # The tool. The top Makefile runs this from the top folder.
 
 OUT ?= build
+HOSTCC ?= gcc
 CFLAGS ?= -O2 -g
 LIBRARIES := libarchive json-c nettle smartcols zlib
 
 SHARED := $(wildcard driver/codec/*.c driver/format/*.c) driver/drive/models.c
-SOURCES := $(wildcard userspace/cli/*.c userspace/media/*.c userspace/rescue/*.c) $(SHARED)
+LANGUAGE := $(addprefix userspace/language/, keys.c parse.c)
+SOURCES := $(wildcard $(addprefix userspace/, analysis/*.c cli/*.c media/*.c rescue/*.c)) \
+	$(LANGUAGE) userspace/language/print.c $(SHARED)
 OBJECTS := $(SOURCES:%.c=$(OUT)/objects/%.o)
 TRIAL := $(patsubst %.c,$(OUT)/objects/%.o,userspace/tests/figures/trial.c $(SHARED))
 
@@ -17,6 +20,21 @@ FLAGS := -std=gnu11 -pthread -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Ius
 
 $(OUT)/retrodisk: $(OBJECTS)
 	$(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(LIBRARIES)) -lm
+
+include formats/order
+
+$(OUT)/compile-formats: userspace/language/compile.c $(LANGUAGE) userspace/language/language.h \
+		include/uapi/retrodisk_format.h
+	mkdir -p $(@D)
+	$(HOSTCC) -D_GNU_SOURCE -Iinclude -Iuserspace/include -o $@ $(filter %.c,$^)
+
+$(OUT)/catalogue.inc: $(OUT)/compile-formats $(addprefix formats/, $(FORMAT_FILES))
+	$^ >$@
+
+$(OUT)/objects/driver/format/catalogue.o: $(OUT)/catalogue.inc
+$(OUT)/objects/driver/format/catalogue.o: FLAGS += -I$(OUT)
+
+.DELETE_ON_ERROR:
 
 $(OUT)/trial: $(TRIAL)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm

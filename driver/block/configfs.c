@@ -28,6 +28,7 @@ struct drive_item {
 	const struct rd_model *model;
 	struct rd_drive_settings settings;
 	struct rd_volume_options options;
+	struct rd_format own_format;	/* what options.format may point to */
 	struct rd_drive drive;
 	struct rd_disk *disk;	/* while live */
 	char message[RD_MESSAGE_BYTES];
@@ -223,6 +224,40 @@ static ssize_t drive_format_store(struct config_item *item, const char *page, si
 	return change(slot, &slot->options.format, &format, sizeof(format), count);
 }
 
+static int take_format(struct drive_item *slot, const struct rd_format *format)
+{
+	struct rd_objection objection = rd_format_vet_stranger(format);
+
+	if (slot->disk)
+		return -EBUSY;
+	if (objection.text) {
+		snprintf(slot->message, sizeof(slot->message), "the format's %s: %s", objection.key,
+			 objection.text);
+		return -EINVAL;
+	}
+	slot->own_format = *format;
+	slot->options.format = &slot->own_format;
+	return 0;
+}
+
+/* In hexadecimal, since a binary attribute cannot tell its writer of a failure. */
+static ssize_t drive_own_format_store(struct config_item *item, const char *page, size_t count)
+{
+	struct drive_item *slot = to_drive_item(item);
+	struct rd_format format;
+	int err;
+
+	if (strcspn(page, "\n") != 2 * sizeof(format) ||
+	    hex2bin((u8 *)&format, page, sizeof(format)))
+		return -EINVAL;
+	err = mutex_lock_interruptible(&slot->lock);
+	if (err)
+		return err;
+	err = take_format(slot, &format);
+	mutex_unlock(&slot->lock);
+	return err ?: count;
+}
+
 #define NUMBER_STORE(name, value, least, most)						\
 static ssize_t drive_##name##_store(struct config_item *item, const char *page,		\
 				    size_t count)					\
@@ -252,6 +287,7 @@ NUMBER_STORE(writable, slot->options.writable, 0, 1)
 
 CONFIGFS_ATTR(drive_, model);
 CONFIGFS_ATTR(drive_, format);
+CONFIGFS_ATTR_WO(drive_, own_format);
 CONFIGFS_ATTR(drive_, cylinders);
 CONFIGFS_ATTR(drive_, heads);
 CONFIGFS_ATTR(drive_, track_bytes);
@@ -276,6 +312,7 @@ CONFIGFS_ATTR_RO(drive_, message);
 static struct configfs_attribute *drive_attrs[] = {
 	&drive_attr_model,
 	&drive_attr_format,
+	&drive_attr_own_format,
 	&drive_attr_cylinders,
 	&drive_attr_heads,
 	&drive_attr_track_bytes,

@@ -128,7 +128,7 @@ static int capture_track(struct rd_disk *disk, struct retrodisk_capture __user *
 	memset(request, 0, sizeof(*request));
 	if (copy_from_user(request, user, offsetof(struct retrodisk_capture, position)))
 		result = -EFAULT;
-	else if (!request->flags)
+	else if (!(request->flags & ~RETRODISK_CAPTURE_RAW))
 		result = sample(disk, request, data);
 	if (result >= 0 && (copy_to_user(user, request, sizeof(*request)) ||
 			    copy_to_user(u64_to_user_ptr(request->data), data, result)))
@@ -250,6 +250,37 @@ static int get_layout(struct rd_disk *disk, struct retrodisk_layout __user *user
 	return copy_to_user(user, &reply, sizeof(reply)) ? -EFAULT : 0;
 }
 
+static int get_format(struct rd_disk *disk, struct rd_format __user *user)
+{
+	struct rd_volume *volume = start_call(disk);
+	struct rd_format format = {};
+
+	if (IS_ERR(volume))
+		return PTR_ERR(volume);
+	if (volume->format)
+		format = *volume->format;
+	rd_disk_unlock_volume(disk);
+	if (!format.version)
+		return -EMEDIUMTYPE;
+	return copy_to_user(user, &format, sizeof(format)) ? -EFAULT : 0;
+}
+
+static int offer_format(struct rd_disk *disk, const struct rd_format __user *user)
+{
+	struct rd_volume *volume;
+	struct rd_format format;
+	int err;
+
+	if (copy_from_user(&format, user, sizeof(format)))
+		return -EFAULT;
+	volume = start_call(disk);
+	if (IS_ERR(volume))
+		return PTR_ERR(volume);
+	err = rd_volume_offer(volume, &format);
+	rd_disk_unlock_volume(disk);
+	return err;
+}
+
 static int may_format(struct block_device *bdev, blk_mode_t mode)
 {
 	if (!capable(CAP_SYS_RAWIO))
@@ -278,6 +309,10 @@ int rd_disk_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int comma
 		return read_track(disk, user);
 	case RETRODISK_CAPTURE:
 		return capture_track(disk, user);
+	case RETRODISK_GET_FORMAT:
+		return get_format(disk, user);
+	case RETRODISK_OFFER_FORMAT:
+		return offer_format(disk, user);
 	case RETRODISK_FORMAT_BEGIN:
 		return may_format(bdev, mode) ?: format_begin(disk, user);
 	case RETRODISK_FORMAT_NEXT:

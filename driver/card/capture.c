@@ -9,6 +9,7 @@
 #define BACKLOG_BYTES	SZ_8K
 
 static_assert(RD_GATE_FIELDS == RD_GATE_LIST_FIELDS);
+static_assert(RD_MAX_PATTERN_BYTES == RD_CARD_PATTERN_BYTES);
 
 /* From RD_REG_STATUS on; one read gives a consistent set. */
 struct progress {

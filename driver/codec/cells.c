@@ -3,6 +3,8 @@
 #include <retrodisk/codec.h>
 
 #define NOISE_SHARE	64
+/* Cells that come ready-made must be at their format's rate, to within this share. */
+#define RATE_SHARE	16
 
 const struct rd_code *rd_code_of(enum rd_encoding encoding)
 {
@@ -13,6 +15,9 @@ const struct rd_code *rd_code_of(enum rd_encoding encoding)
 		[RD_ENCODING_FM] = &rd_fm,
 		[RD_ENCODING_M2FM] = &rd_m2fm,
 		[RD_ENCODING_RX02] = &rd_rx02,
+		[RD_ENCODING_RLL_WD] = &rd_rll_wd,
+		[RD_ENCODING_RLL_ADAPTEC] = &rd_rll_adaptec,
+		[RD_ENCODING_RLL_OMTI] = &rd_rll_omti,
 	};
 
 	return codes[encoding];
@@ -51,16 +56,19 @@ void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 		      enum rd_encoding encoding, u32 bit_rate)
 {
 	const struct rd_code *code = rd_code_of(encoding);
-	u32 bytes, i;
+	u32 bytes, i, cell_hz = bit_rate * (code->cells_per_byte / 8);
 
 	cells->count = 0;
 	cells->revolution = 0;
 	if (!rd_signal_carries(capture->signal, encoding))
 		return;
 	if (capture->signal == RD_SIGNAL_FLUX) {
-		rd_pll_run(cells, capture, code, bit_rate * (code->cells_per_byte / 8));
+		rd_pll_run(cells, capture, code, cell_hz);
 		return;
 	}
+	if (capture->signal == RD_SIGNAL_CELLS &&
+	    abs((int)(capture->clock_hz - cell_hz)) > cell_hz / RATE_SHARE)
+		return;
 
 	cells->count = min(capture->length, rd_cells_room(cells));
 	bytes = DIV_ROUND_UP(cells->count, 8);

@@ -5,8 +5,9 @@
 /* A1 without one of its clocks, which no data can produce at any alignment. */
 #define SYNC_CELLS	0x4489
 #define MISSING_CLOCK	0x0020
-/* 00 01 */
+/* 15 zeros and a one. */
 #define BIT_SYNC_CELLS	0xaaaaaaa9
+#define BIT_SYNC_ZEROS	15
 
 static u32 mfm_find_sync(const struct rd_cells *cells, u32 from, u32 to)
 {
@@ -16,7 +17,12 @@ static u32 mfm_find_sync(const struct rd_cells *cells, u32 from, u32 to)
 static u32 mfm_find_bit_sync(const struct rd_cells *cells, u32 from, u32 to)
 {
 	return rd_find_cells(cells, from, to, BIT_SYNC_CELLS, ~0U, 2 * CELLS_PER_BYTE,
-			     CELLS_PER_BYTE);
+			     2 * BIT_SYNC_ZEROS);
+}
+
+static u32 mfm_bit_sync_offset(u8 sync_byte)
+{
+	return 2 * (8 - fls(sync_byte));
 }
 
 u32 rd_clocked_sync_offset(u8 sync_byte)
@@ -80,7 +86,7 @@ const struct rd_code rd_mfm_bit_sync = {
 	.runs_after = { BIT(2) | BIT(3), BIT(2) | BIT(3) | BIT(4) },
 	.sync_in_data = true,
 	.find_sync = mfm_find_bit_sync,
-	.sync_offset = rd_clocked_sync_offset,
+	.sync_offset = mfm_bit_sync_offset,
 	.decode = rd_clocked_decode,
 	.encode = mfm_encode_plain,
 };

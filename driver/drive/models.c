@@ -90,16 +90,19 @@ static const struct rd_floppy_traits mini_hd_traits =
 	ANY_TRAITS(6250, 96, .density_line = true, .pc_cable = true);
 static const struct rd_floppy_traits micro_traits = ANY_TRAITS(6250, 135, .pc_cable = true);
 
-#define DISKOS								\
-	.rpm = 3100,							\
-	.track_bytes = 20160,						\
-	.bit_rate = 8333333,						\
+#define DISKOS_AT(speed, bytes, rate)					\
+	.rpm = speed,							\
+	.track_bytes = bytes,						\
+	.bit_rate = rate,						\
 	.read_retries = 10,						\
 	.write_tries = HARD_DISK_WRITE_TRIES,				\
 	.rpm_tolerance = 80,						\
 	.not_ready_hint = "set the spindle and head locks to UNLOCK, "	\
 			  "check the +24 V supply, and cycle the power"
 
+#define DISKOS		DISKOS_AT(3100, 20160, 8333333)
+/* No manual of these is at hand, so their seek times are not known. */
+#define DISKOS_8_INCH	DISKOS_AT(3600, 13440, 6451200), .heads = 5
 #define DISKOS_3350	DISKOS, .cylinders = 561, .heads = 3,		\
 	.one_track_ms = 8, .third_stroke_ms = 45, .full_stroke_ms = 85
 #define DISKOS_6650	DISKOS, .cylinders = 1121, .heads = 3,		\
@@ -113,8 +116,8 @@ static const struct rd_floppy_traits micro_traits = ANY_TRAITS(6250, 135, .pc_ca
 	.interface = RD_INTERFACE_ST506,				\
 	.rpm = 3600,							\
 	.rpm_tolerance = 18,						\
-	.track_bytes = 10416,						\
-	.bit_rate = 5000000,						\
+	.track_bytes = RD_ST506_TRACK_BYTES,				\
+	.bit_rate = RD_ST506_BIT_RATE,					\
 	.read_retries = 6,						\
 	.write_tries = HARD_DISK_WRITE_TRIES,				\
 	.timing = &st506_timing
@@ -151,6 +154,13 @@ const struct rd_model rd_models[] = {
 	{ "diskos-3350", "PRIAM DISKOS 3350", DISKOS_3350, ON_PRIAM, .drive_id = 0x01 },
 	{ "diskos-6650", "PRIAM DISKOS 6650", DISKOS_6650, ON_PRIAM, .drive_id = 0x06 },
 	{ "diskos-15450", "PRIAM DISKOS 15450", DISKOS_15450, ON_PRIAM, .drive_id = 0x07 },
+	{
+		"diskos-3450", "PRIAM DISKOS 3450, 8-inch", DISKOS_8_INCH, ON_PRIAM,
+		.cylinders = 525, .drive_id = 0x04,
+	}, {
+		"diskos-7050", "PRIAM DISKOS 7050, 8-inch", DISKOS_8_INCH, ON_PRIAM,
+		.cylinders = 1049, .drive_id = 0x05,
+	},
 	{ "diskos-3350-smd", "PRIAM DISKOS 3350 with SMD", DISKOS_3350, ON_SMD },
 	{ "diskos-6650-smd", "PRIAM DISKOS 6650 with SMD", DISKOS_6650, ON_SMD },
 	{ "diskos-15450-smd", "PRIAM DISKOS 15450 with SMD", DISKOS_15450, ON_SMD },

@@ -4,7 +4,7 @@
 
 const struct rd_format *rd_format_of_track(const struct rd_format *format, u32 cylinder, u32 head)
 {
-	return format->first_track && !cylinder && !head ? rd_format_find(format->first_track) :
+	return format->first_track[0] && !cylinder && !head ? rd_format_find(format->first_track) :
 							   format;
 }
 

@@ -110,5 +110,12 @@ u32 rd_geometry_aim(const struct rd_geometry *geometry, struct rd_track *track)
 	track->id_head = track->head + quirk->head_offset;
 	if (geometry->atlas)
 		return track->cylinder * geometry->atlas->step;
-	return track->cylinder - quirk->cylinder_offset;
+	if (geometry->numbers_blocks) {
+		track->blocks = geometry->sectors;
+		track->first_block = rd_track_index(track, geometry) * geometry->sectors;
+	}
+	if (track->detour)
+		return (rd_track_index(track, geometry) + track->detour) / geometry->heads +
+		       geometry->reserved_cylinders;
+	return track->cylinder + geometry->reserved_cylinders - quirk->cylinder_offset;
 }

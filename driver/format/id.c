@@ -34,7 +34,7 @@ void rd_id_pack(const struct rd_format *format, const struct rd_id *id, u8 *head
 }
 
 /* The bits of @item that this format has room for. */
-static u32 stored_bits(const struct rd_format *format, enum rd_id_item item)
+u32 rd_format_item_bits(const struct rd_format *format, enum rd_id_item item)
 {
 	unsigned int i;
 	u32 stored = 0;
@@ -42,7 +42,7 @@ static u32 stored_bits(const struct rd_format *format, enum rd_id_item item)
 	for (i = 0; i < RD_MAX_ID_PIECES; i++) {
 		const struct rd_id_piece *piece = &format->id_pieces[i];
 
-		if (piece->item == item)
+		if (piece->width && piece->item == item)
 			stored |= piece_mask(piece) << piece->item_shift;
 	}
 	return stored;
@@ -51,14 +51,14 @@ static u32 stored_bits(const struct rd_format *format, enum rd_id_item item)
 bool rd_id_says(const struct rd_format *format, const struct rd_id *id,
 		enum rd_id_item item, u32 value)
 {
-	return id->items[item] == (value & stored_bits(format, item));
+	return id->items[item] == (value & rd_format_item_bits(format, item));
 }
 
 /* Whether every cylinder would get an ID of its own. */
 bool rd_format_reaches(const struct rd_format *format, const struct rd_geometry *geometry)
 {
 	return !rd_format_has_ids(format) ||
-	       geometry->cylinders - 1 <= stored_bits(format, RD_ID_CYLINDER);
+	       geometry->cylinders - 1 <= rd_format_item_bits(format, RD_ID_CYLINDER);
 }
 
 /* Counts @id, and tells whether it belongs to the track that was asked for. */

@@ -45,7 +45,7 @@ static bool matches(const struct rd_scan *scan, const struct rd_format *format, 
 	if (!format->rpm || rd_format_is_scan(format) ||
 	    (format->heads && format->heads != heads) ||
 	    (format->cylinders && scan->extent > format->cylinders + EXTRA_CYLINDERS) ||
-	    (format->first_track && !scan->found[0][0].layout.count))
+	    (format->first_track[0] && !scan->found[0][0].layout.count))
 		return false;
 	for (index = 0; index < (scan->extent ?: RD_MAX_FLOPPY_CYLINDERS) * heads; index++) {
 		u32 cylinder = index / heads, head = index % heads;

@@ -22,9 +22,32 @@ void rd_format_usual_geometry(const struct rd_format *format, u32 track_bytes,
 		.first_sector = format->first_sector,
 		.sector_size = format->sector_size,
 		.interleave = 1,
+		.reserved_cylinders = format->reserved_cylinders,
+		.numbers_blocks = rd_format_has_item(format, RD_ID_BLOCK),
 	};
 	if (track_bytes && format->encoding == RD_ENCODING_NRZ)
 		geometry->sectors = (track_bytes - format->lead_bytes) / format->pitch_bytes;
+}
+
+/* Whether we know all that its own controller would write, and the card can match its IDs. */
+bool rd_format_can_be_laid(const struct rd_format *format)
+{
+	const struct rd_code *code = rd_code_of(format->encoding);
+
+	if (!code->encode || format->inverted || format->data.trailer_bytes || format->data_lags ||
+	    format->reserved_cylinders || format->pointer == RD_POINTER_IN_ID ||
+	    rd_format_has_item(format, RD_ID_BLOCK) ||
+	    rd_field_bytes(&format->id, 0) * code->cells_per_byte > 8 * RD_MAX_PATTERN_BYTES)
+		return false;
+	/* Any other lead would miss the drive's marks, and write over the skip-defect record. */
+	if (format->encoding == RD_ENCODING_NRZ)
+		return format->lead_bytes == RD_PRIAM_LEAD_BYTES;
+	return format->rpm || format->bit_rate == RD_ST506_BIT_RATE;
+}
+
+bool rd_format_is_writable(const struct rd_format *format)
+{
+	return !format->read_only && rd_format_can_be_laid(format);
 }
 
 static u32 framed_bytes(const struct rd_field *field, u32 data_bytes)

@@ -9,6 +9,8 @@
  */
 #define DOUBT_SHARE		16
 #define SHORT_CHECK_DOUBT_SHARE	256
+/* A blank track is not searched for every format at each retry. */
+#define SEARCHES_FOR_FOREIGN	4
 
 bool rd_format_slice(const struct rd_format *format, const struct rd_capture *capture,
 		     struct rd_cells *cells)
@@ -44,8 +46,25 @@ static const struct rd_format *floppy_format(const struct rd_track *track,
 
 	for (i = 0; i < track->count; i++)
 		if (!rd_sector_is_settled(&track->sectors[i]))
-			return &rd_formats[track->notes[i].format];
+			return rd_track_recording(track, i);
 	return layout ? layout->format : NULL;
+}
+
+/* If the disk's own has read nothing, the capture is read in any other that fits. */
+static const struct rd_format *hard_disk_format(struct rd_track *track, struct rd_reader *reader,
+						const struct rd_capture *capture,
+						struct rd_cells *cells, struct rd_bearing *bearing)
+{
+	const struct rd_format *own = reader->format;
+
+	if (!rd_track_good_sectors(track) && !track->blocks && !bearing->other_head &&
+	    (track->foreign || track->searches++ < SEARCHES_FOR_FOREIGN))
+		track->foreign = rd_track_find_format(track, reader, capture, cells);
+	if (!track->foreign)
+		return own;
+	rd_reader_init(reader, track->foreign);
+	*bearing = rd_track_merge(track, reader, capture, cells);
+	return track->foreign;
 }
 
 static bool takes_any(const struct rd_geometry *geometry, const struct rd_reader *reader)
@@ -83,15 +102,18 @@ void rd_track_recover(struct rd_track *track, const struct rd_geometry *geometry
 		      struct rd_cells *cells, struct rd_recovery *recovery,
 		      struct rd_bearing *bearing)
 {
-	const struct rd_format *given = reader->format, *format = given;
+	const struct rd_format *given = reader->format, *format;
 
 	if (rd_bearing_astray(bearing) || !rd_geometry_lacks(geometry, track))
 		return;
 	if (takes_any(geometry, reader))
 		format = floppy_format(track, layout_of(geometry, track));
+	else
+		format = hard_disk_format(track, reader, capture, cells, bearing);
 	if (!format)
 		return;
 	rd_reader_init(reader, format);
-	rd_recover(recovery, track, geometry, reader, capture, cells, bearing);
+	if (rd_geometry_lacks(geometry, track))
+		rd_recover(recovery, track, geometry, reader, capture, cells, bearing);
 	rd_reader_init(reader, given);
 }

@@ -5,6 +5,7 @@
 /* A moved track's data fields hold the cylinder and head of its alternate. */
 #define POINTER_BYTES	3
 #define WANDER_BITS	64
+#define SILENT_CELLS	32
 
 enum field_state {
 	FIELD_ABSENT,
@@ -42,6 +43,11 @@ static const struct rd_code *body_code(const struct rd_reader *reader, u32 data_
 	return data_bytes && reader->code->body ? reader->code->body : reader->code;
 }
 
+static u32 body_bytes(const struct rd_field *field, u32 data_bytes)
+{
+	return rd_field_bytes(field, data_bytes) - field->header_bytes;
+}
+
 static u32 body_start(const struct rd_reader *reader, const struct rd_field *field, u32 sync)
 {
 	return field_start(reader, field, sync) +
@@ -52,7 +58,7 @@ static u32 field_end(const struct rd_reader *reader, const struct rd_field *fiel
 		     u32 sync, u32 data_bytes)
 {
 	return body_start(reader, field, sync) +
-	       (data_bytes + field->check.bits / 8) * body_code(reader, data_bytes)->cells_per_byte;
+	       body_bytes(field, data_bytes) * body_code(reader, data_bytes)->cells_per_byte;
 }
 
 /* Decodes it into reader->field, if its header is there. A mender may put a bit of that right. */
@@ -65,6 +71,8 @@ static bool find_field(struct rd_reader *reader, const struct rd_field *field, u
 		return false;
 	reader->code->decode(reader->cells, field_start(reader, field, sync), reader->field,
 			     field->header_bytes);
+	if (reader->code->implies_sync_byte)
+		reader->field[0] = field->header[0];
 	for (i = 0; i < field->header_bytes; i++)
 		wrong += hweight8((reader->field[i] ^ field->header[i]) & field->fixed_bits[i]);
 	if (wrong > !!reader->mender)
@@ -72,7 +80,7 @@ static bool find_field(struct rd_reader *reader, const struct rd_field *field, u
 
 	body_code(reader, data_bytes)->decode(reader->cells, body_start(reader, field, sync),
 					      reader->field + field->header_bytes,
-					      data_bytes + field->check.bits / 8);
+					      body_bytes(field, data_bytes));
 	return true;
 }
 
@@ -80,7 +88,25 @@ static bool passes(const struct rd_reader *reader, const struct rd_field *field,
 		   const struct rd_crc *check, u32 data_bytes)
 {
 	return rd_crc_passes(check, reader->field + field->check_from,
-			     field->header_bytes - field->check_from + data_bytes);
+			     rd_field_covered(field, data_bytes));
+}
+
+static bool is_trivial(const struct rd_reader *reader, const struct rd_field *field, u32 data_bytes)
+{
+	u32 i = rd_field_bytes(field, data_bytes);
+
+	while (i > field->check_from && !reader->field[i - 1])
+		i--;
+	return i == field->check_from;
+}
+
+/* Silence reads as zeros too, and some checks would pass it. */
+static bool has_silence(const struct rd_reader *reader, u32 from, u32 to)
+{
+	for (; reader->code->max_run && from + SILENT_CELLS <= to; from += SILENT_CELLS)
+		if (!(rd_cells_peek(reader->cells, from) >> (64 - SILENT_CELLS)))
+			return true;
+	return false;
 }
 
 static bool read_id(struct rd_reader *reader, u32 sync)
@@ -102,10 +128,14 @@ static enum field_state read_data(struct rd_reader *reader, u32 sync, struct rd_
 	if (!find_field(reader, field, sync, sighting->data_bytes))
 		return FIELD_ABSENT;
 	sighting->mended = mender;
-	if (mender ? mender->data(mender, reader, field_start(reader, field, sync), sighting) :
-		     passes(reader, field, &reader->data_check, sighting->data_bytes))
-		return FIELD_GOOD;
-	return FIELD_BAD;
+	if (!(mender ? mender->data(mender, reader, field_start(reader, field, sync), sighting) :
+		       passes(reader, field, &reader->data_check, sighting->data_bytes)))
+		return FIELD_BAD;
+	sighting->trivial = is_trivial(reader, field, sighting->data_bytes);
+	if (sighting->trivial && has_silence(reader, body_start(reader, field, sync),
+					     field_end(reader, field, sync, sighting->data_bytes)))
+		return FIELD_BAD;
+	return FIELD_GOOD;
 }
 
 /* Whether a good data field has its sync there, whatever comes before. It is left in the reader. */
@@ -128,7 +158,7 @@ static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
 	u32 window = reader->format->data_window_bytes * code->cells_per_byte;
 	u32 limit = min(reader->position + window, reader->cells->count);
 	u32 sync = code->find_sync(reader->cells, reader->position, limit);
-	u32 best = limit, last = limit, size = sighting->data_bytes;
+	u32 i, best = limit, last = limit, size = sighting->data_bytes;
 
 	/* A stray sync in the gap must not hide the real one. */
 	for (; sync < limit; sync = code->find_sync(reader->cells, sync + 1, limit)) {
@@ -146,6 +176,8 @@ static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
 	if (best != last)
 		find_field(reader, field, best, size);
 
+	for (i = 0; reader->format->inverted && i < size; i++)
+		reader->field[field->header_bytes + i] ^= 0xff;
 	sighting->data = reader->field + field->header_bytes;
 	sighting->data_mark = sighting->data[-1];
 	sighting->data_at = field_start(reader, field, best);
@@ -163,6 +195,26 @@ static void skip_orphan(struct rd_reader *reader, u32 sync)
 		reader->position = field_end(reader, &format->data, sync, format->sector_size);
 }
 
+/* The next ID may be across the gap at index, but not so far as to be the one after. */
+static void find_lagging_data(struct rd_reader *reader, struct rd_sighting *sighting)
+{
+	const struct rd_format *format = reader->format;
+	u32 sync, reach = format->pitch_bytes * reader->code->cells_per_byte * 3 / 2;
+	u32 limit = min(sighting->id_at + reach, reader->cells->count);
+
+	while (reader->position < limit) {
+		sync = reader->code->find_sync(reader->cells, reader->position, limit);
+		if (sync < limit && read_id(reader, sync)) {
+			reader->position = field_end(reader, &format->id, sync, 0);
+			find_data(reader, sighting);
+			reader->position = sync;
+			return;
+		}
+		reader->position = min(sync + 1, limit);
+		skip_orphan(reader, sync);
+	}
+}
+
 static bool sector_by_id(struct rd_reader *reader, u32 sync, struct rd_sighting *sighting)
 {
 	const struct rd_format *format = reader->format;
@@ -172,15 +224,20 @@ static bool sector_by_id(struct rd_reader *reader, u32 sync, struct rd_sighting 
 		return false;
 	}
 	memcpy(reader->header, reader->field, sizeof(reader->header));
+	sighting->trivial_id = is_trivial(reader, &format->id, 0);
 	rd_id_unpack(format, reader->header, &sighting->id);
 	sighting->size = format->sizes[sighting->id.items[RD_ID_SIZE_CODE]];
 	if (!sighting->size)
 		return false;
-	sighting->data_bytes = sighting->id.items[RD_ID_REDIRECTED] ? POINTER_BYTES :
-								      sighting->size;
+	sighting->data_bytes = sighting->size;
+	if (sighting->id.items[RD_ID_REDIRECTED] && format->pointer == RD_POINTER_ALONE)
+		sighting->data_bytes = POINTER_BYTES;
 	sighting->id_at = field_start(reader, &format->id, sync);
 	reader->position = field_end(reader, &format->id, sync, 0);
-	find_data(reader, sighting);
+	if (format->data_lags)
+		find_lagging_data(reader, sighting);
+	else
+		find_data(reader, sighting);
 	return true;
 }
 

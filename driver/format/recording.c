@@ -70,8 +70,8 @@ bool rd_track_is_mixed(const struct rd_track *track)
 	u32 i;
 
 	for (i = 1; i < track->count; i++)
-		if (!rd_format_records_like(&rd_formats[track->notes[i].format],
-					    &rd_formats[track->notes[0].format]))
+		if (!rd_format_records_like(rd_track_recording(track, i),
+					    rd_track_recording(track, 0)))
 			return true;
 	return false;
 }

@@ -90,6 +90,7 @@ static bool is_expected(const struct rd_recovery *recovery, const struct rd_read
 	pitch = (geometry->least_pitch ?:
 		 reader->format->pitch_bytes) * reader->code->cells_per_byte;
 	expected.items[RD_ID_SECTOR] = id->items[RD_ID_SECTOR];
+	expected.items[RD_ID_BLOCK] = id->items[RD_ID_BLOCK];
 	expected.items[RD_ID_LAST] = id->items[RD_ID_LAST];
 	return slots && slots <= MOST_SLOTS_FROM_ANCHOR && !memcmp(id, &expected, sizeof(*id)) &&
 	       abs((s32)(start - recovery->anchor_at - slots * pitch)) <
@@ -107,7 +108,7 @@ static bool mend_id(struct rd_mender *mender, struct rd_reader *reader, u32 star
 	struct rd_id id;
 
 	if (!rd_crc_passes(&reader->id_check, reader->field + field->check_from,
-			   field->header_bytes - field->check_from)) {
+			   rd_field_covered(field, 0))) {
 		sound = !soften(recovery, reader, field, start, bytes);
 		if (!try_bits(recovery, reader, field, &reader->id_check, recovery->bits, bytes,
 			      &budget))
@@ -115,8 +116,7 @@ static bool mend_id(struct rd_mender *mender, struct rd_reader *reader, u32 star
 		sound &= budget == ID_GUESSES - 1;
 	}
 	rd_id_unpack(format, reader->field, &id);
-	if (!rd_bearing_add(&bearing, format, &id, recovery->track->id_cylinder,
-			    recovery->track->id_head) ||
+	if (!rd_track_claims(recovery->track, format, &id, &bearing) ||
 	    !(sound || is_expected(recovery, reader, &id, start)))
 		return false;
 	recovery->anchor = id;
@@ -186,8 +186,7 @@ static bool try_burst(struct rd_recovery *recovery, struct rd_reader *reader,
 
 	if (!recovery->ecc_span || field->check.bits < 32 ||
 	    !rd_correct_burst(&reader->data_check, reader->field + from,
-			      field->header_bytes - from + sighting->data_bytes,
-			      recovery->ecc_span))
+			      rd_field_covered(field, sighting->data_bytes), recovery->ecc_span))
 		return false;
 	sighting->flags |= RETRODISK_SECTOR_BURST;
 	return true;
@@ -199,13 +198,16 @@ static bool mend_data(struct rd_mender *mender, struct rd_reader *reader, u32 st
 	struct rd_recovery *recovery = recovery_of(mender);
 	const struct rd_field *field = &reader->format->data;
 	u32 bytes = rd_field_bytes(field, sighting->data_bytes);
+	bool blocks = rd_format_has_item(reader->format, RD_ID_BLOCK);
+	const struct rd_id *id = blocks && recovery->anchored ? &recovery->anchor : &sighting->id;
 	const struct retrodisk_sector *sector;
 	struct rd_sector_note *note;
 	const s8 *sum = NULL;
 	int violations;
 	bool fresh;
 
-	sector = rd_track_place(recovery->track, sighting->id.items[RD_ID_SECTOR], sighting->size);
+	/* Only the ID as it was claimed has a block's sector number. */
+	sector = rd_track_place(recovery->track, id->items[RD_ID_SECTOR], sighting->size);
 	if (!sector || rd_sector_is_settled(sector))
 		return false;
 	note = &recovery->track->notes[sector - recovery->track->sectors];

@@ -172,7 +172,7 @@ static void note_sectors(struct rd_finding *finding, const struct rd_track *trac
 	u32 i, status;
 
 	layout->count = 0;
-	layout->format = &rd_formats[track->notes[0].format];
+	layout->format = rd_track_recording(track, 0);
 	for (status = RETRODISK_OK; status >= RETRODISK_BAD; status--)
 		for (i = 0; i < track->count; i++)
 			if (track->sectors[i].status == status)

@@ -10,7 +10,6 @@
 #define FILL_BYTES	2
 #define CHECKSUM_AT	(1 + 2 * RETRODISK_SKIP_DEFECTS)
 /* Any later, and the sync would be the first sector's. */
-#define WINDOW_BYTES	36
 
 static u16 checksum(const u16 *defects)
 {
@@ -21,7 +20,7 @@ static u16 checksum(const u16 *defects)
 void rd_skip_record_read(struct retrodisk_skip_record *record,
 			 const struct rd_cells *cells, u32 index_at)
 {
-	u32 sync, limit = index_at + WINDOW_BYTES * 8;
+	u32 sync, limit = index_at + RD_PRIAM_LEAD_BYTES * 8;
 	u16 defects[RETRODISK_SKIP_DEFECTS];
 	u8 bytes[RD_SKIP_RECORD_BYTES];
 	unsigned int i;

@@ -9,6 +9,10 @@
 /* Tracks that get the slow treatment, on a disk where no data passes as it is. */
 #define MAX_RECOVERIES		4
 #define SURVEY_DOUBT_SHARE	256
+/* If the formats that have read before get this much of a track, no other is tried. */
+#define ENOUGH_BYTES		4096
+/* No track has room for a number that would lie further on than this; it holds a flag. */
+#define MOST_NUMBERED_BYTES	32768
 
 /* One track's share of a survey. */
 struct visit {
@@ -19,6 +23,7 @@ struct visit {
 	u16 turn;			/* IDs so far */
 	u16 turns[RD_SECTOR_NUMBERS];	/* each number's last, from 1 */
 	u32 last_at;
+	u32 good_bytes;
 	bool offset;
 	bool alias;
 };
@@ -39,14 +44,27 @@ static void note_pitch(struct visit *visit, const struct rd_sighting *sighting)
 		tally->least_pitch = pitch;
 }
 
+static bool has_room_for(const struct rd_format *format, const struct rd_sighting *sighting)
+{
+	u32 number = sighting->id.items[RD_ID_SECTOR];
+
+	return number * sighting->size < MOST_NUMBERED_BYTES || number >= FIRST_SPARE_NUMBER ||
+	       number - format->first_sector < format->sectors;
+}
+
 static void count_sector(struct visit *visit, const struct rd_sighting *sighting)
 {
+	const struct rd_format *format = visit->reader->format;
 	u8 number = sighting->id.items[RD_ID_SECTOR];
 	struct rd_tally *tally = visit->tally;
 
 	visit->turn++;
-	tally->ids++;
-	tally->good_sectors += sighting->data_good;
+	/* A stray bit in a gap of zeros would make one. */
+	tally->ids += !sighting->trivial_id;
+	if (sighting->data_good && !sighting->trivial_id && has_room_for(format, sighting)) {
+		tally->good_sectors++;
+		visit->good_bytes += sighting->size;
+	}
 	tally->size_votes[sighting->id.items[RD_ID_SIZE_CODE]]++;
 	note_pitch(visit, sighting);
 	if (!visit->turns[number])
@@ -115,28 +133,105 @@ static void note_stranger(struct visit *visit, const struct rd_sighting *sightin
 	}
 }
 
-/* Give it a cylinder's heads in order. */
-void rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
-		   const struct rd_cells *cells, u32 cylinder, u32 head,
-		   struct rd_bearing *bearing)
+/* The formats to try, by the index of their tallies; then NULL. */
+static const struct rd_format *candidate(const struct rd_survey *survey, u32 index)
 {
-	struct rd_tally *tally = &survey->tallies[format - rd_formats];
-	struct visit visit = { tally, &survey->reader, cylinder, head };
+	if (index == rd_format_count)
+		return survey->stranger;
+	return index < rd_format_count ? &rd_formats[index] : NULL;
+}
+
+/* @told may be NULL. */
+void rd_survey_init(struct rd_survey *survey, const struct rd_format *told)
+{
+	memset(survey, 0, rd_survey_size());
+	survey->stranger = told && !rd_format_is_built_in(told) ? told : NULL;
+}
+
+/* Of any geometry that the format could have, and not the same as the head before. */
+static bool may_be_here(const struct visit *visit, u32 block)
+{
+	const struct rd_head_tally *before = &visit->tally->heads[visit->head - !!visit->head];
+	u32 sectors = visit->reader->format->sectors;
+
+	return block < (visit->cylinder * RD_MAX_HEADS + visit->head + 1) * (sectors + 2) &&
+	       block >= (visit->cylinder + visit->head) * sectors / 2 &&
+	       (!visit->head || before->printed_cylinder != visit->cylinder ||
+		block >= before->first_block + sectors / 2);
+}
+
+/* Block numbers are counted from the track's first. */
+static void find_first_block(struct visit *visit, struct rd_reader *reader,
+			     const struct rd_cells *cells)
+{
+	u32 least = ~0U;
+	struct rd_sighting sighting;
+
+	rd_reader_start(reader, cells);
+	while (rd_reader_next(reader, &sighting))
+		if (may_be_here(visit, sighting.id.items[RD_ID_BLOCK]))
+			least = min(least, sighting.id.items[RD_ID_BLOCK]);
+	if (least != ~0U || !visit->head)
+		visit->tally->heads[visit->head].first_block = least == ~0U ? 0 : least;
+	else
+		visit->tally->heads[visit->head].first_block =
+			visit->tally->heads[visit->head - 1].first_block;
+}
+
+/* If the IDs have too few bits for it, it may be a lower head under another number. */
+static bool names_head(const struct rd_format *format, u32 head)
+{
+	return !rd_format_has_ids(format) || !(head & ~rd_format_item_bits(format, RD_ID_HEAD));
+}
+
+static bool is_here(struct visit *visit, struct rd_sighting *sighting, struct rd_bearing *bearing)
+{
+	const struct rd_format *format = visit->reader->format;
+	u32 *items = sighting->id.items;
+
+	if (!rd_format_has_item(format, RD_ID_BLOCK)) {
+		if (format->pointer == RD_POINTER_IN_ID &&
+		    (items[RD_ID_REDIRECTED] || items[RD_ID_ALTERNATE]))
+			return false;
+		if (rd_bearing_add(bearing, format, &sighting->id, visit->cylinder, visit->head) &&
+		    names_head(format, visit->head))
+			return true;
+		note_stranger(visit, sighting);
+		return false;
+	}
+	items[RD_ID_SECTOR] = items[RD_ID_BLOCK] - visit->tally->heads[visit->head].first_block;
+	if (items[RD_ID_BAD] || items[RD_ID_SECTOR] >= RD_MAX_SECTORS ||
+	    !may_be_here(visit, items[RD_ID_BLOCK]))
+		return false;
+	bearing->here++;
+	return true;
+}
+
+/* Give it a cylinder's heads in order. Returns how many bytes were good. */
+u32 rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
+		  const struct rd_cells *cells, u32 cylinder, u32 head, struct rd_bearing *bearing)
+{
+	struct rd_tally *tally = &survey->tallies[rd_survey_tally(survey,
+								  format) - survey->tallies];
+	struct visit visit = {
+		tally, &survey->reader, cylinder - format->reserved_cylinders, head
+	};
 	struct rd_head_tally *own = &tally->heads[head];
 	struct rd_sighting sighting;
 
-	own->printed_cylinder = cylinder;
+	if (cylinder < format->reserved_cylinders)
+		return 0;
+	own->printed_cylinder = visit.cylinder;
 	memset(own->prints, 0, sizeof(own->prints));
 	rd_reader_init(&survey->reader, format);
+	if (rd_format_has_item(format, RD_ID_BLOCK))
+		find_first_block(&visit, &survey->reader, cells);
 	rd_reader_start(&survey->reader, cells);
 	while (rd_reader_next(&survey->reader, &sighting)) {
 		/* Without an ID, only its check tells a sector from noise. */
-		if (!rd_format_has_ids(format) && !sighting.data_good)
+		if ((!rd_format_has_ids(format) && !sighting.data_good) ||
+		    !is_here(&visit, &sighting, bearing))
 			continue;
-		if (!rd_bearing_add(bearing, format, &sighting.id, cylinder, head)) {
-			note_stranger(&visit, &sighting);
-			continue;
-		}
 		count_sector(&visit, &sighting);
 		take_print(&visit, &sighting);
 	}
@@ -150,13 +245,14 @@ void rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
 		own->alias_tracks += visit.alias;
 		own->alias_differs |= visit.alias && has_own_data(&visit);
 	}
+	return visit.good_bytes;
 }
 
 static u32 good_in_all(const struct rd_survey *survey)
 {
 	u32 i, good = 0;
 
-	for (i = 0; i < rd_format_count; i++)
+	for (i = 0; i <= rd_format_count; i++)
 		good += survey->tallies[i].good_sectors;
 	return good;
 }
@@ -166,19 +262,63 @@ static void add_recovered(struct rd_survey *survey, const struct rd_capture *cap
 			  struct rd_cells *cells, struct rd_recovery *recovery, u32 cylinder,
 			  u32 head)
 {
+	const struct rd_format *format;
 	u32 i;
 
-	for (i = 0; i < rd_format_count; i++) {
+	for (i = 0; (format = candidate(survey, i)); i++) {
 		struct rd_bearing bearing = {};
 
 		if (!survey->tallies[i].ids)
 			continue;
-		rd_reader_init(&survey->reader, &rd_formats[i]);
-		rd_track_init(&survey->track, cylinder, head);
+		rd_reader_init(&survey->reader, format);
+		rd_track_init(&survey->track, cylinder - format->reserved_cylinders, head);
+		survey->track.first_block = survey->tallies[i].heads[head].first_block;
+		survey->track.blocks = format->sectors;
 		rd_recover(recovery, &survey->track, NULL, &survey->reader, capture, cells,
 			   &bearing);
 		survey->tallies[i].good_sectors += rd_track_good_sectors(&survey->track);
 	}
+}
+
+/* What rd_survey_capture() is given, and how far it has got. */
+struct trial {
+	const struct rd_capture *capture;
+	struct rd_cells *cells;
+	u32 cylinder;
+	u32 head;
+	struct rd_bearing *bearing;
+	u32 rate;		/* of the cells */
+};
+
+static void make_cells(struct trial *trial, const struct rd_format *format)
+{
+	const struct rd_capture *capture = trial->capture;
+
+	if (trial->rate != format->bit_rate &&
+	    !(capture->signal == RD_SIGNAL_FLUX &&
+	      rd_slice(trial->cells, capture, rd_format_cell_hz(format, 0), SURVEY_DOUBT_SHARE)))
+		rd_cells_recover(trial->cells, capture, format->encoding, format->bit_rate);
+	trial->rate = format->bit_rate;
+}
+
+/* Those that have read data before, or else the others. Returns the most bytes that one got. */
+static u32 try_formats(struct rd_survey *survey, struct trial *trial, bool proven)
+{
+	const struct rd_format *format;
+	u32 i, most = 0;
+
+	for (i = 0; (format = candidate(survey, i)); i++) {
+		struct rd_tally *tally = &survey->tallies[i];
+
+		if (proven)
+			tally->proven = tally->good_sectors || format == survey->stranger;
+		if (tally->proven != proven || !rd_format_suits(format, trial->capture->signal))
+			continue;
+		make_cells(trial, format);
+		most = max(most, rd_survey_add(survey, format, trial->cells, trial->cylinder,
+					       trial->head, trial->bearing));
+	}
+	return most;
 }
 
 /* Tries a hard disk's capture in every format that it could have. */
@@ -186,22 +326,18 @@ void rd_survey_capture(struct rd_survey *survey, const struct rd_capture *captur
 		       struct rd_cells *cells, struct rd_recovery *recovery, u32 cylinder, u32 head,
 		       struct rd_bearing *bearing)
 {
-	const struct rd_format *format;
-	u32 rate = 0, before = bearing->here;
+	struct trial trial = { capture, cells, cylinder, head, bearing };
+	u32 before = bearing->here;
 
-	for (format = rd_formats; format < rd_formats + rd_format_count; format++) {
-		if (!rd_format_suits(format, capture->signal))
-			continue;
-		if (rate != format->bit_rate &&
-		    !(capture->signal == RD_SIGNAL_FLUX &&
-		      rd_slice(cells, capture, rd_format_cell_hz(format, 0), SURVEY_DOUBT_SHARE)))
-			rd_cells_recover(cells, capture, format->encoding, format->bit_rate);
-		rate = format->bit_rate;
-		rd_survey_add(survey, format, cells, cylinder, head, bearing);
-	}
-	if (!bearing->here && !bearing->other_head && !bearing->other_cylinder)
+	if (try_formats(survey, &trial, true) < ENOUGH_BYTES)
+		try_formats(survey, &trial, false);
+	if (!bearing->here && !bearing->other_head && !bearing->other_cylinder) {
+		if (capture->signal != RD_SIGNAL_NRZ)
+			rd_cells_recover(cells, capture, RD_ENCODING_MFM, RD_ST506_BIT_RATE);
 		survey->noisy_tracks[head] += rd_cells_are_noise(cells);
-	if (bearing->here > before && !good_in_all(survey) && survey->recoveries++ < MAX_RECOVERIES)
+	}
+	if (trial.bearing->here > before && !good_in_all(survey) &&
+	    survey->recoveries++ < MAX_RECOVERIES)
 		add_recovered(survey, capture, cells, recovery, cylinder, head);
 }
 
@@ -227,25 +363,61 @@ u32 rd_survey_dead_heads(const struct rd_survey *survey, u32 heads, struct rd_ge
 	return dead;
 }
 
-static bool outdoes(const struct rd_tally *tally, const struct rd_tally *other)
+static int compare_tallies(const struct rd_tally *tally, const struct rd_tally *other)
 {
-	if (tally->good_sectors != other->good_sectors)
-		return tally->good_sectors > other->good_sectors;
-	if (tally->ids != other->ids)
-		return tally->ids > other->ids;
-	return tally->usual_pitches > other->usual_pitches;
+	return (int)(tally->good_sectors - other->good_sectors) ?: (int)(tally->ids - other->ids);
+}
+
+/* Gaps choose only between formats that are used alike, so a later entry takes nothing away. */
+static bool outdoes(const struct rd_survey *survey, const struct rd_format *format,
+		    const struct rd_format *other)
+{
+	const struct rd_tally *own = rd_survey_tally(survey, format);
+	const struct rd_tally *others = rd_survey_tally(survey, other);
+	int order = compare_tallies(own, others);
+
+	if (order || format == survey->stranger)
+		return order >= 0;
+	return own->usual_pitches > others->usual_pitches &&
+	       format->read_only == other->read_only &&
+	       !memcmp(format->id_pieces, other->id_pieces, sizeof(format->id_pieces));
 }
 
 /* NULL if none found an ID. */
 const struct rd_format *rd_survey_best(const struct rd_survey *survey)
 {
-	const struct rd_tally *best = survey->tallies;
-	unsigned int i;
+	const struct rd_format *format, *best = rd_formats;
+	u32 i;
 
-	for (i = 1; i < rd_format_count; i++)
-		if (outdoes(&survey->tallies[i], best))
-			best = &survey->tallies[i];
-	return best->ids ? &rd_formats[best - survey->tallies] : NULL;
+	for (i = 1; (format = candidate(survey, i)); i++)
+		if (outdoes(survey, format, best))
+			best = format;
+	return rd_survey_tally(survey, best)->ids ? best : NULL;
+}
+
+/* Zeros fit many checks, and no check tells whose data a field is. */
+static bool reads_as_well(const struct rd_survey *survey, const struct rd_format *format,
+			  const struct rd_format *best)
+{
+	const struct rd_tally *tally = rd_survey_tally(survey, format);
+	const struct rd_tally *bests = rd_survey_tally(survey, best);
+
+	if (format->data_lags != best->data_lags)
+		return tally->good_sectors > bests->good_sectors / 2;
+	return tally->good_sectors && !compare_tallies(tally, bests) &&
+	       format->data.check.polynomial != best->data.check.polynomial;
+}
+
+/* A format that the sample cannot tell from the best, though the disk may; or NULL. */
+const struct rd_format *rd_survey_rival(const struct rd_survey *survey)
+{
+	const struct rd_format *format, *best = rd_survey_best(survey);
+	u32 i;
+
+	for (i = 0; best && (format = candidate(survey, i)); i++)
+		if (reads_as_well(survey, format, best))
+			return format;
+	return NULL;
 }
 
 /* Whether @format reads any data, or any ID if no format does better. */
@@ -320,7 +492,7 @@ static void find_heads(const struct rd_tally *tally, struct rd_geometry *geometr
 	}
 }
 
-/* Leaves the cylinders alone, and the heads too if there is no evidence. */
+/* @geometry has the drive's cylinders, and the heads that stay if there is no evidence. */
 void rd_survey_geometry(const struct rd_survey *survey, const struct rd_format *format,
 			u32 track_bytes, struct rd_geometry *geometry)
 {
@@ -328,6 +500,7 @@ void rd_survey_geometry(const struct rd_survey *survey, const struct rd_format *
 	struct rd_geometry usual;
 
 	rd_format_usual_geometry(format, track_bytes, geometry);
+	geometry->cylinders -= min(geometry->reserved_cylinders, geometry->cylinders - 1);
 	usual = *geometry;
 	if (!tally->ids)
 		return;

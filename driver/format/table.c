@@ -104,11 +104,13 @@ static u32 gather(struct rd_table_image *image, const struct rd_track *track,
 		  const struct rd_format *format)
 {
 	u32 bytes, size = format->sector_size;
+	/* @format may only look like the disk's, and start its numbers at 1 where that has 0. */
+	u32 first = rd_track_find(track, 0, size) ? 0 : format->first_sector;
 
 	for (bytes = 0; bytes < sizeof(image->bytes); bytes += size) {
 		const struct retrodisk_sector *sector;
 
-		sector = rd_track_find(track, format->first_sector + bytes / size, size);
+		sector = rd_track_find(track, first + bytes / size, size);
 		if (!sector || sector->status < RETRODISK_CORRECTED)
 			break;
 		memcpy(image->bytes + bytes, track->data + sector->offset, size);
@@ -133,11 +135,13 @@ static bool header_is_sane(const struct rd_table *table, u32 bytes)
 	       bytes == stored_bytes(table->defect_count, table->remap_count);
 }
 
-static int unpack_header(struct rd_table *table, const struct stored_header *header)
+static int unpack_header(struct rd_table *table, const struct stored_header *header,
+			 const struct rd_format *read_in)
 {
 	if (header->format[sizeof(header->format) - 1])
 		return -EUCLEAN;
-	table->format = rd_format_find(header->format);
+	table->format = strcmp(header->format, read_in->name) ? rd_format_find(header->format) :
+								read_in;
 	if (!table->format || table->format->rpm)
 		return -EPROTO;
 
@@ -202,7 +206,7 @@ int rd_table_unpack(struct rd_table *table, struct rd_table_image *image,
 		return -EUCLEAN;
 	if (le16_to_cpu(header->prefix.version) != VERSION)
 		return -EPROTO;
-	err = unpack_header(table, header) ?: unpack_entries(table, image);
+	err = unpack_header(table, header, format) ?: unpack_entries(table, image);
 	if (err)
 		return err;
 

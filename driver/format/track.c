@@ -8,6 +8,13 @@ void rd_track_init(struct rd_track *track, u32 cylinder, u32 head)
 	track->head = head;
 	track->id_cylinder = cylinder;
 	track->id_head = head;
+	track->first_block = 0;
+	track->blocks = 0;
+	track->detour = 0;
+	rd_track_forget_way(track);
+	track->foreign = NULL;
+	track->searches = 0;
+	memset(track->recordings, 0, sizeof(track->recordings));
 	track->reads = 0;
 	track->has_strangers = false;
 	track->count = 0;
@@ -113,6 +120,17 @@ bool rd_track_alternate(const struct rd_track *track, const struct rd_geometry *
 	return false;
 }
 
+static u8 recording_of(struct rd_track *track, const struct rd_format *format)
+{
+	u8 i = 0;
+
+	while (i + 1 < RD_MAX_RECORDINGS && track->recordings[i] &&
+	       !rd_format_records_like(track->recordings[i], format))
+		i++;
+	track->recordings[i] = format;
+	return i;
+}
+
 static void keep_best(struct rd_track *track, struct retrodisk_sector *sector,
 		      const struct rd_format *format, const struct rd_sighting *sighting)
 {
@@ -128,7 +146,7 @@ static void keep_best(struct rd_track *track, struct retrodisk_sector *sector,
 	/* A clean read goes before any correction. */
 	if (sector->status == RETRODISK_CORRECTED && !sighting->data_good)
 		return;
-	note->format = format - rd_formats;
+	note->recording = recording_of(track, format);
 	if (!sighting->data)
 		return;
 	memcpy(data, sighting->data, sighting->data_bytes);
@@ -137,6 +155,8 @@ static void keep_best(struct rd_track *track, struct retrodisk_sector *sector,
 	sector->flags &= ~(RETRODISK_SECTOR_NO_DATA | RETRODISK_SECTOR_DELETED |
 			   RETRODISK_SECTOR_BURST);
 	sector->flags |= sighting->flags;
+	if (format == track->foreign)
+		sector->flags |= RETRODISK_SECTOR_FOREIGN;
 	if (!format->deleted_bit)
 		return;
 	note->data_mark = sighting->data_mark;
@@ -207,8 +227,7 @@ void rd_track_take(struct rd_track *track, struct rd_reader *reader, const struc
 		if (note && format->rpm && cells->revolution)
 			note_room(note, format, cells, sighting.id_at);
 		note = NULL;
-		if (rd_bearing_add(bearing, format, &sighting.id, track->id_cylinder,
-				   track->id_head)) {
+		if (rd_track_claims(track, format, &sighting.id, bearing)) {
 			sector = rd_track_place(track, sighting.id.items[RD_ID_SECTOR],
 						sighting.size);
 			track->has_strangers |= !sector;

@@ -41,7 +41,7 @@ static void set_spindle(struct sim_drive *drive)
 	u32 bits = le32_to_cpu(drive->header.track_bytes) * 8, rpm = le32_to_cpu(drive->header.rpm);
 
 	drive->revolution_ns = drive->model->revolution_ns;
-	drive->bit_ns = DISKOS_BIT_NS;
+	drive->bit_ns = drive->model->bit_ns ?: DISKOS_BIT_NS;
 	if (drive->model->floppy && drive->knobs.rpm)
 		drive->revolution_ns = div_u64(60ULL * NSEC_PER_SEC,
 					       max_t(u32, drive->knobs.rpm, RD_MIN_FLOPPY_RPM));

@@ -12,6 +12,10 @@
 #define DISKOS_15450	DISKOS, .cylinders = 1121, .heads = 7, .drive_id = 7,	\
 	.third_stroke_us = 40000, .full_stroke_us = 75000
 
+/* 13,440 bytes of 1,240 ns. The other times are those of their larger kin. */
+#define DISKOS_8_INCH	.revolution_ns = 16665600, .bit_ns = 155, .heads = 5,	\
+	.spin_up_ms = 30000, .one_track_us = 8000, .third_stroke_us = 45000, .full_stroke_us = 85000
+
 #define ST506								\
 	.pins = &sim_st506_pins, .revolution_ns = 16666667,		\
 	.spin_up_ms = 20000, .one_track_us = 6000,			\
@@ -51,11 +55,13 @@ static const struct sim_model models[] = {
 	{ "diskos-3350", &sim_priam_pins, DISKOS_3350 },
 	{ "diskos-6650", &sim_priam_pins, DISKOS_6650 },
 	{ "diskos-15450", &sim_priam_pins, DISKOS_15450 },
+	{ "diskos-3450", &sim_priam_pins, DISKOS_8_INCH, .cylinders = 525, .drive_id = 4 },
+	{ "diskos-7050", &sim_priam_pins, DISKOS_8_INCH, .cylinders = 1049, .drive_id = 5 },
 	{ "diskos-3350-smd", &sim_smd_pins, DISKOS_3350 },
 	{ "diskos-6650-smd", &sim_smd_pins, DISKOS_6650 },
 	{ "diskos-15450-smd", &sim_smd_pins, DISKOS_15450 },
 	{
-		"priam", &sim_priam_pins, DISKOS, .drive_id = 4,
+		"priam", &sim_priam_pins, DISKOS, .drive_id = 2,
 		.third_stroke_us = 45000, .full_stroke_us = 85000,
 	},
 	{ "micropolis-1323", MICROPOLIS_1320, .heads = 4 },

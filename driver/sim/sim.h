@@ -87,6 +87,7 @@ struct sim_model {
 	u32 third_stroke_us;
 	u32 full_stroke_us;
 	u8 drive_id;
+	u16 bit_ns;		/* of NRZ, if not the usual */
 	bool finds_zero;	/* recalibrates when stepped out too far */
 	const struct sim_floppy_model *floppy;
 };

@@ -101,8 +101,7 @@ int rd_volume_load_table(struct rd_volume *volume)
 	kvfree(other);
 	kvfree(table);
 	if (err == -EPROTO)
-		return rd_drive_report(drive, err,
-				       "a later retrodisk wrote this disk's defect table; update retrodisk");
+		return rd_drive_report(drive, err, RD_TABLE_UNKNOWN);
 	return err;
 }
 

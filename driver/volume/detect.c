@@ -31,7 +31,7 @@ static int look_for_table(struct rd_volume *volume, struct rd_survey *survey)
 		return err ?: -ENOENT;
 
 	rd_survey_geometry(survey, format, volume->drive->model.track_bytes, &geometry);
-	if (geometry.sector_size != format->sector_size)
+	if (geometry.sector_size != format->sector_size || !rd_format_can_be_laid(format))
 		return -ENOENT;
 	rd_volume_set_format(volume, format, &geometry);
 	return rd_volume_load_table(volume);
@@ -158,6 +158,8 @@ static int conclude(struct rd_volume *volume, const struct rd_survey *survey,
 		rd_drive_remark(drive,
 				"the IDs are those of %s, but no data passed its check: the disk is badly worn, or its controller used another check",
 				format->name);
+	if (!told && rd_survey_rival(survey))
+		rd_drive_remark(drive, RD_AMBIGUOUS, format->name, rd_survey_rival(survey)->name);
 	remark_on_heads(volume, dead);
 	return check_sector_switches(volume);
 }
@@ -169,7 +171,7 @@ static int detect_plain(struct rd_volume *volume, struct rd_survey *survey,
 
 	geometry.cylinders = volume->drive->settings.cylinders ?: geometry.cylinders;
 	rd_volume_set_format(volume, NULL, &geometry);
-	memset(survey, 0, rd_survey_size());
+	rd_survey_init(survey, options->format);
 	return probe_disk(volume, survey, options->probe_cylinder);
 }
 
@@ -188,7 +190,13 @@ static int check_writable(struct rd_volume *volume)
 {
 	const struct rd_geometry *geometry = &volume->geometry;
 
+	if (volume->scribe && volume->format && !rd_format_is_writable(volume->format) &&
+	    !volume->options.force)
+		return rd_drive_report(volume->drive, -EROFS,
+				       "%s can only be read; attach it read-only, or with force to format it anew",
+				       volume->format->name);
 	if (!volume->scribe || !geometry->least_pitch || volume->drive->sector_pitch ||
+	    !rd_format_is_writable(volume->format) ||
 	    geometry->least_pitch >= rd_format_least_pitch(volume->format, geometry->sector_size))
 		return 0;
 	return rd_drive_report(volume->drive, -EROFS,
@@ -204,10 +212,11 @@ int rd_volume_detect(struct rd_volume *volume)
 	struct rd_survey *survey;
 	int search, err;
 
-	survey = kvzalloc(rd_survey_size(), GFP_KERNEL);
+	survey = kvmalloc(rd_survey_size(), GFP_KERNEL);
 	if (!survey)
 		return -ENOMEM;
 
+	rd_survey_init(survey, options->format);
 	search = look_for_table(volume, survey);
 	err = search == -ENOENT || search == -EUCLEAN ? detect_plain(volume, survey, options) :
 							search;

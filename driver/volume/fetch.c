@@ -110,7 +110,8 @@ int rd_volume_merge(struct rd_volume *volume, struct rd_track *track,
 	int err;
 
 	rd_format_gate(format, size, &gate);
-	err = rd_volume_capture(volume, rd_geometry_aim(geometry, track), track->head, size, &gate);
+	err = rd_volume_capture(volume, rd_geometry_aim(geometry, track),
+				rd_geometry_head(geometry, track), size, &gate);
 	/* It may be from another disk. */
 	if (err || volume->drive->floppy.unsure)
 		return err ?: -EAGAIN;
@@ -132,12 +133,16 @@ int rd_volume_read_once(struct rd_volume *volume, struct rd_track *track)
 /* The same with recovery, which would hide a poor write from its verification. */
 int rd_volume_salvage(struct rd_volume *volume, struct rd_track *track)
 {
+	const struct rd_format *foreign = track->foreign;
 	int err = rd_volume_read_once(volume, track);
 
 	if (err)
 		return err;
 	rd_track_recover(track, &volume->geometry, &volume->reader, &volume->capture,
 			 &volume->cells, volume->recovery, &volume->bearing);
+	if (track->foreign && !foreign)
+		rd_drive_report(volume->drive, 0, RD_FOREIGN, track->cylinder, track->head,
+				track->foreign->name);
 	cond_resched();
 	return 0;
 }
@@ -157,7 +162,7 @@ const struct retrodisk_sector *rd_volume_settle(struct rd_volume *volume, struct
 						u32 number, u32 size, struct rd_effort *effort)
 {
 	u32 retries = effort->no_retries ? 0 : volume->drive->model.read_retries;
-	u32 index = track->cylinder * RD_MAX_HEADS + track->head;
+	u32 detours = 0, index = track->cylinder * RD_MAX_HEADS + track->head;
 
 	lockdep_assert_held(&volume->lock);
 	for (;;) {
@@ -169,6 +174,10 @@ const struct retrodisk_sector *rd_volume_settle(struct rd_volume *volume, struct
 			return sector;
 		if (effort->track != index) {
 			effort->track = index;
+			effort->reads = 0;
+		}
+		if (detours < RD_MAX_DETOURS && rd_track_steer(track, &volume->geometry, number)) {
+			detours++;
 			effort->reads = 0;
 		}
 		if (effort->reads > retries)

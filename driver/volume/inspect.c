@@ -80,7 +80,7 @@ const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
 	if (err)
 		return ERR_PTR(err);
 	if (request->format[0])
-		format = rd_format_find(request->format);
+		format = rd_volume_find_format(volume, request->format);
 	if (!format || !rd_model_holds(&drive->model, format) ||
 	    (record_only && !format->skip_record))
 		return ERR_PTR(-EMEDIUMTYPE);
@@ -100,6 +100,20 @@ const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
 	return err ? ERR_PTR(err) : track;
 }
 
+static int sample_raw(struct rd_volume *volume, struct retrodisk_capture *request)
+{
+	const struct rd_format *format = &volume->offered;
+	struct rd_gate_schedule gate;
+
+	if (request->cylinder >= volume->drive->model.cylinders ||
+	    request->head >= rd_drive_max_heads(volume->drive))
+		return -EINVAL;
+	request->position = request->cylinder;
+	rd_format_gate(format, format->sector_size, &gate);
+	return rd_volume_capture(volume, request->cylinder, request->head, RD_MAX_HARD_SECTOR_BYTES,
+				 &gate);
+}
+
 /*
  * Leaves one capture in volume->capture, and fills in what @request says of the
  * track. It is decoded here only to see that the heads were on their cylinder.
@@ -112,6 +126,8 @@ int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request
 
 	if (err)
 		return err;
+	if (request->flags & RETRODISK_CAPTURE_RAW)
+		return sample_raw(volume, request);
 	if (!volume->format)
 		return -EMEDIUMTYPE;
 	if (request->cylinder >= geometry->cylinders || request->head >= geometry->heads)

@@ -59,6 +59,8 @@ struct rd_track *rd_cache_get(struct list_head *cache, u32 cylinder, u32 head);
 /* volume.c */
 void rd_volume_set_format(struct rd_volume *volume, const struct rd_format *format,
 			  const struct rd_geometry *geometry);
+const struct rd_format *rd_volume_find_format(const struct rd_volume *volume, const char *name);
+void rd_volume_forget_codes(struct rd_volume *volume);
 u64 rd_volume_bytes(const struct rd_volume *volume);
 struct rd_spot rd_volume_home(const struct rd_volume *volume, const struct rd_spot *spot);
 

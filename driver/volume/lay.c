@@ -17,7 +17,7 @@ const struct rd_format *rd_volume_recording(const struct rd_volume *volume,
 
 	if (!layout)
 		return volume->format;
-	found = sector ? &rd_formats[rd_track_note(track, sector)->format] : layout->format;
+	found = sector ? rd_track_recording(track, sector - track->sectors) : layout->format;
 	return rd_format_records_like(found, layout->format) ? layout->format : found;
 }
 

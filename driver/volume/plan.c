@@ -24,9 +24,6 @@ static int plan_floppy(struct rd_volume *volume, const struct rd_format *format,
 	const struct rd_model *model = &drive->model;
 	u32 ns, sides = rd_drive_max_heads(drive);
 
-	if (rd_format_is_scan(format) || !rd_code_of(format->encoding)->encode)
-		return rd_drive_report(drive, -EINVAL, "%s is for reading; name another format",
-				       format->name);
 	if (format->holes)
 		rd_drive_time_revolution(drive, &ns);
 	if (format->holes && (!drive->floppy.has_holes || rd_drive_writes_whole_tracks(drive)))
@@ -55,7 +52,7 @@ static int plan_floppy(struct rd_volume *volume, const struct rd_format *format,
 static int plan_geometry(struct rd_volume *volume, const struct retrodisk_format *request,
 			 struct rd_table *table, u32 *step)
 {
-	const struct rd_format *format = rd_format_find(request->format);
+	const struct rd_format *format = rd_volume_find_format(volume, request->format);
 	struct rd_geometry *geometry = &table->geometry;
 	struct rd_drive *drive = volume->drive;
 	int err;
@@ -63,6 +60,9 @@ static int plan_geometry(struct rd_volume *volume, const struct retrodisk_format
 	if (!format || !rd_model_holds(&drive->model, format))
 		return rd_drive_report(drive, -EINVAL, "a %s cannot hold that format",
 				       drive->model.name);
+	if (rd_format_is_scan(format) || !rd_format_is_writable(format))
+		return rd_drive_report(drive, -EINVAL, "%s is for reading; name another format",
+				       format->name);
 	table->format = format;
 	geometry->cylinders = drive->model.cylinders;
 	/* A table belongs at the drive's very end, where attach looks for it. */
@@ -83,7 +83,7 @@ static int plan_geometry(struct rd_volume *volume, const struct retrodisk_format
 		return rd_drive_report(drive, -EINVAL,
 				       "the IDs of %s cannot number %u cylinders", format->name,
 				       geometry->cylinders);
-	if (!geometry->interleave || geometry->interleave >= geometry->sectors)
+	if (!geometry->interleave || geometry->interleave >= max(geometry->sectors, 2U))
 		return rd_drive_report(drive, -EINVAL, "the interleave must be from 1 to %u",
 				       geometry->sectors - 1);
 	if (geometry->interleave > 1 && !rd_format_has_ids(format))
@@ -174,6 +174,11 @@ static void commence(struct rd_volume *volume, struct rd_formatter *formatter, b
 	u32 cylinders = table->geometry.cylinders;
 
 	rd_volume_format_end(volume);
+	if (table->format == &volume->offered) {
+		volume->laid = volume->offered;
+		table->format = &volume->laid;
+		rd_volume_forget_codes(volume);
+	}
 	/* Should the power fail among the old copies, a new one outranks them. */
 	table->generation = volume->table ? volume->table->generation : 0;
 	kvfree(volume->table);

@@ -44,6 +44,13 @@ static bool saw_any(const struct rd_bearing *bearing)
 	return bearing->here || bearing->other_head || bearing->other_cylinder;
 }
 
+/* One from a file goes first. */
+static const struct rd_format *in_turn(const struct rd_survey *survey, u32 turn)
+{
+	turn %= rd_format_count + 1;
+	return turn ? &rd_formats[turn - 1] : survey->stranger;
+}
+
 /*
  * A gate that does not suit the disk garbles it. So the formats that match the
  * sector switches have the first turn, and the others one only on a disk that
@@ -52,19 +59,21 @@ static bool saw_any(const struct rd_bearing *bearing)
 static int survey_track(struct rd_volume *volume, struct rd_survey *survey, u32 cylinder,
 			u32 head, struct rd_bearing *bearing)
 {
-	u32 turn, turns = rd_format_count * (rd_survey_best(survey) ? 1 : 2);
-	struct rd_gate_schedule gate, tried[4];
+	const u32 round = rd_format_count + 1;
+	u32 turn, turns = round * (rd_survey_best(survey) ? 1 : 2);
+	struct rd_gate_schedule gate, tried[5];
 	const struct rd_place place = { cylinder, head, &gate };
 	unsigned int i, count = 0;
 	int err = 0;
 
-	for (turn = 0; turn < 2 * rd_format_count && !err && !saw_any(bearing); turn++) {
-		const struct rd_format *format = &rd_formats[turn % rd_format_count];
+	for (turn = 0; turn < 2 * round && !err && !saw_any(bearing); turn++) {
+		const struct rd_format *format = in_turn(survey, turn);
 
 		if (turn >= turns && count)
 			break;
-		if (!suits(volume, format) || count == ARRAY_SIZE(tried) ||
-		    (turn < rd_format_count && format->pitch_bytes != volume->drive->sector_pitch))
+		if (!format || !suits(volume, format) || count == ARRAY_SIZE(tried) ||
+		    (turn < round && format != survey->stranger &&
+		     format->pitch_bytes != volume->drive->sector_pitch))
 			continue;
 		likely_gate(volume->drive, format, &gate);
 		for (i = 0; i < count && memcmp(&gate, &tried[i], sizeof(gate)); i++)

@@ -186,8 +186,8 @@ const char *rd_volume_write_obstacle(const struct rd_volume *volume)
 	if (atlas->step > 1)
 		return "this head would overwrite only half of each track; force it if you must";
 	format = atlas->tracks[volume->geometry.cylinders / 2][0].format;
-	if (!rd_code_of(format->encoding)->encode)
-		return "DEC RX02 disks can only be read; force it to format this one";
+	if (!rd_format_is_writable(format))
+		return "this disk's format can only be read; force it to format the disk anew";
 	return rd_drive_write_obstacle(volume->drive);
 }
 

@@ -64,7 +64,7 @@ static const char *obstacle_in(const struct rd_track *track, const struct rd_for
 		return "it has sectors with the IDs of another track";
 	if (rd_track_is_mixed(track))
 		return "it is in two densities";
-	if (format->holes || !rd_code_of(format->encoding)->encode)
+	if (format->holes || !rd_format_is_writable(format))
 		return "it cannot write this format";
 	return rd_writer_fits(format, track) ? NULL : "its sectors would not fit again";
 }

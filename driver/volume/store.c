@@ -128,7 +128,7 @@ static u32 queue_jobs(struct rd_volume *volume, const struct rd_track *track, st
 		if (jobs[i].done || !may_write(volume, track, &jobs[i], refused))
 			continue;
 		own = rd_volume_recording(volume, track, sector_of(track, &jobs[i]));
-		if (!rd_code_of(own->encoding)->encode || (queued && own != *format))
+		if (!rd_format_is_writable(own) || (queued && own != *format))
 			continue;
 		*format = own;
 		volume->scribe->queue[queued++] = &jobs[i];
@@ -226,13 +226,19 @@ static int store_on_floppy(struct rd_volume *volume, u32 index, struct rd_job *j
  */
 int rd_volume_store(struct rd_volume *volume, u32 index, struct rd_job *jobs, u32 count)
 {
-	const u32 refused = RETRODISK_SECTOR_BAD_FLAG | RETRODISK_SECTOR_REDIRECTED;
+	const u32 refused = RETRODISK_SECTOR_BAD_FLAG | RETRODISK_SECTOR_REDIRECTED |
+			    RETRODISK_SECTOR_FOREIGN;
 	struct rd_track *track = rd_volume_track(volume, index);
 	int err;
 
 	if (volume->removable)
 		return store_on_floppy(volume, index, jobs, count);
-	/* Reading first costs a revolution, so it is only for what cannot be foreseen. */
+	/*
+	 * Reading first costs a revolution, so it is only for what cannot be foreseen,
+	 * and for the last cylinder, which may be in another format with the same IDs.
+	 */
+	if (!track->reads && !volume->table && track->cylinder == volume->geometry.cylinders - 1)
+		rd_volume_salvage(volume, track);
 	if (!track->reads && (volume->scribe->ids_vary || !volume->turns[jobs->number]))
 		rd_volume_read_once(volume, track);
 	err = store_on(volume, track, jobs, count, refused | RETRODISK_SECTOR_ALTERNATE);

@@ -106,6 +106,36 @@ void rd_volume_set_format(struct rd_volume *volume, const struct rd_format *form
 		volume->scribe->ids_vary = false;
 }
 
+/* For when a format has changed in its place. */
+void rd_volume_forget_codes(struct rd_volume *volume)
+{
+	volume->reader.format = NULL;
+	if (volume->scribe)
+		volume->scribe->writer.format = NULL;
+}
+
+int rd_volume_offer(struct rd_volume *volume, const struct rd_format *format)
+{
+	struct rd_objection objection = rd_format_vet_stranger(format);
+
+	if (objection.text)
+		return rd_drive_report(volume->drive, -EINVAL, "the format's %s: %s", objection.key,
+				       objection.text);
+	volume->offered = *format;
+	rd_volume_forget_codes(volume);
+	return 0;
+}
+
+const struct rd_format *rd_volume_find_format(const struct rd_volume *volume, const char *name)
+{
+	const struct rd_format *own = volume->format, *offered = &volume->offered;
+
+	if (offered->version && !strcasecmp(name, offered->name) &&
+	    (!own || memcmp(own, offered, sizeof(*own))))
+		return offered;
+	return own && !strcasecmp(name, own->name) ? own : rd_format_find(name);
+}
+
 /* A floppy is cached whole, so that what a scan has read is not read again. */
 static int allocate(struct rd_volume *volume)
 {

@@ -24,6 +24,7 @@
 
 #define RD_MAX_MARKS		256
 #define RD_GATE_FIELDS		2
+#define RD_MAX_PATTERN_BYTES	32
 
 enum rd_signal {
 	RD_SIGNAL_FLUX,		/* a byte for each interval */

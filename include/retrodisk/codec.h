@@ -40,15 +40,6 @@ static inline u64 rd_cells_peek(const struct rd_cells *cells, u32 at)
 
 void rd_cells_append(struct rd_cells *cells, u32 pattern, unsigned int count);
 
-enum rd_encoding {
-	RD_ENCODING_MFM,
-	RD_ENCODING_NRZ,
-	RD_ENCODING_MFM_BIT_SYNC,
-	RD_ENCODING_FM,
-	RD_ENCODING_M2FM,
-	RD_ENCODING_RX02,
-};
-
 static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding encoding)
 {
 	return signal == RD_SIGNAL_NRZ ? encoding == RD_ENCODING_NRZ : encoding != RD_ENCODING_NRZ;
@@ -62,6 +53,7 @@ static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding enc
  * @max_run: most cells from one transition to the next
  * @runs_after: a bit for each run that may follow a clock, and a data bit; 0 if not known
  * @sync_in_data: whether data can look like a sync
+ * @implies_sync_byte: the sync has no bits to read, and the check takes the header's
  * @find_sync: the first sync in [from, to), or @to
  * @sync_offset: cells from the start of a field to where its sync is found
  * @decode: read bytes that the caller knows to lie within the cells
@@ -75,6 +67,7 @@ struct rd_code {
 	u8 max_run;
 	u8 runs_after[2];
 	bool sync_in_data;
+	bool implies_sync_byte;
 	u32 (*find_sync)(const struct rd_cells *cells, u32 from, u32 to);
 	u32 (*sync_offset)(u8 sync_byte);
 	void (*decode)(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count);
@@ -87,6 +80,9 @@ extern const struct rd_code rd_m2fm;
 extern const struct rd_code rd_mfm;
 extern const struct rd_code rd_mfm_bit_sync;
 extern const struct rd_code rd_nrz;
+extern const struct rd_code rd_rll_adaptec;
+extern const struct rd_code rd_rll_omti;
+extern const struct rd_code rd_rll_wd;
 extern const struct rd_code rd_rx02;
 
 const struct rd_code *rd_code_of(enum rd_encoding encoding);
@@ -98,14 +94,6 @@ bool rd_slice(struct rd_cells *cells, const struct rd_capture *capture, u32 cell
 bool rd_cells_are_noise(const struct rd_cells *cells);
 void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 		      enum rd_encoding encoding, u32 bit_rate);
-
-/* A check that takes each byte's most significant bit first. */
-struct rd_crc_spec {
-	u64 polynomial;		/* without its top term */
-	u64 seed;
-	u64 final_xor;
-	u8 bits;		/* 8 to 64, in whole bytes */
-};
 
 struct rd_crc {
 	struct rd_crc_spec spec;

@@ -6,88 +6,18 @@
 #include <retrodisk/codec.h>
 #include <uapi/retrodisk.h>
 
-#define RD_MAX_HEADER_BYTES	12
-#define RD_MAX_ID_PIECES	10
-#define RD_SIZE_CODES		8
 #define RD_MAX_SECTOR_BYTES	8192
 /* Only floppies have larger ones. */
 #define RD_MAX_HARD_SECTOR_BYTES 1024
-#define RD_MAX_FIELD_OVERHEAD	(RD_MAX_HEADER_BYTES + 8)
+#define RD_MAX_FIELD_OVERHEAD	(RD_MAX_HEADER_BYTES + RD_MAX_TRAILER_BYTES + 8)
 #define RD_MAX_FIELD_BYTES	(RD_MAX_FIELD_OVERHEAD + RD_MAX_SECTOR_BYTES)
 #define RD_MAX_SECTORS		160
 #define RD_SECTOR_NUMBERS	256
-
-enum rd_id_item {
-	RD_ID_CYLINDER,
-	RD_ID_HEAD,
-	RD_ID_SECTOR,
-	RD_ID_SIZE_CODE,
-	RD_ID_BAD,
-	RD_ID_REDIRECTED,
-	RD_ID_ALTERNATE,
-	RD_ID_LAST,		/* set in the last sector before index */
-	RD_ID_ITEMS
-};
-
-/* @width bits of @item, from @item_shift up, XORed into a header byte. */
-struct rd_id_piece {
-	u8 item;
-	u8 item_shift;
-	u8 width;
-	u8 byte;
-	u8 shift;
-};
-
-/* A preamble, a header that starts with the sync byte, any data, a check, a postamble. */
-struct rd_field {
-	u8 preamble_bytes;
-	u8 preamble_fill;
-	/* Written after the preamble, and not needed for reading: */
-	u64 mark_cells;
-	u8 mark_gap_bytes;			/* of zeros */
-	u8 extra_syncs;
-	u8 header_bytes;
-	u8 header[RD_MAX_HEADER_BYTES];
-	u8 fixed_bits[RD_MAX_HEADER_BYTES];	/* must read as in @header */
-	u8 check_from;				/* first header byte covered */
-	struct rd_crc_spec check;
-	u8 postamble_bytes;
-	u8 postamble_fill;
-};
-
-struct rd_format {
-	char name[RETRODISK_NAME_BYTES];
-	char description[64];
-	enum rd_encoding encoding;
-	u32 bit_rate;
-
-	struct rd_field id;		/* no header: sectors go by position */
-	struct rd_id_piece id_pieces[RD_MAX_ID_PIECES];
-	u16 sizes[RD_SIZE_CODES];	/* by size code; 0 is not this format */
-	struct rd_field data;
-	u8 data_window_bytes;		/* most from an ID's end to its data */
-	bool skip_record;		/* PRIAM's, between index and first mark */
-
-	/* The usual layout. A reader takes what it finds instead. */
-	u16 sector_size;
-	u8 sectors;
-	u8 first_sector;
-	u16 lead_bytes;			/* from index to the first sector */
-	u16 pitch_bytes;		/* from one sector to the next */
-	u8 gap_byte;
-
-	/* Floppies only. */
-	u16 rpm;			/* at which it has that bit rate */
-	u8 deleted_bit;			/* flipped in the data field's last header byte */
-	u8 fill_byte;			/* of a new sector */
-	u8 index_gap_bytes;		/* before the index mark's preamble */
-	u8 index_mark_bytes;
-	u64 index_mark_cells;
-	u8 holes;			/* each starts a sector; 0 if soft-sectored */
-	u8 cylinders;			/* 0 for any, as in the next */
-	u8 heads;
-	const char *first_track;	/* the format of cylinder 0 head 0, if another */
-};
+#define RD_ST506_BIT_RATE	5000000
+#define RD_ST506_TRACK_BYTES	10416
+#define RD_PRIAM_LEAD_BYTES	36
+/* Of those that one floppy's track has. */
+#define RD_MAX_RECORDINGS	4
 
 struct rd_atlas;
 struct rd_recovery;
@@ -100,6 +30,8 @@ struct rd_geometry {
 	u32 sector_size;
 	u32 interleave;
 	u32 least_pitch;		/* bytes from ID to ID, or 0 if not measured */
+	u32 reserved_cylinders;		/* of the drive, before cylinder 0 */
+	bool numbers_blocks;
 	struct rd_head_quirk {
 		s8 cylinder_offset;	/* it reads this far inward of the others */
 		s8 head_offset;		/* from its number to that in its IDs */
@@ -166,10 +98,23 @@ extern const struct rd_format rd_formats[];
 extern const unsigned int rd_format_count;
 
 const struct rd_format *rd_format_find(const char *name);
+bool rd_format_is_built_in(const struct rd_format *format);
 bool rd_format_records_like(const struct rd_format *format, const struct rd_format *other);
+
+/* vet.c */
+
+struct rd_objection {
+	const char *key;	/* as a format file has it */
+	const char *text;
+};
+
+struct rd_objection rd_format_vet(const struct rd_format *format);
+struct rd_objection rd_format_vet_stranger(const struct rd_format *format);
 
 /* layout.c */
 
+bool rd_format_can_be_laid(const struct rd_format *format);
+bool rd_format_is_writable(const struct rd_format *format);
 void rd_format_usual_geometry(const struct rd_format *format, u32 track_bytes,
 			      struct rd_geometry *geometry);
 u32 rd_format_sector_bytes(const struct rd_format *format, u32 sector_size);
@@ -188,7 +133,31 @@ struct rd_id {
 
 static inline u32 rd_field_bytes(const struct rd_field *field, u32 data_bytes)
 {
-	return field->header_bytes + data_bytes + field->check.bits / 8;
+	return field->header_bytes + data_bytes + field->trailer_bytes + field->check.bits / 8;
+}
+
+/* Those that its check covers. */
+static inline u32 rd_field_covered(const struct rd_field *field, u32 data_bytes)
+{
+	return field->header_bytes - field->check_from + data_bytes + field->trailer_bytes;
+}
+
+/* As a format file has them. */
+static inline const char *rd_item_name(enum rd_id_item item)
+{
+	static const char *const names[RD_ID_ITEMS] = {
+		"cylinder", "head", "sector", "size-code", "bad", "redirected", "alternate", "last",
+		"block",
+	};
+
+	return names[item];
+}
+
+u32 rd_format_item_bits(const struct rd_format *format, enum rd_id_item item);
+
+static inline bool rd_format_has_item(const struct rd_format *format, enum rd_id_item item)
+{
+	return rd_format_item_bits(format, item);
 }
 
 void rd_id_unpack(const struct rd_format *format, const u8 *header, struct rd_id *id);
@@ -231,6 +200,8 @@ struct rd_sighting {
 	const u8 *data;		/* NULL if absent; valid until the next call */
 	u32 data_bytes;		/* less than @size in a pointer to an alternate */
 	bool data_good;
+	bool trivial;		/* all that the data's check covers is zeros, and so is the check */
+	bool trivial_id;
 	bool mended;
 	u16 flags;		/* RETRODISK_SECTOR_*, for how it was mended */
 	u8 data_mark;		/* the data field's last header byte */
@@ -282,7 +253,7 @@ struct rd_sector_note {
 	u8 header[RD_MAX_HEADER_BYTES];	/* of its ID */
 	u8 data_mark;
 	u8 fault;		/* enum rd_fault, to write */
-	u8 format;		/* that read it, in rd_formats */
+	u8 recording;		/* that read it, among the track's */
 	u16 turn;		/* in the last capture, from 1; 0 if it was not seen */
 	u32 id_at;		/* the cell, in that capture */
 	u16 room;		/* of a floppy: our bytes from its ID to the next */
@@ -297,6 +268,18 @@ struct rd_track {
 	u32 head;
 	u32 id_cylinder;	/* that its IDs are to have */
 	u32 id_head;
+	u32 first_block;	/* and how many, where IDs number blocks */
+	u32 blocks;
+	int detour;		/* tracks from its place to where it is to be read */
+	/* What the last read said of that: */
+	u32 least_block;
+	u32 most_block;
+	bool has_flaws;
+	u32 pointed_cylinder;
+	u32 pointed_head;
+	const struct rd_format *foreign;	/* its format, if not the disk's */
+	u32 searches;				/* for that */
+	const struct rd_format *recordings[RD_MAX_RECORDINGS];
 	u32 reads;		/* captures merged */
 	bool has_strangers;	/* sectors that it could not take, beside its own */
 	struct retrodisk_skip_record skip_record;
@@ -325,6 +308,20 @@ struct rd_bearing rd_track_merge(struct rd_track *track, struct rd_reader *reade
 				 const struct rd_capture *capture,
 				 struct rd_cells *cells);
 
+static inline void rd_track_forget_way(struct rd_track *track)
+{
+	track->least_block = ~0U;
+	track->most_block = 0;
+	track->has_flaws = false;
+	track->pointed_head = ~0U;
+}
+
+/* Of the track's sector @index. */
+static inline const struct rd_format *rd_track_recording(const struct rd_track *track, u32 index)
+{
+	return track->recordings[track->notes[index].recording];
+}
+
 /* Blind burst correction is a last resort, which any other good copy replaces. */
 static inline bool rd_sector_is_settled(const struct retrodisk_sector *sector)
 {
@@ -336,6 +333,16 @@ static inline const struct rd_sector_note *rd_track_note(const struct rd_track *
 {
 	return &track->notes[sector - track->sectors];
 }
+
+/* detour.c */
+
+/* Each may follow from the one before, but a few lead anywhere. */
+#define RD_MAX_DETOURS	6
+
+bool rd_track_claims(struct rd_track *track, const struct rd_format *format, struct rd_id *id,
+		     struct rd_bearing *bearing);
+bool rd_track_steer(struct rd_track *track, const struct rd_geometry *geometry, u32 number);
+bool rd_track_steer_any(struct rd_track *track, const struct rd_geometry *geometry);
 
 /* geometry.c: tracks and bytes are counted in the order of the block device */
 
@@ -361,6 +368,13 @@ static inline u32 rd_track_index(const struct rd_track *track, const struct rd_g
 	return track->cylinder * geometry->heads + track->head;
 }
 
+/* The head that goes with rd_geometry_aim(). */
+static inline u32 rd_geometry_head(const struct rd_geometry *geometry, const struct rd_track *track)
+{
+	return track->detour ? (rd_track_index(track, geometry) + track->detour) % geometry->heads :
+			       track->head;
+}
+
 /* survey.c */
 
 #define RD_PRINTED_SECTORS	32
@@ -374,6 +388,7 @@ struct rd_head_tally {
 	struct rd_head_quirk quirk;
 	/* Checks of the data on the last cylinder, or 0. */
 	u32 printed_cylinder;
+	u32 first_block;
 	u32 prints[RD_PRINTED_SECTORS];
 };
 
@@ -381,6 +396,7 @@ struct rd_head_tally {
 struct rd_tally {
 	u32 ids;
 	u32 good_sectors;
+	bool proven;		/* before the capture in hand */
 	u32 usual_pitches;	/* IDs as far from the last as the format has them */
 	u32 least_pitch;
 	u32 tracks;
@@ -392,35 +408,44 @@ struct rd_tally {
 };
 
 struct rd_survey {
+	const struct rd_format *stranger;	/* one more to try, or NULL */
 	struct rd_reader reader;
 	struct rd_track track;
 	u32 recoveries;
 	u32 noisy_tracks[RD_MAX_HEADS];
-	struct rd_tally tallies[];	/* rd_format_count of them */
+	struct rd_tally tallies[];	/* the catalogue's, and then the stranger's */
 };
 
 static inline size_t rd_survey_size(void)
 {
-	return sizeof(struct rd_survey) + rd_format_count * sizeof(struct rd_tally);
+	return sizeof(struct rd_survey) + (rd_format_count + 1) * sizeof(struct rd_tally);
 }
 
 static inline const struct rd_tally *rd_survey_tally(const struct rd_survey *survey,
 						     const struct rd_format *format)
 {
-	return &survey->tallies[format - rd_formats];
+	return &survey->tallies[format == survey->stranger ? rd_format_count : format - rd_formats];
 }
 
-void rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
-		   const struct rd_cells *cells, u32 cylinder, u32 head,
-		   struct rd_bearing *bearing);
+void rd_survey_init(struct rd_survey *survey, const struct rd_format *told);
+u32 rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
+		  const struct rd_cells *cells, u32 cylinder, u32 head, struct rd_bearing *bearing);
 void rd_survey_capture(struct rd_survey *survey, const struct rd_capture *capture,
 		       struct rd_cells *cells, struct rd_recovery *recovery, u32 cylinder, u32 head,
 		       struct rd_bearing *bearing);
 u32 rd_survey_dead_heads(const struct rd_survey *survey, u32 heads, struct rd_geometry *geometry);
 const struct rd_format *rd_survey_best(const struct rd_survey *survey);
+const struct rd_format *rd_survey_rival(const struct rd_survey *survey);
 bool rd_survey_supports(const struct rd_survey *survey, const struct rd_format *format);
 void rd_survey_geometry(const struct rd_survey *survey, const struct rd_format *format,
 			u32 track_bytes, struct rd_geometry *geometry);
+
+/* For the names of the best and its rival. */
+#define RD_AMBIGUOUS \
+	"the format is ambiguous: %s was chosen, and %s reads as much; if the result is wrong, name that one"
+
+#define RD_FOREIGN \
+	"cylinder %u head %u is in another format, %s; its data may be older than the rest"
 
 /* gate.c */
 

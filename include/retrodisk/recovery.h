@@ -141,6 +141,13 @@ void rd_recover(struct rd_recovery *recovery, struct rd_track *track,
 		const struct rd_capture *capture, struct rd_cells *cells,
 		struct rd_bearing *bearing);
 
+/* format/foreign.c */
+
+const struct rd_format *rd_track_find_format(const struct rd_track *track,
+					     struct rd_reader *reader,
+					     const struct rd_capture *capture,
+					     struct rd_cells *cells);
+
 /* format/read.c */
 
 bool rd_format_slice(const struct rd_format *format, const struct rd_capture *capture,

@@ -15,6 +15,10 @@
 /* The least that a track holds in any format. */
 #define RD_TABLE_BYTES		8192
 
+/* What -EPROTO means. */
+#define RD_TABLE_UNKNOWN \
+	"a later retrodisk wrote this disk's defect table, or it names a format file; update retrodisk, or give that file"
+
 struct rd_remap {
 	u32 sector;
 	u32 spare;

@@ -34,6 +34,8 @@ struct rd_volume {
 
 	struct mutex lock;		/* the drive, and all below */
 	const struct rd_format *format;	/* NULL on an unformatted disk */
+	struct rd_format offered;	/* its version is 0 until one is */
+	struct rd_format laid;		/* a copy of that, once the disk has it */
 	struct rd_geometry geometry;
 	struct rd_table *table;		/* NULL on a disk with none of ours */
 	bool table_stale;		/* some copy on the disk is not this one */
@@ -86,6 +88,7 @@ void rd_volume_write(struct rd_volume *volume, sector_t block, u32 count, const 
 		     unsigned long *failed);
 const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
 					 const struct retrodisk_track *request);
+int rd_volume_offer(struct rd_volume *volume, const struct rd_format *format);
 int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request);
 int rd_volume_format_begin(struct rd_volume *volume, const struct retrodisk_format *request,
 			   const struct retrodisk_defect *defects);

@@ -6,6 +6,8 @@
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
+#include "retrodisk_format.h"
+
 enum retrodisk_status {
 	RETRODISK_MISSING = 0,		/* not found */
 	RETRODISK_BAD = 1,		/* found, and failed its check */
@@ -29,6 +31,8 @@ enum retrodisk_status {
 #define RETRODISK_SECTOR_CONFLICT	0x0040
 /* Corrected blindly, as a burst, which is wrong more often than other corrections. */
 #define RETRODISK_SECTOR_BURST		0x0080
+/* Its track is in another format than the disk. */
+#define RETRODISK_SECTOR_FOREIGN	0x0100
 
 struct retrodisk_sector {
 	__u16 number;
@@ -45,8 +49,6 @@ struct retrodisk_skip_record {
 	__u16 status;				/* enum retrodisk_status */
 	__u16 defects[RETRODISK_SKIP_DEFECTS];	/* bytes from index, or 0 */
 };
-
-#define RETRODISK_NAME_BYTES	24
 
 /* Read the skip-defect record alone, which an unformatted disk has too. */
 #define RETRODISK_TRACK_RECORD_ONLY	0x0001
@@ -164,6 +166,9 @@ enum retrodisk_signal {
 	RETRODISK_SIGNAL_NRZ = 2,	/* data bits, most significant first */
 };
 
+/* The drive's own track, whatever the disk's format, with READ GATE for the one offered. */
+#define RETRODISK_CAPTURE_RAW	0x0001
+
 #define RETRODISK_CAPTURE_BYTES	(384 * 1024)
 #define RETRODISK_CAPTURE_MARKS	256
 /* In a mark, beside its position. The others are sector marks. */
@@ -173,7 +178,7 @@ enum retrodisk_signal {
  * struct retrodisk_capture - argument of RETRODISK_CAPTURE
  * @cylinder: the track to read
  * @head: the track to read
- * @flags: must be 0
+ * @flags: RETRODISK_CAPTURE_RAW, or 0
  * @data_bytes: the room at @data; RETRODISK_CAPTURE_BYTES is always enough
  * @data: address for a revolution and a sector, from wherever the disk was
  * @position: out, like the rest: the drive's cylinder that has the track
@@ -218,5 +223,8 @@ struct retrodisk_capture {
 #define RETRODISK_TIME_REVOLUTION	_IOR(RETRODISK_IOCTL, 0x05, __u32)
 #define RETRODISK_GET_LAYOUT		_IOWR(RETRODISK_IOCTL, 0x06, struct retrodisk_layout)
 #define RETRODISK_CAPTURE		_IOWR(RETRODISK_IOCTL, 0x07, struct retrodisk_capture)
+#define RETRODISK_GET_FORMAT		_IOR(RETRODISK_IOCTL, 0x08, struct rd_format)
+/* The other calls then know it by its name, until the next is offered. */
+#define RETRODISK_OFFER_FORMAT		_IOW(RETRODISK_IOCTL, 0x09, struct rd_format)
 
 #endif

@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "../rig.h"
 
+/* The next of a hard disk that we can write. */
+static const struct rd_format *writable_from(const struct rd_format *format)
+{
+	while (!format->rpm && !rd_format_is_writable(format))
+		format++;
+	return format->rpm ? NULL : format;
+}
+
 static void hard_disk_formats_read_what_they_wrote(struct kunit *test)
 {
-	unsigned int i;
+	const struct rd_format *format;
 
-	for (i = 0; !rd_formats[i].rpm; i++) {
-		const struct rd_format *format = &rd_formats[i];
+	for (format = writable_from(rd_formats); format; format = writable_from(format + 1)) {
 		struct rd_cells *cells = lay_out(test, format, new_track(test, format, 1000, 2));
 		struct rd_capture *capture = as_capture(test, format, cells);
 
@@ -112,18 +119,72 @@ static void survey_track(struct kunit *test, struct rd_survey *survey,
 				      &bearing);
 }
 
-static void the_survey_tells_every_hard_disk_format(struct kunit *test)
+/* Some differ only in their flags, or in the bits of heads that this disk lacks. */
+static void the_survey_finds_a_format_that_reads_each(struct kunit *test)
 {
-	unsigned int i;
+	struct rd_survey *survey = kunit_kzalloc(test, rd_survey_size(), GFP_KERNEL);
+	const struct rd_format *format, *best;
 
-	for (i = 0; !rd_formats[i].rpm; i++) {
-		struct rd_survey *survey = kunit_kzalloc(test, rd_survey_size(), GFP_KERNEL);
-
-		KUNIT_ASSERT_NOT_NULL(test, survey);
+	KUNIT_ASSERT_NOT_NULL(test, survey);
+	for (format = writable_from(rd_formats); format; format = writable_from(format + 1)) {
+		rd_survey_init(survey, NULL);
 		KUNIT_EXPECT_NULL(test, rd_survey_best(survey));
-		survey_track(test, survey, &rd_formats[i], new_track(test, &rd_formats[i], 300, 0));
-		KUNIT_EXPECT_PTR_EQ(test, rd_survey_best(survey), &rd_formats[i]);
+		survey_track(test, survey, format, new_track(test, format, 300, 0));
+		best = rd_survey_best(survey);
+		KUNIT_ASSERT_NOT_NULL(test, best);
+		KUNIT_EXPECT_EQ_MSG(test, rd_survey_tally(survey, best)->good_sectors,
+				    format->sectors, "%s as %s", format->name, best->name);
+		KUNIT_EXPECT_EQ(test, best->data.check.polynomial, format->data.check.polynomial);
 	}
+}
+
+static void the_catalogue_passes_the_checks_of_a_file(struct kunit *test)
+{
+	const struct rd_format *format;
+
+	for (format = rd_formats; format < rd_formats + rd_format_count; format++)
+		if (!rd_format_is_scan(format))
+			KUNIT_EXPECT_NULL_MSG(test, rd_format_vet(format).text, "%s", format->name);
+}
+
+/* KASAN is the judge of the reader and the writer. */
+static void a_format_with_any_byte_changed_is_refused_or_harmless(struct kunit *test)
+{
+	static const char *const names[] = { "xebec-256", "priam-soft-512" };
+	struct rd_writer *writer = kunit_kzalloc(test, sizeof(*writer), GFP_KERNEL);
+	struct rd_reader *reader = kunit_kzalloc(test, sizeof(*reader), GFP_KERNEL);
+	struct rd_format *changed = kunit_kzalloc(test, sizeof(*changed), GFP_KERNEL);
+	struct rd_cells *written = new_cells(test);
+	u32 name, i, refused = 0;
+
+	KUNIT_ASSERT_TRUE(test, writer && reader && changed);
+	for (name = 0; name < ARRAY_SIZE(names); name++) {
+		const struct rd_format *format = rd_format_find(names[name]);
+		struct rd_track *track = new_track(test, format, 0, 0);
+		struct rd_cells *cells = lay_out(test, format, track);
+		struct rd_sighting sighting;
+
+		cells->count /= 8;
+		for (i = 0; i < 2 * sizeof(*changed); i++) {
+			*changed = *format;
+			((u8 *)changed)[i / 2] ^= i % 2 ? 0xff : 0x08;
+			if (rd_format_vet(changed).text) {
+				refused++;
+				continue;
+			}
+			reader->format = NULL;
+			rd_reader_init(reader, changed);
+			for (rd_reader_start(reader, cells); rd_reader_next(reader, &sighting);)
+				KUNIT_EXPECT_LE(test, sighting.size, RD_MAX_HARD_SECTOR_BYTES);
+			if (!rd_format_is_writable(changed))
+				continue;
+			writer->format = NULL;
+			written->count = 0;
+			rd_writer_init(writer, changed);
+			rd_writer_sector(writer, written, track, 0);
+		}
+	}
+	KUNIT_EXPECT_GT(test, refused, sizeof(*changed));
 }
 
 static void the_survey_outvotes_damage_and_spares(struct kunit *test)
@@ -158,7 +219,9 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_stray_sync_does_not_hide_the_data),
 	KUNIT_CASE(a_sector_stored_as_data_is_not_a_sector),
 	KUNIT_CASE(the_skip_record_is_checked),
-	KUNIT_CASE(the_survey_tells_every_hard_disk_format),
+	KUNIT_CASE(the_survey_finds_a_format_that_reads_each),
+	KUNIT_CASE(the_catalogue_passes_the_checks_of_a_file),
+	KUNIT_CASE(a_format_with_any_byte_changed_is_refused_or_harmless),
 	KUNIT_CASE(the_survey_outvotes_damage_and_spares),
 	{}
 };

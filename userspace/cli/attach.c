@@ -141,7 +141,7 @@ static int start_drive(const struct folders *folders, const struct simulation *s
 	    (mkdir(folders->card, 0755) || mkdir(drive, 0755)))
 		return fail("cannot make %s: %m", drive);
 	if (configure(drive, "model", (options->hints.model ?: &simulation->model)->name) ||
-	    configure(drive, "format", simulation->format ? simulation->format->name : "auto"))
+	    configure_format(drive, simulation->format))
 		return -1;
 	for (i = 0; i < ARRAY_SIZE(numbers); i++)
 		if (configure_number(drive, numbers[i].name, numbers[i].value))

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "models" and "formats". */
+#include "../language/language.h"
 #include "cli.h"
 
 static void add_if_known(json_object *row, const char *key, u32 number)
@@ -32,13 +33,29 @@ int run_models(const struct options *options)
 	return EXIT_GOOD;
 }
 
+static int print_as_file(const struct options *options)
+{
+	const struct rd_format *format = format_from(options->operand);
+
+	if (format && options->json)
+		remark("a format file is no JSON; leave --json out");
+	if (!format || options->json)
+		return EXIT_FAILED;
+	print_format(stdout, format);
+	return EXIT_GOOD;
+}
+
 int run_formats(const struct options *options)
 {
-	json_object *rows = json_object_new_array();
+	json_object *rows;
 	unsigned int i;
 
+	if (options->operand)
+		return print_as_file(options);
+	rows = json_object_new_array();
 	for (i = 0; i < rd_format_count; i++) {
 		const struct rd_format *format = &rd_formats[i];
+		bool writable = rd_format_is_writable(format);
 		json_object *row = json_object_new_object();
 
 		add_text(row, "name", format->name);
@@ -48,8 +65,10 @@ int run_formats(const struct options *options)
 		add_number(row, "sector_size", format->sector_size);
 		add_number(row, "check_bits", format->data.check.bits);
 		add_text(row, "description", format->description);
-		if (options->json)
+		if (options->json) {
 			json_object_object_add(row, "floppy", json_object_new_boolean(format->rpm));
+			json_object_object_add(row, "writable", json_object_new_boolean(writable));
+		}
 		json_object_array_add(rows, row);
 	}
 	print_table(rows, options->json);

@@ -57,6 +57,7 @@ struct options {
 	u32 only_cylinder;		/* or ANY */
 	u32 only_head;
 
+	bool fresh;
 	bool overwrite;
 	bool guess;
 	bool capture;
@@ -88,6 +89,7 @@ int run_check_card(const struct options *options);
 int run_sectors(const struct options *options);
 int run_decode(const struct options *options);
 int run_image(const struct options *options);
+int run_analyze(const struct options *options);
 int run_convert(const struct options *options);
 int run_sim_create(const struct options *options);
 int run_sim_defect(const struct options *options);
@@ -99,7 +101,7 @@ int run_sim_show(const struct options *options);
 /* options.c */
 struct command {
 	const char *name;
-	const char *operands;		/* a word each; the last may end in "..." */
+	const char *operands;		/* a word each; the last may end in "...", or be in [] */
 	const char *summary;
 	const struct argp_option *options;
 	int (*run)(const struct options *options);
@@ -107,7 +109,8 @@ struct command {
 
 extern const struct argp_option json_options[], attach_options[], format_options[],
 	defects_options[], check_options[], sectors_options[], decode_options[], image_options[],
-	convert_options[], sim_create_options[], sim_defect_options[], sim_insert_options[];
+	analyze_options[], convert_options[], sim_create_options[], sim_defect_options[],
+	sim_insert_options[];
 
 /* Ends the program on a mistake, and after --help. */
 void parse_options(struct options *options, const struct command *command, int argc, char **argv);
@@ -167,6 +170,18 @@ void add_attribute(json_object *object, const char *folder, const char *name);
 int check_access(const char *folder, const char *module);
 void survive_signals(void);
 
+/* text.c */
+char *read_text(const char *path, const char *kind);
+
+/* format_file.c */
+struct source;
+
+void name_after_file(struct rd_format *format, const char *path);
+void fill_in_pitch(struct rd_format *format);
+const struct rd_format *format_from(const char *word);
+int configure_format(const char *drive, const struct rd_format *format);
+int offer_format(const struct source *source, const struct rd_format *format);
+
 /* link.c */
 int link_take_card(char *name, const struct options *options);
 void link_forget(const char *name);
@@ -221,6 +236,7 @@ struct source {
 	struct device device;
 	int device_fd;			/* -1 for a file */
 	struct findings findings;
+	struct rd_format own_format;	/* of a device, if it is not built in */
 	struct rd_table *table;		/* or NULL */
 	/* Of the drive, whatever the format uses of it: */
 	u32 cylinders;
@@ -238,12 +254,14 @@ struct source {
 
 typedef int (*track_handler)(const struct rd_track *track, void *context);
 
+int source_open_as_it_is(struct source *source, const struct options *options, int access);
 int source_open(struct source *source, const struct options *options, int access);
 int source_open_formatted(struct source *source, const struct options *options);
 void source_close(struct source *source);
 int source_read(const struct source *source, struct decoder *decoder, u32 cylinder, u32 head,
 		u32 flags);
-int source_capture(const struct source *source, struct decoder *decoder);
+int source_capture(const struct source *source, struct retrodisk_capture *request,
+		   struct rd_capture *capture);
 void describe_geometry(json_object *record, const struct source *source);
 
 /* mapping.c: the tracks as the block device has them. */

@@ -74,6 +74,9 @@ static int write_track(const struct rd_track *track, void *context)
 		if (fwrite(good ? track->data + sector->offset : zeros, size, 1, image->file) != 1)
 			return write_failure(image);
 	}
+	if (track->foreign)
+		remark_on(image->path, RD_FOREIGN, track->cylinder, track->head,
+			  track->foreign->name);
 	image->left_out += count_left_out(image->geometry, track);
 	return 0;
 }

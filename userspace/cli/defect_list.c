@@ -4,13 +4,11 @@
  * columns are cylinder, head and byte, unless a heading or labels say otherwise.
  */
 #include <ctype.h>
-#include <iconv.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
 #include "cli.h"
 
-#define MAX_LIST_BYTES	(256 << 10)
 #define MAX_COLUMNS	8
 #define SEPARATORS	" \t,;:|/=\"'()[]_\032\f"
 #define LEAST_TITLE_WORD 3
@@ -265,74 +263,15 @@ static int parse_line(struct parser *parser, char *text)
 	return take_defect(parser, &line);
 }
 
-/* As UTF-8, which for the digits and separators is also every 8-bit code page. */
-static char *from_utf16(char *bytes, size_t count)
-{
-	bool marked = (u8)bytes[0] >= 0xfe;
-	iconv_t converter = iconv_open("UTF-8", marked ? "UTF-16" : bytes[0] ? "UTF-16LE" :
-									       "UTF-16BE");
-	size_t room = 2 * count;
-	char *text = allocate(room + 1), *out = text;
-
-	if (converter == (iconv_t)-1 || iconv(converter, &bytes, &count, &out, &room) == (size_t)-1)
-		out = NULL;
-	if (converter != (iconv_t)-1)
-		iconv_close(converter);
-	if (out && !memchr(text, '\0', out - text))
-		return text;
-	free(text);
-	return NULL;
-}
-
-static char *read_text(const char *path)
-{
-	FILE *file = strcmp(path, "-") ? fopen(path, "r") : stdin;
-	char *bytes, *text = NULL;
-	size_t count;
-
-	if (!file) {
-		remark("cannot open %s: %m", path);
-		return NULL;
-	}
-	bytes = allocate(MAX_LIST_BYTES + 1);
-	count = fread(bytes, 1, MAX_LIST_BYTES, file);
-	if (ferror(file)) {
-		remark("cannot read %s: %m", path);
-	} else {
-		if (count < MAX_LIST_BYTES)
-			text = memchr(bytes, '\0', count) ? from_utf16(bytes, count) :
-							    must_have(strdup(bytes));
-		if (!text)
-			remark("%s is no list of defects: it is not text, or far too long", path);
-	}
-	if (file != stdin)
-		fclose(file);
-	free(bytes);
-	return text;
-}
-
-/* A byte-order mark, and no-break spaces in UTF-8 and in 8-bit code pages. */
-static void blank_invisibles(char *text)
-{
-	static const char *const invisibles[] = { "\357\273\277", "\302\240", "\240" };
-	unsigned int i;
-	char *at;
-
-	for (i = 0; i < ARRAY_SIZE(invisibles); i++)
-		while ((at = strstr(text, invisibles[i])))
-			memset(at, ' ', strlen(invisibles[i]));
-}
-
 int defect_list_parse(struct defect_list *list, const char *path, const struct rd_model *model)
 {
 	struct parser parser = { path, model, list, .columns = { CYLINDER, HEAD, BYTE },
 				 .column_count = 3 };
-	char *text = read_text(path), *line = text;
+	char *text = read_text(path, "list of defects"), *line = text;
 	int result = 0;
 
 	if (!text)
 		return -1;
-	blank_invisibles(text);
 	while (*line && !result) {
 		char *end = line + strcspn(line, "\r\n");
 		char *next = end + (strncmp(end, "\r\n", 2) ? !!*end : 2);

@@ -116,7 +116,7 @@ static int prepare(struct job *job)
 	u32 i;
 
 	device_model(&job->source.device, &job->model);
-	if (choose_format(job))
+	if (choose_format(job) || offer_format(&job->source, job->format))
 		return -1;
 	memcpy(job->request.format, job->format->name, sizeof(job->request.format));
 	job->request.interleave = options->interleave ?: 1;

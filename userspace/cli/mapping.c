@@ -16,7 +16,7 @@ static int consider(struct source *source, struct table_search *search,
 	int err = rd_table_unpack(&search->copy, &search->image, &decoder->track, decoder->format);
 
 	if (err == -EPROTO)
-		return fail("a later retrodisk wrote this disk's defect table; update retrodisk");
+		return fail(RD_TABLE_UNKNOWN);
 	if (err || search->copy.geometry.cylinders != source->cylinders ||
 	    (source->table && source->table->generation >= search->copy.generation))
 		return 0;
@@ -26,37 +26,14 @@ static int consider(struct source *source, struct table_search *search,
 	return 0;
 }
 
-/* A file's last cylinder may be in another format, if formatting it was cut short. */
-static const struct rd_format *format_of_end(const struct source *source)
+static int search_in(struct source *source, const struct rd_format *format)
 {
-	const struct rd_format *format = source->findings.format, *own = NULL;
-	struct rd_capture capture = {};
-	struct rd_id id;
-	u32 count;
-	const struct media_record *record;
-
-	if (source->floppy)
-		return NULL;
-	if (source->device_fd >= 0)
-		return device_number(&source->device, "geometry/spares") ? format : NULL;
-	record = media_find(&source->media, source->cylinders - 1, 0, &count);
-	if (record && format && rd_format_has_ids(format) &&
-	    !media_read(&source->media, record, &capture))
-		own = media_first_id(&capture, &id);
-	free(capture.data);
-	return own ?: format;
-}
-
-/* Leaves source->table NULL if the disk has none. */
-int source_load_table(struct source *source)
-{
-	const struct rd_format *format = format_of_end(source);
 	u32 back, heads = source->findings.geometry.heads, tracks = source->cylinders * heads;
 	struct table_search *search;
 	struct decoder *decoder;
 	int result = 0;
 
-	if (!format)
+	if (!format || !rd_format_can_be_laid(format))
 		return 0;
 	search = allocate(sizeof(*search));
 	decoder = decoder_new(&source->media, &source->findings);
@@ -67,7 +44,37 @@ int source_load_table(struct source *source)
 			 consider(source, search, decoder);
 	decoder_free(decoder);
 	free(search);
+	return result;
+}
 
+/* A file's last cylinder may be in another format, if formatting it was cut short. Or NULL. */
+static const struct rd_format *other_format_at_end(const struct source *source)
+{
+	const struct rd_format *format = source->findings.format, *own = NULL;
+	struct rd_capture capture = {};
+	struct rd_id id;
+	u32 count;
+	const struct media_record *record =
+		media_find(&source->media, source->cylinders - 1, 0, &count);
+
+	if (record && format && rd_format_has_ids(format) &&
+	    !media_read(&source->media, record, &capture))
+		own = media_first_id(&source->media, &capture, &id);
+	free(capture.data);
+	return own == format ? NULL : own;
+}
+
+/* Leaves source->table NULL if the disk has none. */
+int source_load_table(struct source *source)
+{
+	bool file = source->device_fd < 0;
+	int result;
+
+	if (source->floppy || (!file && !device_number(&source->device, "geometry/spares")))
+		return 0;
+	result = search_in(source, source->findings.format);
+	if (!result && !source->table && file)
+		result = search_in(source, other_format_at_end(source));
 	if (source->table) {
 		source->findings.format = source->table->format;
 		source->findings.geometry = source->table->geometry;

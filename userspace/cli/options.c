@@ -55,12 +55,13 @@ enum key {
 	KEY_GUESS,
 	KEY_CAPTURE,
 	KEY_PASSES,
+	KEY_FRESH,
 };
 
 #define OPTION(name, key, argument, text)	{ name, key, argument, .doc = text }
 
 #define JSON	OPTION("json", KEY_JSON, NULL, "Print JSON")
-#define FORMAT	OPTION("format", KEY_FORMAT, "NAME", "The format (default: detect)")
+#define FORMAT	OPTION("format", KEY_FORMAT, "NAME|FILE", "The format (default: detect)")
 #define MODEL	OPTION("model", KEY_MODEL, "MODEL", "The drive that the disk is of")
 #define JOBS	OPTION("jobs", KEY_JOBS, "N", "Use N threads (default: one a CPU, up to 4)")
 #define HEADS	OPTION("heads", KEY_HEADS, "N", "The heads in use (default: detect)")
@@ -95,12 +96,12 @@ const struct argp_option attach_options[] = {
 	OPTION("side-select", KEY_SIDE_SELECT, "HOW", "line (default), direction or drive-select"),
 	OPTION("bus", KEY_CABLE, "KIND", "A Greaseweazle's cable, shugart or pc"),
 	OPTION("change-line", KEY_CHANGE_LINE, NULL, "The drive's DISK CHANGE line is wired up"),
-	OPTION("force", KEY_FORCE, NULL, "With --rw, write a floppy of another track width"),
+	OPTION("force", KEY_FORCE, NULL, "With --rw, write a disk that is otherwise refused"),
 	FORMAT, CYLINDERS, HEADS, BYTES, RPM, ECC, JSON, {}
 };
 
 const struct argp_option format_options[] = {
-	OPTION("format", KEY_FORMAT, "NAME", "The new format (default: the present one)"),
+	OPTION("format", KEY_FORMAT, "NAME|FILE", "The new format (default: the present one)"),
 	OPTION("yes", KEY_YES, NULL, "Erase the disk without asking"),
 	OPTION("interleave", KEY_INTERLEAVE, "N", "Put each sector N places after the last"),
 	OPTION("certify", KEY_CERTIFY, NULL, "Test the surface with worst-case patterns"),
@@ -136,6 +137,12 @@ const struct argp_option image_options[] = {
 	OPTION("passes", KEY_PASSES, "N", "Go over the disk N times (default: 4)"),
 	OPTION("overwrite", KEY_OVERWRITE, NULL, "Start afresh, and lose what IMAGE holds"),
 	MODEL, FORMAT, HEADS, BYTES, ECC, JSON, {}
+};
+
+const struct argp_option analyze_options[] = {
+	OPTION("output", KEY_OUTPUT, "FILE", "Write the format file there"),
+	OPTION("no-catalogue", KEY_FRESH, NULL, "Work it out even if a built-in format fits"),
+	MODEL, HEADS, BYTES, JSON, {}
 };
 
 const struct argp_option convert_options[] = {
@@ -250,7 +257,7 @@ static void check_operands(struct argp_state *state, const struct command *comma
 		wanted += strcspn(wanted, " ");
 		wanted += strspn(wanted, " ");
 	}
-	if (*wanted)
+	if (*wanted && *wanted != '[')
 		argp_error(state, "%s is missing", wanted);
 }
 
@@ -360,6 +367,9 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case KEY_OVERWRITE:
 		options->overwrite = true;
 		break;
+	case KEY_FRESH:
+		options->fresh = true;
+		break;
 	case KEY_GUESS:
 		options->guess = true;
 		break;
@@ -405,10 +415,9 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 				   argument);
 		break;
 	case KEY_FORMAT:
-		options->hints.format = rd_format_find(argument);
+		options->hints.format = strcmp(argument, "auto") ? format_from(argument) : NULL;
 		if (!options->hints.format && strcmp(argument, "auto"))
-			argp_error(state, "unknown format '%s'; 'retrodisk formats' lists them",
-				   argument);
+			exit(EXIT_FAILED);
 		break;
 	case ARGP_KEY_ARG:
 		add_to(state, options->operands, &options->operand_count, argument);

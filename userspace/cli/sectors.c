@@ -34,6 +34,7 @@ json_object *flag_names(u16 flags)
 		{ RETRODISK_SECTOR_DUPLICATE, "duplicate" },
 		{ RETRODISK_SECTOR_CONFLICT, "conflict" },
 		{ RETRODISK_SECTOR_BURST, "burst" },
+		{ RETRODISK_SECTOR_FOREIGN, "foreign" },
 		{ SECTOR_REASSIGNED, "reassigned" },
 		{ SECTOR_EXTRA, "extra" },
 	};

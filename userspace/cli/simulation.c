@@ -103,7 +103,8 @@ static int load_media(struct simulation *simulation, const struct rd_model *mode
 		      const struct options *options)
 {
 	const struct media_hints hints = { model, options->hints.format, options->hints.heads };
-	const bool scan = hints.format && rd_format_is_scan(hints.format);
+	const bool named = hints.format && !rd_format_is_scan(hints.format) &&
+			   rd_format_is_built_in(hints.format);
 	struct findings findings;
 	struct media media;
 	int result;
@@ -111,7 +112,7 @@ static int load_media(struct simulation *simulation, const struct rd_model *mode
 	if (media_open(&media, options->media, &hints))
 		return -1;
 	if (media.type != &media_raw)
-		media.hints.format = scan ? hints.format : NULL;
+		media.hints.format = named ? NULL : hints.format;
 	result = (model ? media_check_fit(&media, model) : 0) ?: media_survey(&media, &findings);
 	if (!result) {
 		simulation->model = *model_for(&media, &findings);

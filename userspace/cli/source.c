@@ -20,7 +20,7 @@ static int load_atlas(struct source *source)
 
 		if (ioctl(source->device_fd, RETRODISK_GET_LAYOUT, &reply))
 			return device_failure(&source->device, "get the disk's layout");
-		layout->format = rd_format_find(reply.format);
+		layout->format = rd_format_find(reply.format) ?: source->findings.format;
 		layout->count = reply.count;
 		memcpy(layout->sectors, reply.sectors, sizeof(layout->sectors));
 	}
@@ -33,15 +33,17 @@ static int open_device(struct source *source, const struct options *options, int
 {
 	struct rd_geometry *geometry = &source->findings.geometry;
 	const struct device *device = &source->device;
-	char format[ATTRIBUTE_BYTES];
 
 	if (device_find(&source->device, options->operand))
 		return -1;
 	source->device_fd = device_open(device, access);
 	if (source->device_fd < 0)
 		return -1;
-	read_attribute(device->folder, "format", format);
-	source->findings.format = rd_format_find(format);
+	if (!ioctl(source->device_fd, RETRODISK_GET_FORMAT, &source->own_format))
+		source->findings.format = rd_format_find(source->own_format.name) ?:
+					  &source->own_format;
+	geometry->reserved_cylinders = source->own_format.reserved_cylinders;
+	geometry->numbers_blocks = rd_format_has_item(&source->own_format, RD_ID_BLOCK);
 	geometry->cylinders = device_number(device, "geometry/cylinders");
 	geometry->heads = device_number(device, "geometry/heads");
 	geometry->sectors = device_number(device, "geometry/sectors");
@@ -77,13 +79,19 @@ static int open_file(struct source *source, const struct options *options)
 	return -1;
 }
 
-/* The disk need have no format. @access is for opening a device. */
-int source_open(struct source *source, const struct options *options, int access)
+/* With no look at a defect table. @access is for opening a device. */
+int source_open_as_it_is(struct source *source, const struct options *options, int access)
 {
 	memset(source, 0, sizeof(*source));
 	source->device_fd = -1;
-	if (names_device(options->operand) ? open_device(source, options, access) :
-					     open_file(source, options))
+	return names_device(options->operand) ? open_device(source, options, access) :
+						open_file(source, options);
+}
+
+/* The disk need have no format. */
+int source_open(struct source *source, const struct options *options, int access)
+{
+	if (source_open_as_it_is(source, options, access))
 		return -1;
 	if (!source_load_table(source))
 		return 0;
@@ -125,6 +133,9 @@ static void settle_heads(struct source *source, const struct options *options)
 		remark_on(options->operand,
 			  "no data in a sample passed the check of %s: the disk is badly worn, or its controller used another check",
 			  source->findings.format->name);
+	if (source->findings.rival && !options->hints.format)
+		remark_on(options->operand, RD_AMBIGUOUS, source->findings.format->name,
+			  source->findings.rival->name);
 	for (i = 0; i < RD_CAVEATS; i++)
 		if (source->findings.caveats & BIT(i))
 			remark_on(options->operand, "%s", rd_scan_caveats[i]);
@@ -147,8 +158,10 @@ static void settle_extent(struct source *source, const struct options *options)
 	source->end_track = geometry->heads *
 			    (source->table ? source->table->user_cylinders : geometry->cylinders);
 	if (media->lone_track && !(options->hints.model && options->output)) {
-		source->first_track = media->records->cylinder * geometry->heads +
-				      media->records->head;
+		u32 cylinder = media->records->cylinder;
+
+		source->first_track = (cylinder - min(cylinder, geometry->reserved_cylinders)) *
+				      geometry->heads + media->records->head;
 		source->end_track = min(source->end_track, source->first_track + 1);
 	}
 }
@@ -163,7 +176,7 @@ static int check_formatted(const struct source *source, const struct options *op
 	if (source->findings.format)
 		return 0;
 	return fail_on(options->operand,
-		       "no known format found: the disk is blank, or another kind of controller wrote it; 'retrodisk formats' lists the known ones");
+		       "no known format found: the disk is blank, or another kind of controller wrote it; 'retrodisk analyze' may work it out");
 }
 
 int source_open_formatted(struct source *source, const struct options *options)
@@ -219,40 +232,34 @@ int source_read(const struct source *source, struct decoder *decoder, u32 cylind
 	return 0;
 }
 
-/*
- * Of a device: captures the track that the decoder has begun. Returns the drive's
- * cylinder, or a negative errno. It has told the user of any but -ERANGE.
- */
-int source_capture(const struct source *source, struct decoder *decoder)
+/* Of a device. Returns a negative errno, and has then told the user of any but -ERANGE. */
+int source_capture(const struct source *source, struct retrodisk_capture *request,
+		   struct rd_capture *capture)
 {
-	struct rd_capture *capture = &decoder->capture;
-	struct rd_track *track = &decoder->track;
-	struct retrodisk_capture reply = { track->cylinder, track->head };
 	char doing[64];
 	u32 i;
 
 	capture_reserve(capture, RETRODISK_CAPTURE_BYTES);
-	reply.data_bytes = capture->size;
-	reply.data = (uintptr_t)capture->data;
-	snprintf(doing, sizeof(doing), "read cylinder %u head %u", track->cylinder, track->head);
-	if (ioctl(source->device_fd, RETRODISK_CAPTURE, &reply)) {
+	request->data_bytes = capture->size;
+	request->data = (uintptr_t)capture->data;
+	snprintf(doing, sizeof(doing), "read cylinder %u head %u", request->cylinder,
+		 request->head);
+	if (ioctl(source->device_fd, RETRODISK_CAPTURE, request)) {
 		int cause = errno;
 
 		if (cause != ERANGE)
 			device_failure(&source->device, doing);
 		return -cause;
 	}
-	track->id_cylinder = reply.id_cylinder;
-	track->id_head = reply.id_head;
-	capture->signal = reply.signal == RETRODISK_SIGNAL_NRZ ? RD_SIGNAL_NRZ : RD_SIGNAL_FLUX;
-	capture->clock_hz = reply.clock_hz;
-	capture->length = reply.length;
-	capture->revolution_bits = reply.revolution_bits;
-	capture->rpm = reply.rpm;
-	capture->mark_count = reply.mark_count;
-	for (i = 0; i < reply.mark_count; i++)
-		capture->marks[i] = rd_mark_unpack(reply.marks[i]);
-	return reply.position;
+	capture->signal = request->signal == RETRODISK_SIGNAL_NRZ ? RD_SIGNAL_NRZ : RD_SIGNAL_FLUX;
+	capture->clock_hz = request->clock_hz;
+	capture->length = request->length;
+	capture->revolution_bits = request->revolution_bits;
+	capture->rpm = request->rpm;
+	capture->mark_count = request->mark_count;
+	for (i = 0; i < request->mark_count; i++)
+		capture->marks[i] = rd_mark_unpack(request->marks[i]);
+	return 0;
 }
 
 void describe_geometry(json_object *record, const struct source *source)

@@ -3,6 +3,7 @@
 #ifndef RETRODISK_KERNEL_SHIM_H
 #define RETRODISK_KERNEL_SHIM_H
 
+#include <assert.h>
 #include <endian.h>
 #include <errno.h>
 #include <linux/types.h>
@@ -102,6 +103,12 @@ static inline void put_unaligned_be64(u64 value, void *at)
 {
 	value = htobe64(value);
 	memcpy(at, &value, sizeof(value));
+}
+
+static inline void strscpy_pad(char *to, const char *from, size_t size)
+{
+	memset(to, 0, size);
+	memcpy(to, from, min(strlen(from), size - 1));
 }
 
 #endif

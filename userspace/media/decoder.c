@@ -8,7 +8,7 @@
 #define SEAM_INTERVALS		(8 * (RD_MAX_HARD_SECTOR_BYTES + 148))
 /* Of any floppy at any speed, and any hard disk, with the PLL at its fastest. */
 #define FLOPPY_CELL_HZ		1600000
-#define HARD_DISK_CELL_HZ	12000000
+#define HARD_DISK_CELL_HZ	23000000
 #define SPARE_CELL_BYTES	512
 
 /* As if every interval were the longest, which saves adding them up. */
@@ -207,8 +207,15 @@ int decoder_take_all(struct decoder *decoder, u32 position, u32 head)
 int decoder_read_track(struct decoder *decoder, u32 cylinder, u32 head)
 {
 	const struct rd_geometry *geometry = &decoder->findings->geometry;
+	struct rd_track *track = &decoder->track;
+	u32 detours = 0;
 
-	rd_track_init(&decoder->track, cylinder, head);
+	rd_track_init(track, cylinder, head);
 	decoder->as_it_is = false;
-	return decoder_take_all(decoder, rd_geometry_aim(geometry, &decoder->track), head);
+	do {
+		if (decoder_take_all(decoder, rd_geometry_aim(geometry, track),
+				     rd_geometry_head(geometry, track)))
+			return -1;
+	} while (detours++ < RD_MAX_DETOURS && rd_track_steer_any(track, geometry));
+	return 0;
 }

@@ -10,6 +10,7 @@
 /* What a survey of a file found. */
 struct findings {
 	const struct rd_format *format;	/* NULL if none fits */
+	const struct rd_format *rival;	/* that fits as well, or NULL */
 	struct rd_geometry geometry;
 	struct rd_atlas atlas;		/* of a floppy; the geometry points to it */
 	u32 first_cylinder;		/* that has IDs */

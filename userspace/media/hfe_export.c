@@ -76,8 +76,8 @@ static int keep_cells(struct hfe_writer *writer, struct side *side)
 {
 	struct decoder *decoder = writer->decoder;
 	const struct rd_track *track = &decoder->track;
-	const struct rd_format *format = track->count ? &rd_formats[track->notes->format] :
-							writer->format;
+	const struct rd_format *format = track->count ? rd_track_recording(track,
+									   0) : writer->format;
 	u32 density = rd_format_density(writer->format);
 
 	if (rd_format_density(format) != density)

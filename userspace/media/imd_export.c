@@ -45,9 +45,9 @@ static bool gather(struct group *group, const struct rd_track *track, u32 first)
 {
 	u32 i;
 
-	*group = (struct group) { track, &rd_formats[track->notes[first].format] };
+	*group = (struct group) { track, rd_track_recording(track, first) };
 	for (i = 0; i < track->count; i++)
-		if (rd_format_records_like(&rd_formats[track->notes[i].format], group->format))
+		if (rd_format_records_like(rd_track_recording(track, i), group->format))
 			group->order[group->count++] = i;
 	if (group->order[0] != first)
 		return false;

@@ -18,56 +18,86 @@ struct roll {
 	bool seen[RD_SECTOR_NUMBERS];
 };
 
-static void call_roll(struct roll *roll, const struct rd_capture *capture,
-		      const struct rd_format *format)
+static void call_roll_in(struct roll *roll, const struct rd_cells *cells,
+			 const struct rd_format *format)
 {
 	struct rd_sighting sighting;
-	struct rd_cells cells = {};
 	struct rd_reader reader = {};
 
 	memset(roll, 0, sizeof(*roll));
-	recover_cells(&cells, capture, format);
 	rd_reader_init(&reader, format);
-	rd_reader_start(&reader, &cells);
+	rd_reader_start(&reader, cells);
 	while (rd_reader_next(&reader, &sighting)) {
+		const u32 *items = sighting.id.items;
+
 		if (!roll->score)
 			roll->first = sighting;
 		else if (!memcmp(&sighting.id, &roll->first.id, sizeof(sighting.id)))
 			roll->first_again_at = sighting.id_at;
 		roll->score += 1 + sighting.data_good;
-		roll->seen[(u8)sighting.id.items[RD_ID_SECTOR]] = true;
+		roll->seen[(u8)(items[RD_ID_SECTOR] + items[RD_ID_BLOCK] % (format->sectors ?:
+									    1))] = true;
 	}
-	roll->cells = cells.count;
+	roll->cells = cells->count;
+}
+
+static void call_roll(struct roll *roll, const struct rd_capture *capture,
+		      const struct rd_format *format)
+{
+	struct rd_cells cells = {};
+
+	recover_cells(&cells, capture, format);
+	call_roll_in(roll, &cells, format);
 	free(cells.data);
 }
 
-/* The format that reads the most of @capture, or NULL. */
-static const struct rd_format *best_roll(struct roll *most, const struct rd_capture *capture)
+/* The format that reads the most of @capture, or NULL. @told, which may be NULL, goes first. */
+static const struct rd_format *best_roll(struct roll *most, const struct rd_capture *capture,
+					 const struct rd_format *told)
 {
-	const struct rd_format *format, *best = NULL;
+	const struct rd_format *best = NULL, *last = NULL;
+	struct rd_cells cells = {};
 	struct roll roll;
+	unsigned int i;
 
 	memset(most, 0, sizeof(*most));
-	for (format = rd_formats; format < rd_formats + rd_format_count; format++) {
+	for (i = !told; i <= rd_format_count; i++) {
+		const struct rd_format *format = i ? &rd_formats[i - 1] : told;
+
 		if (!(capture->rpm ? format->rpm : rd_format_suits(format, capture->signal)) ||
 		    !rd_format_has_ids(format))
 			continue;
-		call_roll(&roll, capture, format);
+		if (!last || !rd_format_records_like(last, format))
+			recover_cells(&cells, capture, format);
+		last = format;
+		call_roll_in(&roll, &cells, format);
 		if (roll.score > most->score) {
 			best = format;
 			*most = roll;
 		}
 	}
+	free(cells.data);
 	return best;
 }
 
-/* That format, and its first ID. */
-const struct rd_format *media_first_id(const struct rd_capture *capture, struct rd_id *id)
+/* That format, and its first ID, with the drive's cylinder and head. */
+const struct rd_format *media_first_id(const struct media *media, const struct rd_capture *capture,
+				       struct rd_id *id)
 {
+	const struct media_hints *hints = &media->hints;
 	struct roll roll;
-	const struct rd_format *format = best_roll(&roll, capture);
+	const struct rd_format *format = best_roll(&roll, capture, hints->format);
 
 	*id = roll.first.id;
+	if (format && rd_format_has_item(format, RD_ID_BLOCK)) {
+		u32 track = id->items[RD_ID_BLOCK] / format->sectors;
+		u32 heads = hints->heads ?: (hints->model ? hints->model->heads : 0) ?:
+			    track / RD_MAX_CYLINDERS + 1;
+
+		id->items[RD_ID_CYLINDER] = track / heads;
+		id->items[RD_ID_HEAD] = track % heads;
+	}
+	id->items[RD_ID_CYLINDER] += format ? format->reserved_cylinders : 0;
 	return format;
 }
 
@@ -79,9 +109,9 @@ u32 media_guess_rpm(struct rd_capture *capture)
 	u32 number, bytes = 0;
 
 	capture->rpm = 300;
-	best_roll(&slow, capture);
+	best_roll(&slow, capture, NULL);
 	capture->rpm = 360;
-	format = best_roll(&fast, capture);
+	format = best_roll(&fast, capture, NULL);
 	if (!format || slow.score > fast.score)
 		return 300;
 	for (number = 0; number < RD_SECTOR_NUMBERS; number++)

@@ -133,7 +133,8 @@ void media_lay_out(struct rd_capture *capture, const struct rd_format *format,
 		   const struct rd_track *track, u32 track_bytes);
 
 /* lone.c: for a capture with no index, and no word on where it is from. */
-const struct rd_format *media_first_id(const struct rd_capture *capture, struct rd_id *id);
+const struct rd_format *media_first_id(const struct media *media, const struct rd_capture *capture,
+				       struct rd_id *id);
 u32 media_guess_rpm(struct rd_capture *capture);
 bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format *format);
 bool media_cut_to_revolutions(struct rd_capture *capture, const struct rd_format *format);

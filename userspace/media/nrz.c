@@ -6,11 +6,6 @@
 
 #define TRACKS_PEEKED	(4 * RD_MAX_HEADS)
 
-static const struct rd_model *any_diskos(void)
-{
-	return rd_model_find("priam");
-}
-
 static int read_nrz(const struct media *media, const struct media_record *record,
 		    struct rd_capture *capture)
 {
@@ -19,61 +14,92 @@ static int read_nrz(const struct media *media, const struct media_record *record
 	return media_read_bytes(media, capture->data, record->bytes, record->offset);
 }
 
-/* Track n has the ID (n / heads, n % heads), so an ID past cylinder 0 tells the heads. */
-static u32 heads_by_ids(const struct media *media, u32 track_bytes)
+/*
+ * Track n has the ID (n / heads, n % heads), so IDs past cylinder 0 tell the heads.
+ * Returns how many tracks bear that out; with a wrong length, few do.
+ */
+static u32 heads_by_ids(const struct media *media, u32 track_bytes, u32 *heads)
 {
 	struct rd_capture capture = { .signal = RD_SIGNAL_NRZ, .length = track_bytes * 8 };
-	u32 track, heads = 0;
+	u32 track, votes[RD_MAX_HEADS + 1] = {};
 	struct rd_id id;
 
+	*heads = 0;
 	capture_reserve(&capture, track_bytes);
-	for (track = 1; track < TRACKS_PEEKED && !heads; track++) {
-		u32 cylinder, head;
+	for (track = 1; track < TRACKS_PEEKED; track++) {
+		u32 cylinder, head, count = 0;
 
 		if (read_at(media->fd, capture.data, track_bytes, (u64)track * track_bytes))
 			break;
-		if (!media_first_id(&capture, &id))
+		if (!media_first_id(media, &capture, &id))
 			continue;
 		cylinder = id.items[RD_ID_CYLINDER];
 		head = id.items[RD_ID_HEAD];
 		if (cylinder && track > head && !((track - head) % cylinder))
-			heads = (track - head) / cylinder;
+			count = (track - head) / cylinder;
+		if (count > head && count <= RD_MAX_HEADS && ++votes[count] > votes[*heads])
+			*heads = count;
 	}
 	free(capture.data);
-	return heads <= RD_MAX_HEADS ? heads : 0;
+	return votes[*heads];
 }
 
-/* For a whole disk with no IDs. */
-static u32 heads_by_size(const struct media *media)
+/* The generic one, unless a model's other length of track suits the IDs better. */
+static const struct rd_model *guess_model(const struct media *media)
+{
+	const struct rd_model *model, *best = rd_model_find("priam");
+	u32 heads, most = heads_by_ids(media, best->track_bytes, &heads);
+	u32 tried = best->track_bytes;
+
+	for (model = rd_models; model < rd_models + rd_model_count; model++) {
+		u32 votes;
+
+		if (model->interface != RD_INTERFACE_PRIAM || model->track_bytes == tried ||
+		    model->track_bytes == best->track_bytes || model->generic)
+			continue;
+		tried = model->track_bytes;
+		votes = heads_by_ids(media, tried, &heads);
+		if (votes > most) {
+			most = votes;
+			best = model;
+		}
+	}
+	return best;
+}
+
+/* For a whole disk with no IDs that we know; or NULL. */
+static const struct rd_model *model_by_size(const struct media *media)
 {
 	const struct rd_model *model;
 
 	for (model = rd_models; model < rd_models + rd_model_count; model++)
 		if (model->interface == RD_INTERFACE_PRIAM &&
 		    media->size == (u64)model->cylinders * model->heads * model->track_bytes)
-			return model->heads;
-	return 0;
+			return model;
+	return NULL;
 }
 
 static int open_nrz(struct media *media)
 {
-	const struct rd_model *model = media->hints.model ?: any_diskos();
+	const struct rd_model *model = media->hints.model ?: guess_model(media);
 	u32 heads;
 
 	if (rd_model_signal(model) != RD_SIGNAL_NRZ)
 		return fail_on(media->path,
 			       "a .nrz is from a PRIAM, and a %s is another kind of drive; name a diskos model",
 			       model->name);
+	if (!heads_by_ids(media, model->track_bytes, &heads) && !media->hints.model &&
+	    model_by_size(media))
+		model = model_by_size(media);
 	media->signal = RD_SIGNAL_NRZ;
 	media->clock_hz = model->bit_rate;
 	media->track_bytes = model->track_bytes;
 	media->rpm = model->rpm;
 
-	heads = heads_by_ids(media, model->track_bytes);
-	if (heads && model->heads && heads != model->heads)
+	if (heads && media->hints.model && model->heads && heads != model->heads)
 		return fail("the IDs in %s show %u heads, and a %s has %u; name the right model",
 			    media->path, heads, model->name, model->heads);
-	media->heads = model->heads ?: heads ?: heads_by_size(media);
+	media->heads = heads ?: model->heads ?: media->hints.heads;
 	if (!media->heads)
 		return fail("%s holds no geometry, and no IDs that tell it; name the drive's model",
 			    media->path);

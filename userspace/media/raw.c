@@ -25,7 +25,7 @@ static bool fills(const struct media *media, const struct rd_model *model,
 		  const struct rd_format *format, u64 *capacity)
 {
 	*capacity = (u64)model->cylinders * model->heads * track_data_bytes(model, format);
-	return !model->floppy && rd_model_holds(model, format) &&
+	return !model->floppy && rd_model_holds(model, format) && rd_format_is_writable(format) &&
 	       media_is_image_of(media, *capacity);
 }
 
@@ -79,6 +79,9 @@ static int open_raw(struct media *media)
 			       "this is no .nrz, .tr, .emu, sigrok .sr, .scp, .hfe, .imd, .td0 or KryoFlux file, nor the size of a known disk; if it is a raw image, give its model and format");
 	if (!rd_model_holds(hints->model, hints->format))
 		return fail("a %s cannot hold the format %s", hints->model->name,
+			    hints->format->name);
+	if (!rd_format_is_writable(hints->format))
+		return fail("%s can only be read, so a raw image cannot be laid out in it",
 			    hints->format->name);
 	if (media->size % hints->format->sector_size)
 		return fail_on(media->path,

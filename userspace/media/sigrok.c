@@ -206,16 +206,16 @@ static int open_sigrok(struct media *media)
 		media->lone_track->rpm = media->rpm;
 	}
 	close_first_interval(&session, media->lone_track);
-	format = media_first_id(media->lone_track, &id);
+	format = media_first_id(media, media->lone_track, &id);
 	record.open_ended = !format || !media_is_one_revolution(media->lone_track, format);
 	if (format) {
 		record.cylinder = id.items[RD_ID_CYLINDER];
 		record.head = id.items[RD_ID_HEAD];
 	}
-	/* A floppy's IDs may say anything. */
-	if (media->floppy && record.cylinder >= RD_MAX_FLOPPY_CYLINDERS)
+	/* IDs may say anything, and a floppy's often do. */
+	if (record.cylinder >= (media->floppy ? RD_MAX_FLOPPY_CYLINDERS : RD_MAX_CYLINDERS))
 		record.cylinder = 0;
-	if (media->floppy && record.head >= RD_FLOPPY_SIDES)
+	if (record.head >= (media->floppy ? RD_FLOPPY_SIDES : RD_MAX_HEADS))
 		record.head = 0;
 	media->cylinders = record.cylinder + 1;
 	media->heads = record.head + 1;

@@ -88,6 +88,7 @@ static int conclude(struct surveyor *surveyor, const struct media *media,
 			    media->path, format->name);
 
 	findings->format = format;
+	findings->rival = rd_survey_rival(surveyor->survey);
 	findings->data_passes = rd_survey_tally(surveyor->survey, format)->good_sectors;
 	findings->first_cylinder = surveyor->first ? surveyor->first->cylinder : 0;
 	rd_survey_geometry(surveyor->survey, format, media->track_bytes, &findings->geometry);
@@ -113,6 +114,7 @@ int media_survey(const struct media *media, struct findings *findings)
 	if (media->floppy)
 		return floppy_survey(media, findings);
 	surveyor.survey = allocate(rd_survey_size());
+	rd_survey_init(surveyor.survey, media->hints.format);
 	surveyor.recovery = allocate(sizeof(*surveyor.recovery));
 	result = sample(&surveyor, media, stride);
 	if (!result && !surveyor.first && stride > 1)

@@ -104,7 +104,7 @@ const u8 *data_by_position(struct rescue *rescue, const struct rd_spot *spot)
 	struct rd_cells *cells = &decoder->cells;
 	const u8 *data = NULL;
 
-	if (!decoder->bearing.here || !rd_format_has_ids(format))
+	if (!decoder->bearing.here || !rd_format_has_ids(format) || format->inverted)
 		return NULL;
 	recover_cells(cells, &decoder->capture, format);
 	decoder_find_index(decoder);

@@ -127,7 +127,8 @@ static int open_log(struct rescue *rescue)
 		return 0;
 	rescue->log.shape = (struct capture_shape) {
 		.id = rescue->id,
-		.cylinders = source->floppy ? source->cylinders : rescue->geometry->cylinders,
+		.cylinders = source->floppy ? source->cylinders :
+			     rescue->geometry->cylinders + rescue->geometry->reserved_cylinders,
 		.heads = rescue->geometry->heads,
 		.sector_pitch = device_number(device, "geometry/sector_pitch"),
 		.rpm = device_number(device, "geometry/rpm"),

@@ -107,12 +107,41 @@ static bool is_ready(const struct device *device)
 	       !strstr(status, "busy");
 }
 
+static enum outcome capture_track(struct rescue *rescue)
+{
+	struct decoder *decoder = rescue->decoder;
+	struct rd_track *track = &decoder->track;
+	u32 heads = rescue->geometry->heads;
+	u32 index = rd_track_index(track, rescue->geometry) + track->detour;
+	struct retrodisk_capture request = { index / heads, index % heads };
+	int err = source_capture(&rescue->source, &request, &decoder->capture);
+
+	if (err == -ERANGE)
+		return OUTCOME_BLANK;
+	if ((err == -EIO || err == -ETIMEDOUT) && is_ready(&rescue->source.device))
+		return OUTCOME_UNREACHED;
+	if (err)
+		return OUTCOME_STOP;
+	rescue->captures++;
+	if (!track->detour) {
+		track->id_cylinder = request.id_cylinder;
+		track->id_head = request.id_head;
+	}
+	/* What has been read is kept even if its capture cannot be. */
+	if (rescue->log.target.fd >= 0 &&
+	    capture_log_add(&rescue->log, request.position, request.head, &decoder->capture))
+		rescue->log.failed = true;
+	decoder_merge(decoder, false);
+	return track->count ? OUTCOME_READ : OUTCOME_BLANK;
+}
+
 /* Adds one more capture to the decoder's track, or all that a file has. */
 enum outcome read_track(struct rescue *rescue)
 {
 	struct decoder *decoder = rescue->decoder;
 	struct rd_track *track = &decoder->track;
-	int position;
+	enum outcome outcome;
+	u32 detours = 0;
 
 	decoder->bearing = (struct rd_bearing) {};
 	if (rescue->source.device_fd < 0) {
@@ -120,20 +149,11 @@ enum outcome read_track(struct rescue *rescue)
 			return OUTCOME_STOP;
 		return track->count ? OUTCOME_READ : OUTCOME_BLANK;
 	}
-	position = source_capture(&rescue->source, decoder);
-	if (position == -ERANGE)
-		return OUTCOME_BLANK;
-	if ((position == -EIO || position == -ETIMEDOUT) && is_ready(&rescue->source.device))
-		return OUTCOME_UNREACHED;
-	if (position < 0)
-		return OUTCOME_STOP;
-	rescue->captures++;
-	/* What has been read is kept even if its capture cannot be. */
-	if (rescue->log.target.fd >= 0 &&
-	    capture_log_add(&rescue->log, position, track->head, &decoder->capture))
-		rescue->log.failed = true;
-	decoder_merge(decoder, false);
-	return track->count ? OUTCOME_READ : OUTCOME_BLANK;
+	do
+		outcome = capture_track(rescue);
+	while (outcome <= OUTCOME_BLANK && detours++ < RD_MAX_DETOURS &&
+	       rd_track_steer_any(track, rescue->geometry));
+	return outcome;
 }
 
 /* A track that its controller has moved holds only the way to its alternate. */
@@ -234,6 +254,7 @@ void begin_track(struct rescue *rescue, u32 track)
 {
 	rd_track_init(&rescue->decoder->track, track / rescue->geometry->heads,
 		      track % rescue->geometry->heads);
+	rd_geometry_aim(rescue->geometry, &rescue->decoder->track);
 }
 
 /* Up to @reads times, while it lacks sectors and shows any. */

@@ -39,26 +39,29 @@ def crc16(data):
     return data + binascii.crc_hqx(data, 0xffff).to_bytes(2, "big")
 
 
-def _ecc(polynomial, seed):
+def crc(width, polynomial, seed, skipped=0, invert=False):
+    """A function that appends the check to a field, whose first bytes may be left out."""
+    mask = (1 << width) - 1
+
     def of_byte(value):
-        value <<= 24
+        value <<= width - 8
         for _ in range(8):
-            value = (value << 1 ^ (polynomial if value >> 31 else 0)) & 0xffffffff
+            value = (value << 1 ^ (polynomial if value >> width - 1 else 0)) & mask
         return value
 
     def appended(data):
         value = seed
-        for byte in data:
-            value = (value << 8 & 0xffffffff) ^ table[value >> 24 ^ byte]
-        return data + value.to_bytes(4, "big")
+        for byte in data[skipped:]:
+            value = (value << 8 & mask) ^ table[value >> width - 8 ^ byte]
+        return data + (value ^ invert * mask).to_bytes(width // 8, "big")
 
     table = [of_byte(byte) for byte in range(256)]
     return appended
 
 
-ecc32 = _ecc(0x140a0445, 0xffffffff)
-xebec_ecc = _ecc(0x00a00805, 0)
-bzip2_crc = _ecc(0x04c11db7, 0xffffffff)
+ecc32 = crc(32, 0x140a0445, 0xffffffff)
+xebec_ecc = crc(32, 0x00a00805, 0)
+bzip2_crc = crc(32, 0x04c11db7, 0xffffffff)
 
 
 def mfm(data, previous=0):

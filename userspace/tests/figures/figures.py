@@ -107,7 +107,7 @@ def memory(folder, _):
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)
-    for part in noisy, speed, drive, memory, risk:
+    for part in speed, noisy, drive, memory, risk:
         if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
             print("==", part.__name__)
             with tempfile.TemporaryDirectory(dir="build") as scratch:

@@ -26,6 +26,11 @@ class Captures(GuestCase):
                          self.unpacked("st506-disks/wd1010-fat16.img.xz"))
         self.assertEqual(self.info(device)["counters"]["retries"], 0)
 
+    def test_intel_disk_on_a_diskos_3450_mounts(self):
+        device = self.attach("diskos-3450", self.capture("priam/diskos-3450-isbc215.nrz.xz"))
+        self.assert_files(device)
+        self.assert_holds(device, self.unpacked("priam/diskos-3450-isbc215.img.xz")[:1 << 21])
+
     def test_priam_disk_mounts_and_fails_in_three_blocks(self):
         device = self.attach("diskos-3350", self.capture("priam/diskos-3350-soft512.nrz.xz"))
         self.assertEqual(device, "/dev/priam0")

@@ -114,7 +114,7 @@ class FieldReports(Reading):
         tracks = {place: track(disk[place], floppies.rx02_sector, EIGHT_INCH) for place in disk}
         device = self.assert_reads(tracks, image(*disk.values()), "--rw", rpm=360, heads=1)
         self.assertEqual(self.info(device)["format"], "dec-rx02")
-        self.assertIn("RX02 disks can only be read", self.remarks)
+        self.assertIn("format can only be read", self.remarks)
 
 
 class Scanning(Reading):

@@ -12,10 +12,14 @@ from harness import GuestCase
 MODELS = {
     "diskos-3350": "priam-soft-512", "diskos-6650": "priam-hard-1024",
     "diskos-15450": "priam-smart-1024", "diskos-3350-smd": "priam-soft-128",
+    "diskos-3450": "isbc-215-priam", "diskos-7050": "priam-soft-512",
     "diskos-6650-smd": "priam-hard-256", "diskos-15450-smd": "smd-512",
     "micropolis-1323": "xebec-256", "micropolis-1323a": "seagate-256",
     "micropolis-1324": "micropolis-256", "micropolis-1324a": "wd1010", "micropolis-1325": "wd1003",
 }
+# With few heads and no flags set, and no table to name them, these are the same.
+ALIKE = dict.fromkeys(("isbc-214", "tektronix-6130", "dg-mv2000"), "wd1003") | {
+    "mightyframe": "wd1010"}
 
 
 class WholeDrives(GuestCase):
@@ -74,7 +78,7 @@ class WholeDrives(GuestCase):
 
 class Formatting(GuestCase):
     def test_every_format_holds_data_with_and_without_a_map(self):
-        for entry in (entry for entry in self.report("formats") if not entry["floppy"]):
+        for entry in (e for e in self.report("formats") if e["writable"] and not e["floppy"]):
             for plain in (), ("--no-defect-map",):
                 with self.subTest(entry["name"], plain=plain):
                     device = self.small("priam" if entry["encoding"] == "nrz" else "st506",
@@ -83,7 +87,9 @@ class Formatting(GuestCase):
                     self.assertEqual(self.counters(device)["rewrites"], 0)
                     device = self.reattach(device)
                     self.assert_holds(device, data)
-                    self.assertEqual(self.info(device)["format"], entry["name"])
+                    self.assertEqual(self.info(device)["format"],
+                                     ALIKE.get(entry["name"], entry["name"]) if plain
+                                     else entry["name"])
                     self.detach(device)
                     self.assert_same(self.decoded(self.medium), data)
 

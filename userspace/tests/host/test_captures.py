@@ -2,6 +2,8 @@
 """Offline decoding of disks that other people's controllers and tools wrote."""
 import hashlib
 
+import controllers
+import disks
 from harness import PRIAM_DEFECTS, XEBEC_DEFECTS, Case
 
 
@@ -61,4 +63,5 @@ class Captures(Case):
                                 for i, _ in good])
 
     def test_another_controller_is_not_misread(self):
-        self.refused("no known format", "sectors", self.capture("st506-real/hdd_rll_ST21R.sr"))
+        tracks = controllers.Invented(2).disk(2)
+        self.refused("no .*format", "sectors", self.file("a.emu", disks.emu(tracks)))

@@ -352,8 +352,7 @@ class RawImages(FloppyCase):
     def test_every_format_may_stop_early(self):
         for row in self.report("formats"):
             name = row["name"]
-            if not name.startswith(("ibm", "intel", "shugart", "ecma", "remex", "pc")) or (
-                    name == "ibm-scan"):
+            if not row["floppy"] or name in ("ibm-scan", "dec-rx02"):
                 continue
             with self.subTest(name):
                 data = random.Random(name).randbytes(24576 + 256 * (name == "ibm-system34"))

@@ -50,6 +50,7 @@ class Usage(Case):
                      and model["interface"] in ("priam", "st506")}
         self.assertEqual(megabytes, {
             "diskos-3350": 33.9, "diskos-6650": 67.8, "diskos-15450": 158.2,
+            "diskos-3450": 35.3, "diskos-7050": 70.5,
             "micropolis-1323": 42.7, "micropolis-1323a": 53.3, "micropolis-1324": 64.0,
             "micropolis-1324a": 74.7, "micropolis-1325": 85.3})
 

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A check's seed, coverage and inversion. Constant bytes at a field's start can
+ * be traded for another seed, so the data alone cannot tell these apart. What a
+ * controller would do can: start from zeros or ones, or the same for both fields.
+ */
+#include "analysis.h"
+
+struct subject {
+	const char *name;
+	struct rd_field *field;
+	const u8 *bytes;	/* of one that fits */
+	u32 data_bytes;
+	u32 most_from;
+};
+
+static u64 all_ones(const struct rd_field *field)
+{
+	return ~0ULL >> (64 - field->check.bits);
+}
+
+/* Those without inversion come first, and of those the ones that cover most. */
+static bool set_choice(const struct subject *subject, u32 choice)
+{
+	struct rd_field *field = subject->field;
+
+	if (choice >= 2 * (subject->most_from + 1))
+		return false;
+	field->check_from = choice % (subject->most_from + 1);
+	field->check.final_xor = choice > subject->most_from ? all_ones(field) : 0;
+	field->check.seed = solve_seed(&field->check, subject->bytes + field->check_from,
+				       rd_field_covered(field, subject->data_bytes));
+	return true;
+}
+
+static bool choose_plain(const struct subject *subject)
+{
+	const struct rd_field *field = subject->field;
+	u32 choice;
+
+	for (choice = 0; set_choice(subject, choice); choice++)
+		if (!field->check.seed || field->check.seed == all_ones(field))
+			return true;
+	set_choice(subject, 0);
+	return false;
+}
+
+static bool choose_alike(const struct subject *id, const struct subject *data)
+{
+	u32 one, other;
+
+	for (one = 0; set_choice(id, one); one++)
+		for (other = 0; set_choice(data, other); other++)
+			if (!memcmp(&id->field->check, &data->field->check,
+				    sizeof(id->field->check)))
+				return true;
+	set_choice(id, 0);
+	set_choice(data, 0);
+	return false;
+}
+
+static void report(struct analysis *analysis, const struct subject *subject, bool told)
+{
+	const struct rd_field *field = subject->field;
+
+	if (told)
+		note_evidence(analysis, "The %s's check starts from %llx at its byte %u%s.",
+			      subject->name, field->check.seed, field->check_from,
+			      field->check.final_xor ? ", and is inverted" : "");
+	else
+		note_doubt(analysis,
+			   "The %s's seed %llx holds if the check covers the whole field. The controller may do otherwise, to the same effect.",
+			   subject->name, field->check.seed);
+}
+
+static u32 constant_start(const struct rd_field *field)
+{
+	u32 bytes = 0;
+
+	while (bytes < field->header_bytes && field->fixed_bits[bytes] == 0xff)
+		bytes++;
+	return bytes;
+}
+
+void settle_checks(struct analysis *analysis)
+{
+	struct rd_format *format = &analysis->format;
+	const struct subject id = {
+		"ID", &format->id, analysis->ids.list->bytes, 0, constant_start(&format->id)
+	};
+	const struct subject data = {
+		"data", &format->data, analysis->data.list->bytes, format->sector_size,
+		constant_start(&format->data)
+	};
+	bool id_told = choose_plain(&id), data_told = choose_plain(&data);
+	bool alike = !id_told && !data_told && choose_alike(&id, &data);
+
+	report(analysis, &id, id_told || alike);
+	report(analysis, &data, data_told || alike);
+}

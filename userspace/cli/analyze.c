@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0
+/* "analyze": names the built-in format that fits, or works a new one out. */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "../analysis/analysis.h"
+#include "../language/language.h"
+
+static void print_notes(FILE *stream, const char *title, json_object *notes)
+{
+	size_t i;
+
+	for (i = 0; i < json_object_array_length(notes); i++)
+		fprintf(stream, "%s# - %s\n", i ? "" : title,
+			json_object_get_string(json_object_array_get_idx(notes, i)));
+}
+
+/* The report is a format file too. */
+static void print_findings(FILE *stream, const struct analysis *analysis, bool found)
+{
+	print_notes(stream, "# Evidence:\n", analysis->evidence);
+	print_notes(stream, "# Left open:\n", analysis->doubts);
+	if (found)
+		print_format(stream, &analysis->format);
+}
+
+static int write_file(const struct analysis *analysis, const struct options *options)
+{
+	struct output output;
+	int result = output_open(&output, options->output, options->operand);
+
+	if (!result) {
+		FILE *stream = must_have(fdopen(dup(output.target.fd), "w"));
+
+		print_findings(stream, analysis, true);
+		if (fclose(stream))
+			result = fail("cannot write %s: %m", options->output);
+	}
+	return output_close(&output, result);
+}
+
+static json_object *keys_of(const struct rd_format *format)
+{
+	json_object *record = json_object_new_object();
+	const struct key *key;
+
+	add_text(record, "name", format->name);
+	for (key = keys; key < keys + key_count; key++) {
+		char value[VALUE_BYTES];
+
+		if (key->kind == VALUE_NUMBER)
+			add_number(record, key->name, key_get(key, format));
+		else
+			add_text(record, key->name, *value_text(value, key, format) ? value : NULL);
+	}
+	return record;
+}
+
+static void print_report(const struct analysis *analysis, bool found, bool built_in, bool json)
+{
+	json_object *report;
+
+	if (!json) {
+		print_findings(stdout, analysis, found);
+		return;
+	}
+	report = json_object_new_object();
+	json_object_object_add(report, "built_in", json_object_new_boolean(built_in));
+	json_object_object_add(report, "evidence", json_object_get(analysis->evidence));
+	json_object_object_add(report, "open", json_object_get(analysis->doubts));
+	json_object_object_add(report, "format", found ? keys_of(&analysis->format) : NULL);
+	print_json(report);
+}
+
+/* The driver keeps a format whose IDs alone fit, so a drive's must be seen to read. */
+static bool reads_data(const struct source *source)
+{
+	const struct rd_geometry *geometry = &source->findings.geometry;
+	struct decoder *decoder;
+	bool good = false;
+	u32 quarter;
+
+	if (source->device_fd < 0)
+		return source->findings.data_passes;
+	decoder = decoder_new(&source->media, &source->findings);
+	for (quarter = 0; quarter < 4 && !good; quarter++)
+		good = !source_read(source, decoder, geometry->cylinders * quarter / 4, 0, 0) &&
+		       rd_track_good_sectors(&decoder->track) &&
+		       !(decoder->track.sectors->flags & RETRODISK_SECTOR_FOREIGN);
+	decoder_free(decoder);
+	return good;
+}
+
+static bool take_known(struct analysis *analysis)
+{
+	const struct findings *findings = &analysis->source->findings;
+
+	if (!findings->format || !reads_data(analysis->source))
+		return false;
+	analysis->format = *findings->format;
+	note_evidence(analysis, "The format %s reads it, with %u sectors of %u bytes on a track.",
+		      findings->format->name, findings->geometry.sectors,
+		      findings->geometry.sector_size);
+	if (findings->rival)
+		note_doubt(analysis, "The format %s reads as much of the sample.",
+			   findings->rival->name);
+	return true;
+}
+
+static int conclude(struct analysis *analysis, const struct options *options)
+{
+	bool known = (!options->fresh || analysis->source->floppy) && take_known(analysis);
+	int result = 0;
+
+	if (!known && analysis->source->floppy)
+		result = give_up(analysis,
+				 "no built-in format fits, and floppies are not analyzed");
+	else if (!known)
+		result = analyze(analysis);
+	if (!result && !known && options->output) {
+		name_after_file(&analysis->format, options->output);
+		if (rd_format_find(analysis->format.name))
+			strscpy_pad(analysis->format.name, "analyzed",
+				    sizeof(analysis->format.name));
+	}
+	if (result < -1 || (!result && options->output && write_file(analysis, options)))
+		return EXIT_FAILED;
+	if (result || !options->output || strcmp(options->output, "-"))
+		print_report(analysis, !result, known, options->json);
+	if (!result)
+		return EXIT_GOOD;
+	fflush(stdout);
+	remark_on(options->operand, "cannot work its format out: %s", analysis->failure);
+	return EXIT_FAILED;
+}
+
+int run_analyze(const struct options *options)
+{
+	struct analysis *analysis;
+	struct source source;
+	int status;
+
+	if (source_open_as_it_is(&source, options, O_RDONLY))
+		return EXIT_FAILED;
+	analysis = allocate(sizeof(*analysis));
+	analysis->source = &source;
+	analysis->evidence = json_object_new_array();
+	analysis->doubts = json_object_new_array();
+	status = conclude(analysis, options);
+
+	json_object_put(analysis->doubts);
+	json_object_put(analysis->evidence);
+	free_fields(&analysis->data);
+	free_fields(&analysis->ids);
+	free_samples(analysis);
+	free(analysis);
+	source_close(&source);
+	return status;
+}
