@@ -18,6 +18,8 @@ MAKEFLAGS += --no-print-directory
 
 all: modules tools
 
+include packaging/Makefile
+
 # $(call kbuild,folder under build/,KDIR,arguments). Kbuild can only build
 # beside the sources, so each kernel gets a tree of links to them.
 define kbuild
@@ -86,7 +88,7 @@ demo:
 	@$(MAKE) $(JOBS) vm VM=qemu RUN=userspace/vm/demo
 
 test:
-	@$(NEED) tools uml qemu demo bench bitstream test overlays devicetree cross
+	@$(NEED) tools uml qemu demo bench bitstream test overlays devicetree cross deb
 	@userspace/tests/run
 
 clean:

@@ -178,7 +178,7 @@ static int attach(const struct simulation *simulation, const struct options *opt
 	struct folders folders;
 
 	survive_signals();
-	if (check_access(CARDS, "retrodisk") || check_access(SIM_CARDS, "retrodisk-sim") ||
+	if (need_module("retrodisk-sim") ||
 	    (options->cable_of ? join_cable(&folders, options->cable_of) : make_sim_card(&folders)))
 		return -1;
 	if (power_on(&folders, simulation, options) || start_drive(&folders, simulation, options)) {
@@ -241,7 +241,7 @@ int run_detach(const struct options *options)
 	struct folders folders;
 	struct device device;
 
-	if (device_find(&device, options->operand) || check_access(CARDS, "retrodisk"))
+	if (device_find(&device, options->operand) || need_module("retrodisk"))
 		return EXIT_FAILED;
 	name_folders(&folders, device.card, device.unit);
 	survive_signals();

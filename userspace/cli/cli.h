@@ -167,8 +167,10 @@ int write_attribute(const char *folder, const char *name, const char *value);
 int configure(const char *folder, const char *name, const char *value);
 int configure_number(const char *folder, const char *name, u32 number);
 void add_attribute(json_object *object, const char *folder, const char *name);
-int check_access(const char *folder, const char *module);
 void survive_signals(void);
+
+/* modules.c */
+int need_module(const char *module);
 
 /* text.c */
 char *read_text(const char *path, const char *kind);

@@ -68,8 +68,6 @@ int greaseweazle_offer(char *name, const char *path)
 	struct stat status;
 	int fd;
 
-	if (our_discipline() < 0)
-		return fail("the module retrodisk-greaseweazle is not loaded");
 	if (stat(path, &status))
 		return fail("cannot open %s: %m", path);
 	if (!S_ISCHR(status.st_mode))

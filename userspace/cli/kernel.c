@@ -81,16 +81,6 @@ void add_attribute(json_object *object, const char *folder, const char *name)
 		add_text(object, basename(name), *value ? value : NULL);
 }
 
-int check_access(const char *folder, const char *module)
-{
-	if (!access(folder, W_OK))
-		return 0;
-	if (errno == EACCES)
-		return fail("only root may attach and detach drives, or test a card");
-	return fail_on(module,
-		       "the module is not loaded, or configfs is not mounted; 'make vm' gives a guest with both");
-}
-
 static void interrupt_only(int number)
 {
 }

@@ -70,7 +70,7 @@ static int name_link(char *name, const struct options *options)
 	const char *text = options->link;
 
 	if (options->link_kind == LINK_GREASEWEAZLE)
-		return check_access(CARDS, "retrodisk") ?: greaseweazle_offer(name, text);
+		return need_module("retrodisk-greaseweazle") ?: greaseweazle_offer(name, text);
 	if (!*text || *text == '.' || strchr(text, '/'))
 		return fail("'%s' is not the name of a card", text);
 	if (options->link_kind == LINK_GPIO && strchr(text, ':'))
@@ -111,25 +111,19 @@ int link_take_card(char *name, const struct options *options)
 {
 	static const struct {
 		const char *module;
-		const char *folder;
 		const char *missing;
 	} kinds[] = {
-		[LINK_NAMED] = { "retrodisk", CARDS, "there is no card named" },
-		[LINK_GPIO] = { "retrodisk-gpio", GPIO_DRIVER,
-				"the device tree has no GPIO card named" },
-		[LINK_PARPORT] = { "retrodisk-parport", "/sys/module/retrodisk_parport",
-				   "there is no parallel port" },
-		[LINK_SPI] = { "retrodisk-spi", "/sys/module/retrodisk_spi",
-			       "no overlay or device tree puts a card at" },
-		[LINK_GREASEWEAZLE] = { "retrodisk-greaseweazle", CARDS, "no link came up on" },
+		[LINK_NAMED] = { "retrodisk", "there is no card named" },
+		[LINK_GPIO] = { "retrodisk-gpio", "the device tree has no GPIO card named" },
+		[LINK_PARPORT] = { "retrodisk-parport", "there is no parallel port" },
+		[LINK_SPI] = { "retrodisk-spi", "no overlay or device tree puts a card at" },
+		[LINK_GREASEWEAZLE] = { "retrodisk-greaseweazle", "no link came up on" },
 	};
 	enum link_kind kind = options->link_kind;
 	char folder[PATH_MAX];
 
-	if (name_link(name, options) || check_access(CARDS, "retrodisk"))
+	if (name_link(name, options) || need_module(kinds[kind].module))
 		return -1;
-	if (access(kinds[kind].folder, F_OK))
-		return fail("the module %s is not loaded", kinds[kind].module);
 	if (kind == LINK_GPIO && strchr(name, ':') && make_gpio_card(name))
 		return -1;
 	if (!mkdir(path_of(folder, CARDS "/%s", name), 0755) || errno == EEXIST)

@@ -208,6 +208,7 @@ class Lines(unittest.TestResult):
 
 
 if __name__ == "__main__":
+    os.environ["PATH"] = f"{TESTS / sys.argv[1] / 'bin'}:{os.environ['PATH']}"
     loader = unittest.TestLoader()
     loader.testNamePatterns = [f"*{pattern}*" for pattern in sys.argv[2:]] or None
     result = loader.discover(str(TESTS / sys.argv[1])).run(Lines())
