@@ -15,12 +15,18 @@ import traceback
 import unittest
 
 TESTS = pathlib.Path(__file__).resolve().parent
+STORED = TESTS / "stored"
 CAPTURES = TESTS.parents[2] / "shared" / "captures"
 FORMAT_BEGIN, FORMAT_NEXT, TIME_REVOLUTION = 0x4030B902, 0x8010B903, 0x8004B905
 # As the captures' README gives them.
 PRIAM_DEFECTS = [(100, 1, 5000), (300, 2, 1400), (300, 2, 15000), (560, 0, 20000)]
 XEBEC_DEFECTS = [(17, 0, 2900), (33, 3, 5200), (34, 3, 5201), (512, 2, 700), (700, 0, 9000),
                  (1001, 3, 7777)]
+
+
+def numbered_blocks(count):
+    """What the stored media hold."""
+    return b"".join((b"block %d\n" % number).ljust(512, b".") for number in range(count))
 
 
 class Case(unittest.TestCase):
