@@ -24,6 +24,7 @@ include packaging/Makefile
 # beside the sources, so each kernel gets a tree of links to them.
 define kbuild
 	mkdir -p build/$(1) && \
+	exec 9>build/$(1).lock && flock 9 && \
 	find build/$(1) -xtype l -delete && \
 	cp -rsn $(addprefix "$(CURDIR)"/,Kbuild driver formats hardware include kunit userspace) \
 		build/$(1) && \
@@ -37,7 +38,8 @@ modules:
 
 tools:
 	@$(NEED) tools
-	@$(MAKE) -s $(JOBS) -f userspace/Makefile
+	@mkdir -p build
+	@flock build/tools.lock $(MAKE) -s $(JOBS) -f userspace/Makefile
 
 .PHONY: overlays
 overlays:

@@ -11,6 +11,7 @@ import random
 import subprocess
 import sys
 import tempfile
+import time
 import traceback
 import unittest
 
@@ -193,8 +194,11 @@ class GuestCase(Case):
 
 
 class Lines(unittest.TestResult):
+    def startTest(self, test):
+        self.start = time.monotonic()
+
     def addSuccess(self, test):
-        print("ok", test.id(), flush=True)
+        print("ok", test.id(), f"({time.monotonic() - self.start:.1f} s)", flush=True)
 
     def addSkip(self, test, reason):
         print("skip", test.id(), "-", reason, flush=True)
@@ -213,9 +217,31 @@ class Lines(unittest.TestResult):
             self.addFailure(subtest, error)
 
 
+def each_test(suite):
+    for part in suite:
+        yield from each_test(part) if isinstance(part, unittest.TestSuite) else [part]
+
+
+def is_ours(test):
+    """Guests that run side by side share their tests through the folder $CLAIMS."""
+    claims = os.environ.get("CLAIMS", "")
+    try:
+        if os.path.isdir(claims):
+            os.mkdir(os.path.join(claims, test.id()))
+    except FileExistsError:
+        return False
+    return True
+
+
+class Share(unittest.TestSuite):
+    def __iter__(self):
+        return filter(is_ours, super().__iter__())
+
+
 if __name__ == "__main__":
     os.environ["PATH"] = f"{TESTS / sys.argv[1] / 'bin'}:{os.environ['PATH']}"
     loader = unittest.TestLoader()
     loader.testNamePatterns = [f"*{pattern}*" for pattern in sys.argv[2:]] or None
-    result = loader.discover(str(TESTS / sys.argv[1])).run(Lines())
-    sys.exit(0 if result.testsRun else "no test was found")
+    tests = list(each_test(loader.discover(str(TESTS / sys.argv[1]))))
+    Share(tests).run(Lines())
+    sys.exit(0 if tests else "no test was found")
