@@ -11,7 +11,11 @@
 
 void add_text(json_object *object, const char *key, const char *text)
 {
-	json_object_object_add(object, key, text ? json_object_new_string(text) : NULL);
+	char *plain = text ? allocate(PLAIN_TEXT_BYTES(strlen(text))) : NULL;
+
+	json_object_object_add(object, key,
+			       text ? json_object_new_string(plain_text(plain, text)) : NULL);
+	free(plain);
 }
 
 void add_number(json_object *object, const char *key, u64 number)

@@ -86,7 +86,7 @@ static int make_medium(struct simulation *simulation, const struct media *media,
 {
 	struct target target = { -1 };
 
-	if (writable && (media->type != &media_native || media->packed))
+	if (writable && (media->type != &media_native || media->packed_size))
 		remark_on(media->path,
 			  "this file is never changed, so writes last only until detach; 'retrodisk convert' makes a medium that keeps them");
 	if (media->type == &media_native) {

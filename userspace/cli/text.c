@@ -34,7 +34,7 @@ static void blank_invisibles(char *text)
 	char *at;
 
 	for (i = 0; i < ARRAY_SIZE(invisibles); i++)
-		while ((at = strstr(text, invisibles[i])))
+		for (at = text; (at = strstr(at, invisibles[i]));)
 			memset(at, ' ', strlen(invisibles[i]));
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The captures of a rescue, as they came. Documentation/rescue.md has the layout. */
+/* The captures of a rescue, as they came. Documentation/stored.md has the layout. */
 #include <assert.h>
 #include <stdlib.h>
 #include <unistd.h>

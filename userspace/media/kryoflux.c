@@ -204,7 +204,7 @@ static int open_kryoflux(struct media *media)
 		read_at(media->fd, start, sizeof(start), 0);
 		source = is_zip(start, sizeof(start)) ? KRYOFLUX_ZIP : KRYOFLUX_STREAM;
 	}
-	if (source == KRYOFLUX_STREAM && (media->packed || !media_names_stream(media->path)))
+	if (source == KRYOFLUX_STREAM && (media->packed_size || !media_names_stream(media->path)))
 		return fail_on(media->path,
 			       "only its name places a KryoFlux stream; name it like track00.0.raw, unpacked");
 	return kryoflux_gather(media, source) ?: check_streams(media) ?: floppy_measure(media);

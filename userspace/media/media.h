@@ -42,7 +42,7 @@ struct media {
 	u64 size;
 	u8 *contents;			/* all @size bytes, if its type keeps them */
 	bool folder;
-	bool packed;
+	u64 packed_size;		/* of the file itself; 0 if it is not packed */
 	bool damaged;			/* unpacking failed partway */
 
 	enum rd_signal signal;

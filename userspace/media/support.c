@@ -1,30 +1,61 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <limits.h>
+#include <locale.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
+#include <wchar.h>
+#include <wctype.h>
 
 #include "support.h"
 
 /* Far longer than a revolution; it bounds what a single interval can take. */
 #define MAX_INTERVAL_TICKS	BIT(26)
 
+/* The bytes of the printable UTF-8 character at @text, or 0. */
+static size_t printable_bytes(const char *text)
+{
+	mbstate_t state = {};
+	wchar_t character;
+	size_t bytes = mbrtowc(&character, text, strnlen(text, MB_CUR_MAX), &state);
+
+	return bytes <= MB_CUR_MAX && iswprint(character) ? bytes : 0;
+}
+
+const char *plain_text(char *to, const char *text)
+{
+	/* Where there is no such locale, this changes nothing, and only ASCII is printable. */
+	locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL), before = uselocale(utf8);
+	char *out = to;
+
+	while (*text) {
+		size_t bytes = printable_bytes(text);
+
+		out = bytes ? mempcpy(out, text, bytes) : out + sprintf(out, "\\x%02x", (u8)*text);
+		text += bytes ?: 1;
+	}
+	*out = '\0';
+	uselocale(before);
+	if (utf8)
+		freelocale(utf8);
+	return to;
+}
+
 int fail_on(const char *subject, const char *format, ...)
 {
-	int cause = errno;
+	char text[2 * PATH_MAX], plain[PLAIN_TEXT_BYTES(sizeof(text))];
+	int used = 0, cause = errno;
 	va_list args;
 
-	va_start(args, format);
-	flockfile(stderr);
-	fputs("retrodisk: ", stderr);
 	if (subject)
-		fprintf(stderr, "%s: ", subject);
-	errno = cause;
-	vfprintf(stderr, format, args);
-	fputc('\n', stderr);
-	funlockfile(stderr);
+		used = sprintf(text, "%.*s: ", PATH_MAX, subject);
+	va_start(args, format);
+	vsnprintf(text + used, sizeof(text) - used, format, args);
 	va_end(args);
+	fprintf(stderr, "retrodisk: %s\n", plain_text(plain, text));
+	errno = cause;
 	return -1;
 }
 
@@ -40,6 +71,11 @@ void *must_have(void *allocation)
 void *allocate(size_t bytes)
 {
 	return must_have(calloc(1, bytes ?: 1));
+}
+
+bool is_zeros(const u8 *bytes, u32 size)
+{
+	return !bytes[0] && !memcmp(bytes, bytes + 1, size - 1);
 }
 
 void capture_reserve(struct rd_capture *capture, size_t bytes)

@@ -5,6 +5,10 @@
 
 #include <retrodisk/capture.h>
 
+/* With \xNN for each byte that is no printable UTF-8, so that no text commands a terminal. */
+#define PLAIN_TEXT_BYTES(length)	(4 * (length) + 1)
+const char *plain_text(char *to, const char *text);
+
 /* Prints a line on standard error, after @subject unless that is NULL. Returns -1. */
 __printf(2, 3) int fail_on(const char *subject, const char *format, ...);
 #define remark_on(...)	((void)fail_on(__VA_ARGS__))
@@ -16,6 +20,9 @@ void *must_have(void *allocation);
 void *allocate(size_t bytes);
 void capture_reserve(struct rd_capture *capture, size_t bytes);
 void capture_add_interval(struct rd_capture *capture, u64 ticks);
+
+/* Of at least one byte. */
+bool is_zeros(const u8 *bytes, u32 size);
 
 /* These set errno and return -1, also when the file ends too soon. */
 int read_at(int fd, void *buffer, size_t bytes, u64 offset);

@@ -125,7 +125,6 @@ int write_beside(const struct rescue *rescue, const char *extension,
 
 /* state.c */
 u32 sector_crc(const u8 *bytes, u32 size);
-bool is_zeros(const u8 *bytes, u32 size);
 void state_prepare(struct rescue *rescue);
 int state_load(struct rescue *rescue);
 int state_mark(struct rescue *rescue, bool running);

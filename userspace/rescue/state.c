@@ -30,11 +30,6 @@ u32 sector_crc(const u8 *bytes, u32 size)
 	return crc32(0, bytes, size);
 }
 
-bool is_zeros(const u8 *bytes, u32 size)
-{
-	return !bytes[0] && !memcmp(bytes, bytes + 1, size - 1);
-}
-
 /* As if nothing had been read. */
 void state_prepare(struct rescue *rescue)
 {

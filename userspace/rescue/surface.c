@@ -122,15 +122,24 @@ static void draw_head(const struct rescue *rescue, FILE *stream, u32 head)
 	fputs("</g>\n</g>\n", stream);
 }
 
+/* Of printable ASCII, as a format's name is. */
+static void put_as_text(const char *text, FILE *stream)
+{
+	for (; *text; text++)
+		fprintf(stream, strchr("<>&", *text) ? "&#%d;" : "%c", *text);
+}
+
 static void draw_legend(const struct rescue *rescue, FILE *stream)
 {
 	u32 i, counts[FATES] = {};
 
 	for (i = 0; i < entry_count(rescue); i++)
 		counts[fate_of(&rescue->entries[i])]++;
+	fputs("<text x=\"20\" y=\"28\">", stream);
+	put_as_text(rescue->source.findings.format->name, stream);
 	fprintf(stream,
-		"<text x=\"20\" y=\"28\">%s: cylinder 0 is at the rim and %u at the hub; clockwise from index</text>\n",
-		rescue->source.findings.format->name, cylinders_of(rescue) - 1);
+		": cylinder 0 is at the rim and %u at the hub; clockwise from index</text>\n",
+		cylinders_of(rescue) - 1);
 	for (i = 0; i < FATES; i++) {
 		u32 x = 20 + i * LEGEND_PITCH;
 
