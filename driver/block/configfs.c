@@ -6,6 +6,7 @@
 #include <linux/configfs.h>
 #include <linux/ctype.h>
 #include <linux/module.h>
+#include <linux/sched/mm.h>
 #include <linux/slab.h>
 #include <retrodisk/card.h>
 
@@ -52,6 +53,7 @@ static int attach(struct drive_item *slot)
 	struct rd_drive *drive = &slot->drive;
 	struct rd_volume *volume;
 	struct rd_disk *disk;
+	unsigned int noio;
 	int err;
 
 	if (!slot->model) {
@@ -64,8 +66,11 @@ static int attach(struct drive_item *slot)
 	drive->model = *slot->model;
 	drive->settings = slot->settings;
 	drive->interruptible = true;
+	/* The card's other drives need the cable to write pages back. */
+	noio = memalloc_noio_save();
 	err = rd_drive_start(drive);
 	volume = err ? ERR_PTR(err) : rd_volume_create(drive, &slot->options);
+	memalloc_noio_restore(noio);
 	drive->interruptible = false;
 	strscpy(slot->message, drive->message, sizeof(slot->message));
 	if (err)

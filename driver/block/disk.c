@@ -4,6 +4,7 @@
 #include <linux/idr.h>
 #include <linux/module.h>
 #include <linux/reboot.h>
+#include <linux/sched/mm.h>
 #include <linux/slab.h>
 
 #include "disk.h"
@@ -25,7 +26,10 @@ static const struct family {
 	[RD_INTERFACE_SHUGART] = { "shugart", &shugart_indexes },
 };
 
-/* For those who hold the disk open. On success, both locks are held. */
+/*
+ * For those who hold the disk open. On success, both locks are held.
+ * Writeback needs them too, so no allocation meanwhile may wait for it.
+ */
 struct rd_volume *rd_disk_lock_volume(struct rd_disk *disk)
 {
 	int err = -ENODEV;
@@ -33,14 +37,17 @@ struct rd_volume *rd_disk_lock_volume(struct rd_disk *disk)
 	down_read(&disk->volume_lock);
 	if (disk->volume)
 		err = mutex_lock_killable(&disk->volume->lock);
-	if (!err)
+	if (!err) {
+		disk->noio = memalloc_noio_save();
 		return disk->volume;
+	}
 	up_read(&disk->volume_lock);
 	return ERR_PTR(err);
 }
 
 void rd_disk_unlock_volume(struct rd_disk *disk)
 {
+	memalloc_noio_restore(disk->noio);
 	rd_disk_unlock_drive(disk);
 	up_read(&disk->volume_lock);
 }
@@ -177,6 +184,7 @@ struct rd_disk *rd_disk_add(struct rd_volume *volume)
 	return disk;
 
 free_tag_set:
+	cancel_delayed_work_sync(&disk->rest);
 	blk_mq_free_tag_set(&disk->tag_set);
 free_queue:
 	destroy_workqueue(disk->queue);
@@ -188,10 +196,15 @@ free_disk:
 	return ERR_PTR(err);
 }
 
-/* An open partition holds the whole disk open too. */
+/* An open partition holds the whole disk open too. An open that is under way is waited for. */
 bool rd_disk_is_open(struct rd_disk *disk)
 {
-	return disk_openers(disk->gendisk);
+	bool open;
+
+	mutex_lock(&disk->gendisk->open_mutex);
+	open = disk_openers(disk->gendisk);
+	mutex_unlock(&disk->gendisk->open_mutex);
+	return open;
 }
 
 /* The volume is unused afterwards. @disk goes with its last opener. */

@@ -20,6 +20,7 @@ struct rd_disk {
 	/* An opener may outlast the volume; requests and sysfs are drained first. */
 	struct rw_semaphore volume_lock;
 	struct rd_volume *volume;
+	unsigned int noio;	/* of whoever has called rd_disk_lock_volume() */
 
 	/* Ordered, so what follows it needs no lock. */
 	struct workqueue_struct *queue;

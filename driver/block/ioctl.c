@@ -281,10 +281,17 @@ static int offer_format(struct rd_disk *disk, const struct rd_format __user *use
 	return err;
 }
 
+static int may_go_raw(void)
+{
+	return capable(CAP_SYS_RAWIO) || capable(CAP_SYS_ADMIN) ? 0 : -EPERM;
+}
+
 static int may_format(struct block_device *bdev, blk_mode_t mode)
 {
-	if (!capable(CAP_SYS_RAWIO))
-		return -EPERM;
+	int err = may_go_raw();
+
+	if (err)
+		return err;
 	if (bdev_read_only(bdev))
 		return -EROFS;
 	return (mode & BLK_OPEN_WRITE) ? 0 : -EBADF;
@@ -308,11 +315,11 @@ int rd_disk_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int comma
 	case RETRODISK_READ_TRACK:
 		return read_track(disk, user);
 	case RETRODISK_CAPTURE:
-		return capture_track(disk, user);
+		return may_go_raw() ?: capture_track(disk, user);
 	case RETRODISK_GET_FORMAT:
 		return get_format(disk, user);
 	case RETRODISK_OFFER_FORMAT:
-		return offer_format(disk, user);
+		return may_go_raw() ?: offer_format(disk, user);
 	case RETRODISK_FORMAT_BEGIN:
 		return may_format(bdev, mode) ?: format_begin(disk, user);
 	case RETRODISK_FORMAT_NEXT:

@@ -89,6 +89,8 @@ int rd_card_connect(struct rd_card *card, enum rd_cable cable)
 		err = rd_card_get(card, RD_REG_TICK_HZ, 4, &card->tick_hz) ?: rd_card_restore(card);
 		if (err)
 			refuse(card, err, RD_GARBLED_TEXT);
+		else if (!card->tick_hz)
+			err = refuse(card, -EIO, "the card gives no rate for its clock");
 	}
 	if (err)
 		rd_link_close(card->link);

@@ -135,6 +135,11 @@ static int clear_change_line(struct rd_drive *drive)
 
 	if (err || !(lines & RD_IN_SHUGART_CHANGED))
 		return err;
+	/* A Shugart clears it only if it has come ready. */
+	if (drive->model.floppy->tells_sides)
+		err = rd_shugart_await(drive, RD_IN_READY);
+	if (err && err != -ETIMEDOUT)
+		return err;
 	return rd_shugart_rest(drive) ?: rd_shugart_ops.select(drive);
 }
 

@@ -125,7 +125,8 @@ static int report_absence(struct rd_drive *drive)
 }
 
 /* Waits for all of @wanted, and no BUSY. Other drives have the cable meanwhile. */
-static int await(struct rd_drive *drive, u32 wanted, const char *what, u32 limit_ms, u32 *status)
+int rd_drive_await_status(struct rd_drive *drive, u32 wanted, const char *what, u32 limit_ms,
+			  u32 *status)
 {
 	u64 start = rd_card_now(drive->card);
 
@@ -157,7 +158,7 @@ static int await(struct rd_drive *drive, u32 wanted, const char *what, u32 limit
 
 int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *status)
 {
-	return await(drive, 0, what, limit_ms, status);
+	return rd_drive_await_status(drive, 0, what, limit_ms, status);
 }
 
 int rd_drive_not_ready(struct rd_drive *drive)
@@ -171,7 +172,8 @@ int rd_drive_await_ready(struct rd_drive *drive)
 	u32 status;
 	int err;
 
-	err = await(drive, RD_DRIVE_READY, "READY", drive->model.timing->spin_up_limit_ms, &status);
+	err = rd_drive_await_status(drive, RD_DRIVE_READY, "READY",
+				    drive->model.timing->spin_up_limit_ms, &status);
 	return err == -ETIMEDOUT ? rd_drive_not_ready(drive) : err;
 }
 

@@ -64,6 +64,8 @@ int rd_drive_not_ready(struct rd_drive *drive);
 /* These need the cable. */
 int rd_select_by_line(struct rd_drive *drive);
 int rd_select_head_by_lines(struct rd_drive *drive, u32 head);
+int rd_drive_await_status(struct rd_drive *drive, u32 wanted, const char *what, u32 limit_ms,
+			  u32 *status);
 int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *status);
 int rd_drive_await_ready(struct rd_drive *drive);
 int rd_drive_position(struct rd_drive *drive, u32 cylinder);

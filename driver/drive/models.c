@@ -26,7 +26,8 @@ static const struct rd_timing smd_timing = {
 	.recalibrate_limit_ms = 10000,
 	.select_ns = 1000,
 	.head_switch_ns = 24000,
-	.separator_lock_ns = 8000,
+	/* 72 clocks. */
+	.separator_lock_ns = 8640,
 	.write_to_read_ns = 14000,
 };
 
@@ -265,6 +266,9 @@ static const char *misfit(const struct rd_model *model, const struct rd_drive_se
 	     settings->low_current_cylinder != RD_NEVER || settings->park_cylinder != RD_NEVER) &&
 	    !(stepper && model->generic))
 		return "needs no precompensation, reduced write current or parking";
+	if (settings->park_cylinder != RD_NEVER && settings->cylinders &&
+	    settings->park_cylinder > settings->cylinders + RD_PARKING_CYLINDERS)
+		return "has no landing zone so far beyond its last cylinder";
 	if (settings->low_current_cylinder != RD_NEVER && settings->heads > 8)
 		return "has no pin for reduced write current if it has over 8 heads";
 	return NULL;

@@ -241,12 +241,18 @@ static int priam_stop(struct rd_drive *drive, bool wait)
 	u32 status;
 	int err;
 
-	err = rd_drive_await(drive, "the end of BUSY", COMMAND_LIMIT_MS, &status) ?:
-	      issue(drive, PRIAM_SEQUENCE_DOWN);
+	err = rd_drive_await(drive, "the end of BUSY", COMMAND_LIMIT_MS, &status);
+	/* A drive that is not READY may reject the command. */
+	if (!err && (status & RD_DRIVE_FAULT))
+		err = priam_clear_fault(drive);
+	err = err ?: issue(drive, PRIAM_SEQUENCE_DOWN);
 	if (err || !wait)
 		return err;
-	return rd_drive_await(drive, "Sequence Down", drive->model.timing->spin_down_limit_ms,
-			      &status);
+	err = rd_drive_await(drive, "Sequence Down", drive->model.timing->spin_down_limit_ms,
+			     &status);
+	if (err || !(status & RD_DRIVE_REJECT))
+		return err;
+	return rd_drive_report(drive, -EIO, "the drive rejected Sequence Down, and is not parked");
 }
 
 const struct rd_interface_ops rd_priam_ops = {

@@ -9,8 +9,8 @@
 
 #define SETUP_NS	200
 #define TAG_NS		1000
-/* A bad address takes this long to give SEEK ERROR; SEEK END may be up till then. */
-#define BAD_ADDRESS_NS	450000
+/* The drive takes this long to give SEEK ERROR for a bad address, and so to act on any tag. */
+#define STALE_STATUS_NS	450000
 #define TAGS		(RD_OUT_SMD_TAG_1 | RD_OUT_SMD_TAG_2 | RD_OUT_SMD_TAG_3)
 #define SPINDLE		(RD_OUT_SMD_PICK | RD_OUT_SMD_HOLD)
 
@@ -100,10 +100,14 @@ static int smd_recalibrate(struct rd_drive *drive)
 	u32 status;
 	int err;
 
-	err = pulse_tag(drive, RD_OUT_SMD_TAG_3, RETURN_TO_ZERO) ?:
-	      rd_drive_await(drive, "the return to zero", drive->model.timing->recalibrate_limit_ms,
-			     &status);
-	if (err || on_cylinder(status))
+	err = pulse_tag(drive, RD_OUT_SMD_TAG_3, RETURN_TO_ZERO);
+	if (err)
+		return err;
+	rd_card_wait(drive->card, STALE_STATUS_NS);
+	/* READY may be low meanwhile, and the drive then shows no BUSY. */
+	err = rd_drive_await_status(drive, RD_DRIVE_SEEK_COMPLETE, "ON CYLINDER",
+				    drive->model.timing->recalibrate_limit_ms, &status);
+	if (err != -ETIMEDOUT && (err || on_cylinder(status)))
 		return err;
 	return rd_drive_report(drive, -EIO,
 			       "the return to zero failed; check that the head lock is at UNLOCK");
@@ -115,7 +119,7 @@ static int move(struct rd_drive *drive, u32 cylinder, u32 *status)
 
 	if (err)
 		return err;
-	rd_card_wait(drive->card, BAD_ADDRESS_NS);
+	rd_card_wait(drive->card, STALE_STATUS_NS);
 	return rd_drive_await(drive, "SEEK END", drive->model.timing->seek_limit_ms, status);
 }
 

@@ -7,8 +7,6 @@
 #define DIRECTION_SETUP_NS	100
 /* A latched fault clears after this long selected, then this long deselected. */
 #define FAULT_CLEAR_NS		50000
-/* Some drives park this far beyond their last cylinder. */
-#define PARKING_CYLINDERS	128
 /* The rate of the first drives, which buffer no steps. */
 #define SLOW_STEP_US		3200
 #define LATE_TRACK_0_NS		(20 * NSEC_PER_MSEC)
@@ -88,7 +86,7 @@ static bool searching(u32 status)
 static int st506_recalibrate(struct rd_drive *drive)
 {
 	const struct rd_model *model = &drive->model;
-	u32 status, steps = model->cylinders + PARKING_CYLINDERS;
+	u32 status, steps = model->cylinders + RD_PARKING_CYLINDERS;
 	int err;
 
 	err = st506_get_status(drive, &status) ?: look_for_track_0(drive, &status);

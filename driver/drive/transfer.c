@@ -61,6 +61,19 @@ static int step_ahead(void *context)
 	return err;
 }
 
+/* A drive that loses its track goes back to cylinder 0 by itself. The next access clears it. */
+static int check_on_track(struct rd_drive *drive)
+{
+	const u32 telling = RD_DRIVE_READY | RD_DRIVE_SEEK_FAULT | RD_DRIVE_FAULT;
+	u32 status;
+	int err = rd_drive_ops(drive)->get_status(drive, &status);
+
+	if (err || (status & telling) == RD_DRIVE_READY)
+		return err;
+	return rd_drive_report(drive, -EAGAIN, "the drive faulted as it read cylinder %u",
+			       drive->cylinder);
+}
+
 /* The head is selected. */
 static int take_capture(struct rd_drive *drive, const struct rd_place *place, u32 bytes,
 			struct rd_capture *capture)
@@ -133,6 +146,8 @@ int rd_drive_read(struct rd_drive *drive, const struct rd_place *place, u32 over
 		err = rd_drive_take_cable(drive) ?: capture_bytes(drive, place, bytes, capture);
 	if (err == -EAGAIN && place->next_is_inward && !drive->model.floppy)
 		err = capture_bytes(drive, &staying, bytes, capture);
+	if (!err && place->has_no_ids)
+		err = check_on_track(drive);
 	/* A drive that dies now does not take this capture with it. */
 	if (!err && place->next_head_follows && !drive->model.floppy) {
 		rd_drive_leave_cable(drive, start_early(drive, place, bytes));

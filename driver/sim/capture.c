@@ -18,6 +18,8 @@ void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 		return;
 
 	capture->drive = drive;
+	if (drive->surface.load_error)
+		drive->surface.cylinder = SIM_NO_TRACK;
 	drive->noisy = sim_take_fault(&drive->knobs.noisy_captures);
 	sim_choose_flaws(drive);
 	/* Flux has no gate, so it is the capture that can come too early. */

@@ -239,9 +239,9 @@ static int encode_flux(struct sim_drive *drive)
 void sim_record_end(struct sim_drive *drive)
 {
 	struct sim_surface *surface = &drive->surface;
-	int err = 0;
+	int err = surface->written ? surface->load_error : 0;
 
-	if (surface->written && surface->coding == RETRODISK_CODING_FLUX)
+	if (surface->written && !err && surface->coding == RETRODISK_CODING_FLUX)
 		err = encode_flux(drive);
 	if (surface->written && !err)
 		err = sim_medium_save(drive);

@@ -106,6 +106,7 @@ struct sim_surface {
 	u32 transition_count;
 	u32 transition_room;
 	bool written;
+	int load_error;		/* one that may pass; what the medium holds is not known */
 };
 
 /* What users may change at any time. Documentation/simulator.md lists them. */
@@ -192,6 +193,7 @@ struct sim_smd {
 	u64 unit_at;		/* when each line last changed */
 	u64 bus_at;
 	u64 tag_at;
+	u64 error_until;	/* of a seek error that has been cleared */
 	u32 address;		/* where it believes that it is */
 	u32 head;
 	bool seek_error;

@@ -11,6 +11,8 @@
 #define TAG_NS		1000
 #define HEAD_NS		15000	/* from head selection to READ GATE */
 #define BAD_ADDRESS_NS	450000
+/* Assumed: the processor leaves SEEK ERROR up this long after RTZ. */
+#define REACTION_NS	100000
 #define RESTORE_NS	(50 * NSEC_PER_MSEC)
 
 #define TAGS		(RD_OUT_SMD_TAG_1 | RD_OUT_SMD_TAG_2 | RD_OUT_SMD_TAG_3)
@@ -89,6 +91,7 @@ static void control(struct sim_drive *drive, u64 now, u32 bus)
 	if (!(bus & BIT(6)) || now < drive->up_at)
 		return;
 	go_to_zero(drive, now);
+	drive->smd.error_until = drive->smd.seek_error ? now + REACTION_NS : 0;
 	drive->smd.seek_error = false;
 	drive->smd.head = 0;
 	/* A real one reads its switches only as power comes, which would be tedious here. */
@@ -157,6 +160,8 @@ static u32 smd_read_lines(struct sim_drive *drive, u64 now)
 		lines |= RD_IN_SMD_ON_CYLINDER;
 	if (seek_ended(drive, now))
 		lines |= RD_IN_SMD_SEEK_END | (drive->smd.seek_error ? RD_IN_SMD_SEEK_ERROR : 0);
+	if (now < drive->smd.error_until)
+		lines |= RD_IN_SMD_SEEK_END | RD_IN_SMD_SEEK_ERROR;
 	if (drive->smd.fault)
 		lines |= RD_IN_SMD_FAULT;
 	if (smd_is_protected(drive))

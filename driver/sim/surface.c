@@ -120,6 +120,7 @@ struct sim_surface *sim_surface_under_head(struct sim_drive *drive)
 	surface->transition_count = 0;
 
 	err = sim_medium_load(drive) ?: place(surface);
+	surface->load_error = err == -ENOMEM || err == -EINTR || err == -EIO ? err : 0;
 	if (err)
 		pr_err_ratelimited("%s/%u: cannot load cylinder %u head %u of the medium: %pe\n",
 				   drive->card_name, drive->unit, cylinder, head, ERR_PTR(err));

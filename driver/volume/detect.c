@@ -62,9 +62,12 @@ static int probe_disk(struct rd_volume *volume, struct rd_survey *survey, int hi
 
 int rd_volume_wrong_switches(struct rd_volume *volume, const struct rd_format *format)
 {
-	return rd_drive_report(volume->drive, -EINVAL,
-			       "the drive's switches give sectors of %u bytes, and %s needs %u; set them so and try again",
-			       volume->drive->sector_pitch, format->name, format->pitch_bytes);
+	struct rd_drive *drive = volume->drive;
+
+	return rd_drive_report(drive, -EINVAL,
+			       "the drive's switches give sectors of %u bytes, and %s needs %u (on SMD, %u a track); set them so, cycle its power and try again",
+			       drive->sector_pitch, format->name, format->pitch_bytes,
+			       drive->model.track_bytes / format->pitch_bytes);
 }
 
 /*
@@ -100,21 +103,16 @@ static void remark_on_heads(struct rd_volume *volume, u32 dead)
 	u32 head;
 
 	if (!drive->settings.heads && geometry->heads < drive->model.heads)
-		rd_drive_remark(drive,
-				"only %u of the %u heads have sectors of their own; if the others have died, give the number of heads",
-				geometry->heads, drive->model.heads);
+		rd_drive_remark(drive, RD_FEWER_HEADS, geometry->heads, drive->model.heads);
 	for (head = 0; head < geometry->heads; head++) {
 		const struct rd_head_quirk *quirk = &geometry->quirks[head];
 
 		if (dead & BIT(head))
-			rd_drive_remark(drive, "head %u gives only noise", head);
+			rd_drive_remark(drive, RD_DEAD_HEAD, head);
 		if (quirk->cylinder_offset)
-			rd_drive_remark(drive, "head %u reads cylinder n%+d, which is made up for",
-					head, quirk->cylinder_offset);
+			rd_drive_remark(drive, RD_OFFSET_HEAD, head, quirk->cylinder_offset);
 		if (quirk->head_offset)
-			rd_drive_remark(drive,
-					"head %u has the IDs of head %d, and is placed as %u",
-					head, head + quirk->head_offset, head);
+			rd_drive_remark(drive, RD_ALIAS_HEAD, head, head + quirk->head_offset, head);
 	}
 }
 

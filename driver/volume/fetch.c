@@ -49,6 +49,7 @@ int rd_volume_capture(struct rd_volume *volume, u32 position, u32 head, u32 sect
 		.gate = gate,
 		.next_is_inward = in_sequence && may_move_on(volume, position, head),
 		.next_head_follows = in_sequence && head + 1 < volume->geometry.heads,
+		.has_no_ids = volume->format && !rd_format_has_ids(volume->format),
 	};
 
 	if (place.cylinder >= volume->drive->model.cylinders)

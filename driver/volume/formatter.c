@@ -70,15 +70,19 @@ static int try_pattern(struct rd_volume *volume, struct rd_track *track, const u
 		       bool strict, unsigned long *bad)
 {
 	u32 forgiven_above = strict ? volume->geometry.sectors / 2 : 0;
-	unsigned int try;
+	/* A floppy has no spares, so a track with a bad sector is written again. */
+	bool insist = volume->removable && !strict;
+	u32 try, tries = insist ? volume->drive->model.write_tries : FORMAT_TRIES;
 	int err = -EAGAIN;
 
-	for (try = 0; try < FORMAT_TRIES && err == -EAGAIN; try++) {
+	for (try = 0; try < tries; try++) {
 		/* A floppy's witnesses may take the heads away. */
 		err = (volume->removable ? creep_to(volume, track->cylinder) : 0) ?:
 		      lay_down(volume, track, pattern) ?: rd_volume_read_once(volume, track);
 		if (!err && find_bad(volume, track, NULL) > forgiven_above)
 			err = rd_volume_read_once(volume, track);
+		if (err != -EAGAIN && (err || !insist || !find_bad(volume, track, NULL)))
+			break;
 	}
 	if (!err)
 		find_bad(volume, track, bad);

@@ -106,6 +106,14 @@ static int take_defects(struct rd_drive *drive, const struct retrodisk_defect *d
 			return rd_drive_report(drive, -EINVAL,
 					       "the defect at cylinder %u head %u is not on this drive",
 					       defect->cylinder, defect->head);
+		/* The factory's list is kept as it is. */
+		if (defect->source != RETRODISK_DEFECT_FACTORY &&
+		    (defect->byte >= drive->model.track_bytes ||
+		     defect->length > drive->model.track_bytes))
+			return rd_drive_report(drive, -EINVAL,
+					       "the defect at cylinder %u head %u is beyond the track's %u bytes",
+					       defect->cylinder, defect->head,
+					       drive->model.track_bytes);
 		table->defects[table->defect_count++] = *defect;
 	}
 	return 0;

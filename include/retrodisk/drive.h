@@ -85,6 +85,7 @@ struct rd_place {
 	const struct rd_gate_schedule *gate;
 	bool next_is_inward;	/* the heads may move on during the read-out */
 	bool next_head_follows;	/* its capture may start while this one is decoded */
+	bool has_no_ids;	/* so only the drive can tell that it has left the track */
 	/* For writing a floppy: */
 	u32 cell_hz;
 	bool double_density;

@@ -440,6 +440,13 @@ bool rd_survey_supports(const struct rd_survey *survey, const struct rd_format *
 void rd_survey_geometry(const struct rd_survey *survey, const struct rd_format *format,
 			u32 track_bytes, struct rd_geometry *geometry);
 
+/* What the driver and the tool both remark on heads. */
+#define RD_FEWER_HEADS \
+	"only %u of the %u heads have sectors of their own; if the others have died, give --heads"
+#define RD_DEAD_HEAD	"head %u gives only noise"
+#define RD_OFFSET_HEAD	"head %u reads cylinder n%+d, which is made up for"
+#define RD_ALIAS_HEAD	"head %u has the IDs of head %d, and is placed as %u"
+
 /* For the names of the best and its rival. */
 #define RD_AMBIGUOUS \
 	"the format is ambiguous: %s was chosen, and %s reads as much; if the result is wrong, name that one"

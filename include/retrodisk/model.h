@@ -71,6 +71,8 @@ struct rd_model {
 #define RD_MAX_STEP_US		60000
 #define RD_MAX_SETTLE_MS	250
 #define RD_MAX_MOTOR_MS		5000
+/* Some drives park this far beyond their last cylinder. */
+#define RD_PARKING_CYLINDERS	128
 /* No such cylinder. */
 #define RD_NEVER		RD_MAX_CYLINDERS
 

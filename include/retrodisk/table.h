@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The defect table of a disk that we formatted. Documentation/defects.md has
+ * The defect table of a disk that we formatted. Documentation/stored.md has
  * its layout. Built into the tool as well.
  *
  * A track or a sector is counted here in the order of the block device.

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
-/* The simulator's medium file. Documentation/media.md describes it. */
+/* The simulator's medium file. Documentation/stored.md describes it. */
 #ifndef UAPI_RETRODISK_MEDIUM_H
 #define UAPI_RETRODISK_MEDIUM_H
 

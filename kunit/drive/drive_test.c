@@ -108,6 +108,28 @@ static void priam_recovers_from_a_drive_fault(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
 }
 
+static void a_fault_voids_a_capture_that_has_no_ids(struct kunit *test)
+{
+	static const struct rd_gate_schedule gate_low;
+	struct rd_place place = { 60, 0, &gate_low, .next_head_follows = true, .has_no_ids = true };
+	struct rig *rig = rig_started(test, "diskos-3350");
+
+	KUNIT_ASSERT_EQ(test, rd_drive_read(&rig->drive, &place, 0, rig->capture), 0);
+	rig->unit->model->pins->raise_fault(rig->unit);
+	place.head = 1;
+	KUNIT_EXPECT_EQ(test, rd_drive_read(&rig->drive, &place, 0, rig->capture), -EAGAIN);
+	KUNIT_EXPECT_EQ(test, rd_drive_read(&rig->drive, &place, 0, rig->capture), 0);
+}
+
+static void a_faulted_priam_is_reset_before_it_is_parked(struct kunit *test)
+{
+	struct rig *rig = rig_started(test, "diskos-3350");
+
+	rig->unit->model->pins->raise_fault(rig->unit);
+	KUNIT_EXPECT_EQ(test, rd_drive_stop(&rig->drive, true), 0);
+	KUNIT_EXPECT_EQ(test, status_of(test, rig), RD_DRIVE_WRITE_PROTECT);
+}
+
 static void p4_priam_waits_out_a_long_brake(struct kunit *test)
 {
 	struct rig *rig = rig_started(test, "diskos-3350");
@@ -182,6 +204,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(old_priam_firmware_has_its_marks_timed),
 	KUNIT_CASE(priam_recovers_from_a_seek_fault),
 	KUNIT_CASE(priam_recovers_from_a_drive_fault),
+	KUNIT_CASE(a_fault_voids_a_capture_that_has_no_ids),
+	KUNIT_CASE(a_faulted_priam_is_reset_before_it_is_parked),
 	KUNIT_CASE(p4_priam_waits_out_a_long_brake),
 	KUNIT_CASE_PARAM(an_empty_unit_is_named, next_model),
 	KUNIT_CASE(other_st506_drives_are_stepped_and_tested),

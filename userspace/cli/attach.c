@@ -160,9 +160,7 @@ static void announce(const char *drive, const struct simulation *simulation, boo
 		return;
 	heads = device_number(&device, "geometry/heads");
 	if (heads < simulation->heads_in_file)
-		remark_on(device.path,
-			  "only %u of the %u heads have sectors of their own; if the others have died, give --heads",
-			  heads, simulation->heads_in_file);
+		remark_on(device.path, RD_FEWER_HEADS, heads, simulation->heads_in_file);
 	if (json) {
 		json_object *report = json_object_new_object();
 

@@ -14,17 +14,21 @@ static void take_skip_record(struct defect_list *list, const struct rd_track *tr
 {
 	const struct retrodisk_skip_record *record = &track->skip_record;
 	struct retrodisk_defect defect = { .cylinder = track->cylinder, .head = track->head };
+	bool suspect = record->status == RETRODISK_BAD;
 	unsigned int i;
 
-	if (record->status == RETRODISK_BAD) {
-		defect.source = RETRODISK_DEFECT_SUSPECT;
-		defect_list_add(list, &defect);
-	}
+	/* The factory flags a whole track in a way that the manuals do not give. */
 	for (i = 0; i < RETRODISK_SKIP_DEFECTS; i++) {
 		defect.byte = record->defects[i];
-		if (defect.byte)
+		if (defect.byte >= RD_MAX_TRACK_BYTES)
+			suspect = true;
+		else if (defect.byte)
 			defect_list_add(list, &defect);
 	}
+	defect.byte = 0;
+	defect.source = RETRODISK_DEFECT_SUSPECT;
+	if (suspect)
+		defect_list_add(list, &defect);
 }
 
 static int read_skip_records(struct defect_list *list, const struct source *source,

@@ -109,8 +109,10 @@ int device_failure(const struct device *device, const char *doing)
 	end_progress();
 	if (cause == EBUSY)
 		return fail("%s is in use; unmount or close it first", device->path);
+	if (cause == EPERM)
+		return fail("cannot %s: %m; raw access and formatting need root", doing);
 	read_attribute(device->folder, "last_message", message);
-	return fail("cannot %s: %s", doing, *message && cause != EPERM ? message : strerror(cause));
+	return fail("cannot %s: %s", doing, *message ? message : strerror(cause));
 }
 
 /* @unit_folder has PATH_MAX bytes. */

@@ -16,10 +16,12 @@ static int explain(const char *module, char *output)
 
 	uname(&kernel);
 	if (strstr(output, "not found in directory"))
-		return fail("the module %s is not installed for Linux %s; install that kernel's headers, and then retrodisk-dkms or 'make install'",
-			    module, kernel.release);
+		return fail_on(module,
+			       "this module is not installed for Linux %s; install that kernel's headers, and then retrodisk-dkms or 'make install'",
+			       kernel.release);
 	if (strstr(output, "Key was rejected") || strstr(output, "Required key not available"))
-		return fail("the kernel takes only signed modules, as it does with Secure Boot; enrol DKMS's key with 'mokutil --import /var/lib/dkms/mok.pub', and restart");
+		return fail_on(module,
+			       "the kernel takes only signed modules, as it does with Secure Boot; enrol DKMS's key with 'mokutil --import /var/lib/dkms/mok.pub', and restart");
 	if (strstr(output, "Exec format error") || strstr(output, "Invalid module format"))
 		return fail("the module %s was built for another kernel than %s; install it again",
 			    module, kernel.release);

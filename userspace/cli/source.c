@@ -106,20 +106,16 @@ static void remark_on_heads(const struct source *source, const struct options *o
 	u32 head;
 
 	if (!options->drive.heads && geometry->heads < media->heads && media->cylinders > 1)
-		remark_on(media->path,
-			  "only %u of the %u heads have sectors of their own; if the others have died, give --heads",
-			  geometry->heads, media->heads);
+		remark_on(media->path, RD_FEWER_HEADS, geometry->heads, media->heads);
 	for (head = 0; head < geometry->heads; head++) {
 		const struct rd_head_quirk *quirk = &geometry->quirks[head];
 
 		if (source->findings.dead_heads & BIT(head))
-			remark("head %u gives only noise", head);
+			remark(RD_DEAD_HEAD, head);
 		if (quirk->cylinder_offset)
-			remark("head %u reads cylinder n%+d, which is made up for", head,
-			       quirk->cylinder_offset);
+			remark(RD_OFFSET_HEAD, head, quirk->cylinder_offset);
 		if (quirk->head_offset)
-			remark("head %u has the IDs of head %d, and is placed as %u", head,
-			       head + quirk->head_offset, head);
+			remark(RD_ALIAS_HEAD, head, head + quirk->head_offset, head);
 	}
 }
 

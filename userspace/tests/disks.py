@@ -218,7 +218,7 @@ def sigrok(track, megahertz=100, unit=1, chunks=1, order=iter, slowness=1):
 
 
 def native(tracks, version=1):
-    """An ST-506 medium of cells, as Documentation/media.md gives it."""
+    """An ST-506 medium of cells, as Documentation/stored.md gives it."""
     cylinders, heads = extent(tracks)
     out = io.BytesIO()
     out.write(b"RDMEDIUM" + struct.pack("<5I", version, cylinders, heads, 32768, 0))

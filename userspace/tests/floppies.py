@@ -118,7 +118,7 @@ def _flux(string, jitter, wobble):
 
 
 def medium(tracks, rpm=300, tpi=0, heads=2, jitter=0, wobble=0):
-    """As Documentation/media.md gives it. A list of tracks is one revolution after another."""
+    """As Documentation/stored.md gives it. A list of tracks is one revolution after another."""
     slot, out = 320 << 10, io.BytesIO()
     out.write(b"RDMEDIUM" + struct.pack("<5I2BHI", 2, max(c for c, _ in tracks) + 1, heads, slot,
                                         0, 0, tpi, 0, rpm).ljust(4088, b"\0"))

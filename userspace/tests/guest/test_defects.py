@@ -117,7 +117,7 @@ class Mapping(GuestCase):
 
 
 class StoredTables(GuestCase):
-    """Made from Documentation/defects.md, so that a later release must still read them."""
+    """Made from Documentation/stored.md, so that a later release must still read them."""
 
     def disk(self, version):
         body = struct.pack("<IH24s9H", 5, 1, b"xebec-256", 12, 1, 32, 1, 7, 32, 3, 1, 1)

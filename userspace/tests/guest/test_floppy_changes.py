@@ -140,6 +140,15 @@ class Changes(GuestCase):
                 self.assert_second_disk_is_safe(device, second, lambda: None)
                 self.detach(device)
 
+    def test_a_format_writes_a_track_again_that_does_not_read_back(self):
+        device = self.formatted("sa860", "ibm-3740", "--cylinders", 2)
+        before = self.counters(device)["writes"]
+        self.run_tool("format", device, "--yes")
+        usual = self.counters(device)["writes"] - before
+        self.run_tool("sim", "defect", device, 1, 0, 2100)
+        self.run_tool("format", device, "--yes", status=1)
+        self.assertEqual(self.counters(device)["writes"] - before, 2 * usual + 9)
+
     def test_write_protection(self):
         first, _ = self.two_disks()
         device = self.attach("auto", first, "--rw", "--sim-set", "write_protect=1")

@@ -42,6 +42,12 @@ class WholeFiles(Case):
                 with self.subTest(name, packer=packer):
                     self.assert_same(self.decoded(self.file("dïsk 1", packer(data))), expected)
 
+    def test_a_track_that_the_factory_flagged_is_suspect(self):
+        tracks = disks.disk(2, 3, disks.priam_track)
+        tracks[1, 2] = disks.priam_track(1, 2, defects=(0xffff, 700, 0))
+        self.assertEqual(sorted(self.defects(self.file("a.nrz", disks.nrz(tracks)))),
+                         [(1, 2, 0, "suspect"), (1, 2, 700, "factory")])
+
     def test_priam_in_all_four_sizes(self):
         for size, sectors in (128, 114), (256, 66), (512, 35), (1024, 18):
             path = self.file("a.nrz", disks.nrz(disks.disk(2, 7, disks.priam_track, size=size)))
