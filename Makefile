@@ -6,7 +6,12 @@ MODULES := modules
 VM ?= uml
 SERIES ?= 6.12
 SECTORS ?= 1000000
+MINUTES ?= 10
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+
+COUNTED := $(if $(COVERAGE),-coverage)
+# UML has one CPU, and atomic counters would slow the decoder many times over.
+UML := ARCH=um $(if $(COVERAGE),GCOV_PROFILE=y CFLAGS_GCOV="--coverage -fno-tree-loop-im")
 
 NEED := userspace/vm/need
 KERNEL := userspace/vm/kernel
@@ -14,7 +19,7 @@ KERNEL := userspace/vm/kernel
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tools vm demo test clean guest-uml guest-qemu guest-kunit
-.PHONY: bitstream card-test guest-bench bench
+.PHONY: bitstream card-test guest-bench bench fuzz stress coverage
 
 all: modules tools
 
@@ -51,11 +56,11 @@ overlays:
 
 guest-uml:
 	@$(NEED) uml
-	+@kdir=$$($(KERNEL) uml) && $(call kbuild,uml,"$$kdir",ARCH=um RETRODISK_BENCH=m)
+	+@kdir=$$($(KERNEL) uml) && $(call kbuild,uml$(COUNTED),"$$kdir",$(UML) RETRODISK_BENCH=m)
 
 guest-kunit:
 	@$(NEED) uml
-	+@kdir=$$($(KERNEL) uml) && $(call kbuild,kunit,"$$kdir",ARCH=um RETRODISK_KUNIT=y W=1)
+	+@kdir=$$($(KERNEL) uml) && $(call kbuild,kunit$(COUNTED),"$$kdir",$(UML) RETRODISK_KUNIT=y W=1)
 
 guest-qemu:
 	@$(NEED) qemu
@@ -85,12 +90,24 @@ bench: tools
 	@$(MAKE) -s $(JOBS) -f userspace/Makefile build/trial
 	@PATH="$(CURDIR)/build:$$PATH" userspace/tests/figures/figures.py $(SECTORS) $(PARTS)
 
+fuzz:
+	@$(NEED) tools fuzz
+	@userspace/tests/fuzz/run -max_total_time=$$(($(MINUTES) * 60)) $(TARGETS)
+
+stress:
+	@$(NEED) tools uml qemu test
+	@MINUTES=$(MINUTES) userspace/tests/run stress_uml stress_qemu
+
+coverage:
+	@$(NEED) tools uml demo bench test
+	@userspace/tests/coverage
+
 demo:
 	@$(NEED) tools qemu demo
 	@$(MAKE) $(JOBS) vm VM=qemu RUN=userspace/vm/demo
 
 test:
-	@$(NEED) tools uml qemu demo bench bitstream test overlays devicetree cross deb
+	@$(NEED) tools uml qemu demo bench bitstream test overlays devicetree cross deb fuzz
 	@userspace/tests/run
 
 clean:

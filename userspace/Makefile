@@ -4,7 +4,7 @@
 OUT ?= build
 HOSTCC ?= gcc
 CFLAGS ?= -O2 -g
-LIBRARIES := libarchive json-c nettle smartcols zlib
+LIBRARIES := libarchive json-c liblzma nettle smartcols zlib
 
 SHARED := $(wildcard driver/codec/*.c driver/format/*.c) driver/drive/models.c
 LANGUAGE := $(addprefix userspace/language/, keys.c parse.c)
@@ -39,8 +39,25 @@ $(OUT)/objects/driver/format/catalogue.o: FLAGS += -I$(OUT)
 $(OUT)/trial: $(TRIAL)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lm
 
+FUZZER := $(filter-out %/cli/main.o,$(OBJECTS)) $(patsubst %.c,$(OUT)/objects/%.o, \
+	$(wildcard userspace/tests/fuzz/*.c) $(addprefix driver/greaseweazle/, command.c flux.c))
+ADAPTER := $(filter $(OUT)/objects/driver/greaseweazle/% %/fuzz/greaseweazle.o,$(FUZZER))
+# adapter_shim.h stands in for these.
+KERNEL_HEADERS := $(patsubst %,$(OUT)/linux/%.h,bits kfifo math64 mutex sizes string time64 \
+	tty wait)
+
+$(KERNEL_HEADERS):
+	mkdir -p $(@D)
+	touch $@
+
+$(ADAPTER): FLAGS += -I$(OUT) -include userspace/tests/fuzz/adapter_shim.h
+$(ADAPTER): | $(KERNEL_HEADERS)
+
+$(OUT)/fuzzer: $(FUZZER)
+	$(CC) -fsanitize=fuzzer $(CFLAGS) -o $@ $^ $(shell pkg-config --libs $(LIBRARIES)) -lm
+
 $(OUT)/objects/%.o: %.c userspace/Makefile
 	mkdir -p $(@D)
 	$(CC) $(FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
--include $(OBJECTS:.o=.d) $(TRIAL:.o=.d)
+-include $(OBJECTS:.o=.d) $(TRIAL:.o=.d) $(FUZZER:.o=.d)

@@ -23,6 +23,11 @@ as_root() {
 	fi
 }
 
+# Until fewer than $1 jobs run in the background.
+wait_for_room() {
+	while [ "$(jobs -rp | wc -l)" -ge "$1" ]; do wait -n || true; done
+}
+
 have_apt() {
 	command -v apt-get >/dev/null && command -v dpkg-query >/dev/null
 }
