@@ -58,6 +58,7 @@ $(OUT)/fuzzer: $(FUZZER)
 
 $(OUT)/objects/%.o: %.c userspace/Makefile
 	mkdir -p $(@D)
-	$(CC) $(FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(FLAGS) $(CPPFLAGS) $(CFLAGS) $(if $(filter driver/codec/%,$<),$(CODEC_CFLAGS)) \
+		-MMD -MP -c -o $@ $<
 
 -include $(OBJECTS:.o=.d) $(TRIAL:.o=.d) $(FUZZER:.o=.d)

@@ -79,10 +79,12 @@ class WholeDrives(GuestCase):
 class Formatting(GuestCase):
     def test_every_format_holds_data_with_and_without_a_map(self):
         for entry in (e for e in self.report("formats") if e["writable"] and not e["floppy"]):
-            for plain in (), ("--no-defect-map",):
+            for plain in False, True:
                 with self.subTest(entry["name"], plain=plain):
-                    device = self.small("priam" if entry["encoding"] == "nrz" else "st506",
-                                        entry["name"], format_with=plain)
+                    device = self.formatted(
+                        "priam" if entry["encoding"] == "nrz" else "st506", entry["name"],
+                        "--cylinders", 8, "--heads", 2,
+                        format_with=["--no-defect-map"] if plain else ["--spares", 8])
                     data = self.fill(device)
                     self.assertEqual(self.counters(device)["rewrites"], 0)
                     device = self.reattach(device)

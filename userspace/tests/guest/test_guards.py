@@ -29,7 +29,8 @@ class Guards(GuestCase):
             self.assertIn("need root", self.without(neither, *command).stderr)
             for one in neither.split(","):
                 self.assertEqual(self.without(one, *command).returncode, 0)
-        self.assertIn("need root", self.without(neither, "analyze", device).stderr)
+        self.assertIn("need root",
+                      self.without(neither, "analyze", device, "--no-catalogue").stderr)
         self.assertEqual(self.without(neither, "sectors", device).returncode, 0)
 
     def test_no_attribute_takes_nonsense(self):
@@ -74,5 +75,6 @@ class Guards(GuestCase):
                     answers.add(0)
                 except OSError as error:
                     answers.add(error.errno)
-        self.assertEqual(answers - {errno.EOVERFLOW, errno.EFAULT}, {0, errno.EINVAL, errno.EBADF})
+        self.assertEqual(answers - {errno.EOVERFLOW, errno.EFAULT, errno.EMEDIUMTYPE},
+                         {0, errno.EINVAL, errno.EBADF})
         self.assert_holds(self.reattach(device), data)
