@@ -112,7 +112,8 @@ static void remark_on_heads(struct rd_volume *volume, u32 dead)
 		if (quirk->cylinder_offset)
 			rd_drive_remark(drive, RD_OFFSET_HEAD, head, quirk->cylinder_offset);
 		if (quirk->head_offset)
-			rd_drive_remark(drive, RD_ALIAS_HEAD, head, head + quirk->head_offset, head);
+			rd_drive_remark(drive, RD_ALIAS_HEAD, head, head + quirk->head_offset,
+					head);
 	}
 }
 

@@ -95,7 +95,9 @@ static ssize_t from_xz(void *stream, void *block, const char **reason)
 	}
 	*reason = xz->status == LZMA_MEMLIMIT_ERROR ? "it needs too much memory; use xz -d" :
 		  xz->status == LZMA_BUF_ERROR ? "unexpected end" : "bad data or a wrong check";
-	return BLOCK_BYTES - (int)lzma->avail_out ?: xz->status == LZMA_STREAM_END ? 0 : -1;
+	if (lzma->avail_out == BLOCK_BYTES && xz->status != LZMA_STREAM_END)
+		return -1;
+	return BLOCK_BYTES - lzma->avail_out;
 }
 
 /* A medium may be nearly all holes. */

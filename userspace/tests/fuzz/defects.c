@@ -60,7 +60,7 @@ void fuzz_defect_table(const struct fuzz_target *target, const u8 *data, size_t 
 		rd_track_add(&track, format->first_sector + i, format->sector_size)->status =
 			RETRODISK_OK;
 	memset(track.data, 0, RD_TABLE_BYTES);
-	memcpy(track.data, data, min(size, (size_t)RD_TABLE_BYTES));
+	memcpy(track.data, data, min_t(size_t, size, RD_TABLE_BYTES));
 	mend_check(track.data);
 	if (rd_table_unpack(&table, &image, &track, format))
 		return;

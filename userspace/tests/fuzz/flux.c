@@ -21,7 +21,8 @@ static void describe(struct rd_capture *capture, const struct header *header,
 
 	capture->clock_hz = le32toh(header->clock_hz) ?: 1;
 	if (format->rpm)
-		capture->rpm = clamp((u32)le16toh(header->rpm), RD_MIN_FLOPPY_RPM, RD_MAX_FLOPPY_RPM);
+		capture->rpm = clamp((u32)le16toh(header->rpm), RD_MIN_FLOPPY_RPM,
+				     RD_MAX_FLOPPY_RPM);
 	if (format->encoding == RD_ENCODING_NRZ) {
 		capture->signal = RD_SIGNAL_NRZ;
 		capture->length *= 8;

@@ -14,8 +14,8 @@ struct fuzz_target {
 	const char *model;	/* that is named for an input of even length; or NULL */
 };
 
-int LLVMFuzzerInitialize(int *argc, char ***argv);
-int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
+int fuzz_start(int *argc, char ***argv) __asm__("LLVMFuzzerInitialize");
+int fuzz_one_input(const u8 *data, size_t size) __asm__("LLVMFuzzerTestOneInput");
 
 /* Returns the path, which holds until the next call. */
 const char *fuzz_file(const char *ending, const void *data, size_t size);

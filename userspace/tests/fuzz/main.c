@@ -44,7 +44,7 @@ const char *fuzz_file(const char *ending, const void *data, size_t size)
 	return path;
 }
 
-int LLVMFuzzerInitialize(int *argc, char ***argv)
+int fuzz_start(int *argc, char ***argv)
 {
 	const char *name = getenv("TARGET");
 	unsigned int i;
@@ -64,7 +64,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 	return 0;
 }
 
-int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
+int fuzz_one_input(const u8 *data, size_t size)
 {
 	chosen->run(chosen, data, size);
 	return 0;

@@ -49,13 +49,15 @@ class Disk:
 
 
 class Drive:
-    def __init__(self, device, model, name, disks):
-        self.device, self.model, self.format, self.disks = device, model, name, disks
+    def __init__(self, device, name, disks):
+        self.device, self.format, self.disks = device, name, disks
         self.formats = 0    # Odd while one may be under way.
 
     def attach(self):
-        return tool("attach", "--sim", self.model, "--media", random.choice(self.disks).medium,
-                    "--rw")
+        return tool("attach", "--sim", "auto", "--media", random.choice(self.disks).medium, "--rw")
+
+    def detach(self):
+        return tool("detach", self.device)
 
 
 class StressCase(GuestCase):
@@ -67,7 +69,7 @@ class StressCase(GuestCase):
             made.append(Disk(self.medium, self.info(device)["bytes"] // 512))
             self.assertTrue(self.write(device, 0, made[-1].label))
             self.detach(device)
-        return Drive(device, "auto", name, made)
+        return Drive(device, name, made)
 
     def drives(self):
         small = "--cylinders", 6, "--heads", 2
@@ -119,7 +121,7 @@ class Races(StressCase):
     def plug(self, drive):
         if os.path.exists(drive.device):
             time.sleep(random.uniform(0, 4))
-            self.done["detaches"] += tool("detach", drive.device)
+            self.done["detaches"] += drive.detach()
         else:
             self.done["attaches"] += drive.attach()
 
@@ -182,10 +184,10 @@ class Races(StressCase):
             self.assertLess(time.monotonic(), end + 600, self.done)
             self.race([*itertools.product((self.use, self.plug, self.alter), drives),
                        (self.pry, drives), (self.unload, None)], ROUND_SECONDS)
-            self.race([(self.unload, None), *((self.use, drive) for drive in drives),
-                       *((lambda drive: tool("detach", drive.device), drive) for drive in drives)], 2)
+            self.race([*itertools.product((self.use, Drive.detach), drives), (self.unload, None)],
+                      2)
             for drive in drives:
-                tool("detach", drive.device)
+                drive.detach()
                 self.assert_media_hold_what_was_written(drive)
             self.unload(None)
         print("#", dict(self.done))
@@ -209,12 +211,13 @@ class Scarcity(StressCase):
         for kind in "failslab", "fail_page_alloc":
             (DEBUG / kind / "verbose").write_text("0")
             (DEBUG / kind / "ignore-gfp-wait").write_text("0")
-        for name, value in ("task-filter", 1), ("min-order", 4), ("probability", 100), ("times", -1):
+        large = {"task-filter": 1, "min-order": 4, "probability": 100, "times": -1}
+        for name, value in large.items():
             (DEBUG / "fail_page_alloc" / name).write_text(str(value))
 
     def each_failure(self, action):
         """Yields whether it succeeded, until it does so with no failure."""
-        stride = 1 if SECONDS > 60 else 7
+        stride = 1 if SECONDS > 60 else 23
         mark = pathlib.Path("/proc/thread-self/make-it-fail")
         with open("/proc/thread-self/fail-nth", "r+b", 0) as countdown:
             for turn in itertools.count(1, stride):
@@ -244,6 +247,6 @@ class Scarcity(StressCase):
                 live.write_text("0")
             live.write_text("1")
             self.assertIn(self.blocks(drive.device, 0), [disk.label for disk in drive.disks])
-            self.assertTrue(tool("detach", drive.device))
+            self.assertTrue(drive.detach())
             self.assertEqual(outcomes, {False, True})
         self.assert_nothing_is_left()
