@@ -43,8 +43,7 @@ modules:
 
 tools:
 	@$(NEED) tools
-	@mkdir -p build
-	@flock build/tools.lock $(MAKE) -s $(JOBS) -f userspace/Makefile
+	@mkdir -p build && flock build/tools.lock $(MAKE) -s $(JOBS) -f userspace/Makefile
 
 .PHONY: overlays
 overlays:
