@@ -51,21 +51,21 @@ class Text(Case):
                      self.file(name, b""))
 
     def test_json_and_svg_keep_it_as_text(self):
-        own = self.file("own", b'like = wd1003\nname = <b>&"]]>')
+        own = self.file("own", b'[<b>&"]\nlike = wd1003')
         self.run_tool("image", self.file(os.fsdecode(b'"\xe9\x1b.emu'), disks.emu(TRACKS)),
                       self.folder / "a.img", "--format", own)
         report = json.loads((self.folder / "a.img.json").read_bytes())
         self.assertEqual(os.path.basename(report["source"]), r'"\xe9\x1b.emu')
-        self.assertEqual(report["summary"]["format"], '<b>&"]]>')
-        self.assertIn('<b>&"]]>: cylinder 0',
+        self.assertEqual(report["summary"]["format"], '<b>&"')
+        self.assertIn('<b>&": cylinder 0',
                       "".join(xml.parse(self.folder / "a.img.svg").getroot().itertext()))
 
 
 class AsPeopleHaveThem(Case):
     def test_names(self):
-        priam = disks.nrz(disks.disk(1, 3, disks.priam_track))
+        priam = disks.nrz(disks.disk(2, 3, disks.priam_track))
         for name in "DISK.NRZ", "Disque dur é.Nrz", "-.nrz":
-            self.assert_same(self.decoded(self.file(name, priam)), disks.image(1, 3, range(35)))
+            self.assert_same(self.decoded(self.file(name, priam)), disks.image(2, 3, range(35)))
         self.run_tool("convert", self.file("no ending", disks.emu(TRACKS)), self.folder / "Ü B.TR")
         self.assertEqual((self.folder / "Ü B.TR").read_bytes()[:4], b"\xeeMFM")
         self.assert_same(self.decoded(self.folder / "Ü B.TR"), IMAGE)
