@@ -132,7 +132,8 @@ void rig_power_on(struct kunit *test, struct rig *rig)
 	struct rd_link *link;
 
 	KUNIT_ASSERT_EQ(test, sim_card_power_on(&rig->sim, "rig"), 0);
-	link = rd_link_register("rig", &sim_link_ops, &rig->sim);
+	rig->ops = sim_link_ops;
+	link = rd_link_register("rig", &rig->ops, &rig->sim);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, link);
 	rig->link = link;
 	KUNIT_ASSERT_EQ(test, rd_card_open(&rig->card, "rig"), 0);

@@ -14,6 +14,7 @@
 struct rig {
 	struct sim_card sim;
 	struct sim_drive *unit;
+	struct rd_link_ops ops;
 	struct rd_link *link;
 	struct rd_card card;
 	struct rd_drive drive;

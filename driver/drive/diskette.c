@@ -8,6 +8,8 @@
 
 /* No hand swaps a disk in less. */
 #define SWAP_NS			NSEC_PER_SEC
+/* What a slow link may add to a seek or a capture. */
+#define LINK_DELAY_NS		NSEC_PER_SEC
 /* A drive with two speeds takes this long to change. */
 #define SPEED_CHANGE_NS		(500 * NSEC_PER_MSEC)
 #define RPM_HALFWAY		330
@@ -25,7 +27,16 @@ int rd_drive_lose_disk(struct rd_drive *drive)
 /* For when a swap would not have shown on DISK CHANGE. */
 void rd_diskette_doubt(struct rd_drive *drive)
 {
-	drive->floppy.unsure |= rd_card_now(drive->card) - drive->floppy.seen_at > SWAP_NS;
+	if (rd_card_now(drive->card) - drive->floppy.seen_at <= SWAP_NS)
+		return;
+	drive->floppy.unsure = true;
+	drive->floppy.lapsed = true;
+}
+
+/* How long work of @work_us has taken since @began, less any time in which the host stalled. */
+u64 rd_diskette_busy_ns(struct rd_drive *drive, u64 began, u32 work_us)
+{
+	return min(rd_card_now(drive->card) - began, (u64)work_us * NSEC_PER_USEC + LINK_DELAY_NS);
 }
 
 /* A jacket on its way out or in passes the write protect sensor. */
@@ -66,7 +77,7 @@ int rd_diskette_read_latch(struct rd_drive *drive)
 }
 
 /* Completes @capture, whose index shows that there is a disk. A short one may lack it. */
-int rd_diskette_observe(struct rd_drive *drive, struct rd_capture *capture)
+int rd_diskette_observe(struct rd_drive *drive, struct rd_capture *capture, u64 ended)
 {
 	struct rd_floppy *floppy = &drive->floppy;
 	u32 i;
@@ -76,7 +87,7 @@ int rd_diskette_observe(struct rd_drive *drive, struct rd_capture *capture)
 	for (i = 0; i < capture->mark_count; i++)
 		floppy->has_holes |= !capture->marks[i].index;
 	if (capture->mark_count) {
-		floppy->seen_at = rd_card_now(drive->card);
+		floppy->seen_at = ended;
 		return rd_diskette_watch(drive);
 	}
 	if (capture->length && rd_capture_ticks(capture) * floppy->rpm < 61ULL * capture->clock_hz)
@@ -95,6 +106,13 @@ int rd_drive_sense_disk(struct rd_drive *drive)
 		return -ENOMEDIUM;
 	err = rd_drive_take_cable(drive) ?: rd_diskette_watch(drive);
 	return rd_drive_leave_cable(drive, err) ?: drive->floppy.unsure;
+}
+
+/* Its data is about to be compared, which proves nothing if floppy.lapsed is set afterwards. */
+void rd_drive_question_disk(struct rd_drive *drive)
+{
+	drive->floppy.lapsed = false;
+	drive->floppy.seen_at = rd_card_now(drive->card);
 }
 
 /* From now on, as long as it is seen to turn. */

@@ -148,7 +148,9 @@ static void settle(struct rd_drive *drive, u64 began, u32 steps, u32 period_us)
 		period_us = own_us;
 	}
 	wait_us(drive, max_t(int, us, traits->reversal_ms * USEC_PER_MSEC - period_us));
-	drive->floppy.seen_at += rd_card_now(drive->card) - began;
+	/* A recalibration does not count its steps. */
+	us += (steps ?: drive->model.cylinders) * period_us;
+	drive->floppy.seen_at += rd_diskette_busy_ns(drive, began, us);
 }
 
 static int find_track_0(struct rd_drive *drive, u32 period_us)
@@ -200,8 +202,11 @@ static int shugart_seek(struct rd_drive *drive, u32 cylinder)
 
 static int shugart_capture(struct rd_drive *drive, u32 duration_us, struct rd_capture *capture)
 {
+	u64 began = rd_card_now(drive->card);
+
 	return rd_port_call(drive, capture, duration_us, capture) ?:
-	       rd_diskette_observe(drive, capture);
+	       rd_diskette_observe(drive, capture,
+				   began + rd_diskette_busy_ns(drive, began, duration_us));
 }
 
 static int shugart_check_writable(struct rd_drive *drive)

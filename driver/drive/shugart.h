@@ -28,8 +28,9 @@ int rd_shugart_rest(struct rd_drive *drive);
 
 /* diskette.c */
 void rd_diskette_doubt(struct rd_drive *drive);
+u64 rd_diskette_busy_ns(struct rd_drive *drive, u64 began, u32 work_us);
 int rd_diskette_watch(struct rd_drive *drive);
 int rd_diskette_read_latch(struct rd_drive *drive);
-int rd_diskette_observe(struct rd_drive *drive, struct rd_capture *capture);
+int rd_diskette_observe(struct rd_drive *drive, struct rd_capture *capture, u64 ended);
 
 #endif

@@ -104,8 +104,9 @@ int rd_volume_vouch(struct rd_volume *volume)
 
 	if (result <= 0)
 		return result;
+	rd_drive_question_disk(drive);
 	result = volume->format ? hear_witnesses(volume) : still_blank(volume);
-	if (result == SAME)
+	if (result == SAME && !drive->floppy.lapsed)
 		rd_drive_trust_disk(drive);
 	else
 		drive->floppy.unsure = true;

@@ -40,6 +40,7 @@ struct rd_floppy {
 
 	u64 seen_at;
 	bool unsure;		/* there has been time to swap the disk */
+	bool lapsed;		/* it went unwatched while it was being questioned */
 	bool gone;		/* it is not the one that was accepted */
 };
 
@@ -114,6 +115,7 @@ const char *rd_drive_status_name(unsigned int bit);
 /* For floppy drives only. */
 int rd_drive_accept_disk(struct rd_drive *drive);
 int rd_drive_sense_disk(struct rd_drive *drive);
+void rd_drive_question_disk(struct rd_drive *drive);
 void rd_drive_trust_disk(struct rd_drive *drive);
 int rd_drive_lose_disk(struct rd_drive *drive);
 int rd_drive_set_density(struct rd_drive *drive, u32 track_bytes);

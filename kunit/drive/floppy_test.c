@@ -162,12 +162,43 @@ static void an_early_side_change_spoils_the_write(struct kunit *test)
 	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->unit->last_violation ?: "", "tunnel erase"));
 }
 
+/* As a host does that stalls in its first sleep of a millisecond or more. */
+static u64 stall_ns;
+
+static void stalling_wait(void *context, u64 ns)
+{
+	if (ns >= MS) {
+		ns += stall_ns;
+		stall_ns = 0;
+	}
+	sim_link_ops.wait(context, ns);
+}
+
+static void a_stall_in_a_seek_or_a_capture_casts_doubt(struct kunit *test)
+{
+	struct rig *rig = rig_with_floppy(test, "floppy-5.25");
+	u32 cylinder;
+
+	rig->ops.wait = stalling_wait;
+	for (cylinder = 9; cylinder <= 10; cylinder++) {
+		KUNIT_ASSERT_EQ(test, rig_read(rig, 9, 0, NULL), 0);
+		KUNIT_EXPECT_FALSE(test, rig->drive.floppy.unsure);
+		rd_drive_question_disk(&rig->drive);
+		stall_ns = 3000ULL * MS;
+		KUNIT_EXPECT_EQ(test, rig_read(rig, cylinder, 0, NULL), 0);
+		KUNIT_EXPECT_TRUE(test, rig->drive.floppy.unsure);
+		KUNIT_EXPECT_TRUE(test, rig->drive.floppy.lapsed);
+		rd_drive_trust_disk(&rig->drive);
+	}
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(the_driver_and_the_simulator_agree, next_model),
 	KUNIT_CASE(remex_steps_keep_their_distance),
 	KUNIT_CASE(shugart_buffers_steps),
 	KUNIT_CASE(motor_and_side_take_their_time),
 	KUNIT_CASE(an_early_side_change_spoils_the_write),
+	KUNIT_CASE(a_stall_in_a_seek_or_a_capture_casts_doubt),
 	{}
 };
 

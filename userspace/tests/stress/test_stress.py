@@ -128,6 +128,8 @@ class Races(StressCase):
     def alter(self, drive):
         time.sleep(random.uniform(0, 6))
         if len(drive.disks) > 1:
+            # In one step it would take no time, and could come between a check and its write.
+            tool("sim", "eject", drive.device)
             self.done["swaps"] += tool("sim", "insert", drive.device,
                                        random.choice(drive.disks).medium, "--rw")
             return
@@ -171,7 +173,8 @@ class Races(StressCase):
             kept = {number: data for number, (when, data) in disk.blocks.items()
                     if when == drive.formats}
             image = self.decoded(disk.medium, status=None) if kept else b""
-            self.assertEqual({number: image[number * 512:][:512] for number in kept}, kept)
+            self.assertEqual([number for number in kept
+                              if image[number * 512:][:512] != kept[number]], [], drive.device)
             for other in set(drive.disks) - {disk}:
                 self.assertNotIn(other.label[:16], image)
 
