@@ -203,9 +203,11 @@ static int shugart_seek(struct rd_drive *drive, u32 cylinder)
 static int shugart_capture(struct rd_drive *drive, u32 duration_us, struct rd_capture *capture)
 {
 	u64 began = rd_card_now(drive->card);
+	int err = rd_port_call(drive, capture, duration_us, capture);
 
-	return rd_port_call(drive, capture, duration_us, capture) ?:
-	       rd_diskette_observe(drive, capture,
+	if (err)
+		return err;
+	return rd_diskette_observe(drive, capture,
 				   began + rd_diskette_busy_ns(drive, began, duration_us));
 }
 

@@ -200,6 +200,14 @@ def tr(tracks, retries=()):
     return b"".join(parts) + struct.pack("<iiII", -1, -1, 0, 0)
 
 
+def zipped(members):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return out.getvalue()
+
+
 def sigrok(track, megahertz=100, unit=1, chunks=1, order=iter, slowness=1):
     """The other channels are high."""
     low, high = b"\xfe" + b"\xff" * (unit - 1), b"\xff" * unit

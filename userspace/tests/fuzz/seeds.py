@@ -14,6 +14,7 @@ sys.path.insert(0, str(pathlib.Path(__file__).parents[1]))
 import controllers  # noqa: E402
 import disks  # noqa: E402
 import floppy_files as files  # noqa: E402
+from disks import zipped  # noqa: E402
 from harness import STORED, TESTS  # noqa: E402
 
 # Tracks stop after two sectors, or their gaps would take most of the mutations.
@@ -27,14 +28,6 @@ PRIAM = disks.pack(disks.priam_track(0, 0))
 
 def floppy_flux(cells, cell_ns, revolutions=1):
     return files.flux(cells, revolutions, 60e9 / cell_ns / len(cells))
-
-
-def zipped(**members):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return out.getvalue()
 
 
 def unzipped(session):
@@ -95,8 +88,8 @@ SEEDS = {
     "mfm-util": [disks.emu(HARD), disks.tr(HARD)],
     "nrz": [PRIAM[:2000], PRIAM[:2001], disks.nrz(disks.disk(2, 1, disks.priam_track))[:22001]],
     "packed-or-raw": [pack(data) for data in (files.imd(LISTED), disks.emu(HARD))
-                      for pack in (gzip.compress, lzma.compress, lambda data: zipped(a=data))]
-    + [zipped(**files.streams({(0, 0): floppy_flux(MFM, 2000)})), files.fat_image(1, 1, 2)],
+                      for pack in (gzip.compress, lzma.compress, lambda data: zipped({"a": data}))]
+    + [zipped(files.streams({(0, 0): floppy_flux(MFM, 2000)})), files.fat_image(1, 1, 2)],
     "scp": [files.scp({(0, 0): floppy_flux(MFM, 2000, 2)}),
             files.scp({(0, 1): floppy_flux(FM, 2000)}, width=8, resolution=1)],
     "sigrok": [unzipped(disks.sigrok(HARD[0, 0][:3200], 50)),

@@ -1,27 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0
 """Each kind of file, whole and broken."""
 import gzip
-import io
 import lzma
 import os
 import random
-import zipfile
 
 import disks
+from disks import zipped
 from harness import Case
 
 WD = disks.disk(2, 2)
 WD_IMAGE = disks.image(2, 2, range(1, 18))
 PRIAM = disks.disk(2, 3, disks.priam_track)
 PRIAM_IMAGE = disks.image(2, 3, range(35))
-
-
-def zipped(**members):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return out.getvalue()
 
 
 def samples():
@@ -36,7 +27,7 @@ def samples():
 
 class WholeFiles(Case):
     def test_each_kind_packed_each_way_under_any_name(self):
-        packers = bytes, lzma.compress, gzip.compress, lambda data: zipped(inner=data)
+        packers = bytes, lzma.compress, gzip.compress, lambda data: zipped({"inner": data})
         for name, (data, expected) in samples().items():
             for packer in packers:
                 with self.subTest(name, packer=packer):
@@ -153,7 +144,7 @@ class BrokenFiles(Case):
         self.refused("is no .nrz, .tr", "sectors", self.file("a.txt", b"hello\n" * 999))
         self.refused("does not start as a .emu", "sectors", self.file("A.EMU", bytes(8704)))
         self.refused("is empty", "sectors", self.file("a.tr", b""))
-        self.refused("holds 2 files", "sectors", self.file("a.zip", zipped(a="1", b="2")))
+        self.refused("holds 2 files", "sectors", self.file("a.zip", zipped(dict(a="1", b="2"))))
         self.refused("No such file", "sectors", self.folder / "absent")
         self.refused("not a regular file", "sectors", self.folder)
         self.refused("later version", "sectors", self.file("a", disks.native(WD, version=3)))

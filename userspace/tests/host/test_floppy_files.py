@@ -2,14 +2,13 @@
 """Each kind of floppy file: read, written, and broken."""
 import gzip
 import hashlib
-import io
 import lzma
 import random
 import struct
-import zipfile
 
 import disks
 import floppy_files as files
+from disks import zipped
 from harness import Case
 
 DISK = files.disk(2, 2)
@@ -19,14 +18,6 @@ FLUX = files.each(files.flux, CELLS)
 TURNED = files.each(files.turned, CELLS)
 EIGHT_INCH = files.disk(2, 1, numbers=range(1, 27), size=128)
 RX02 = files.disk(2, 1, numbers=range(1, 27), size=256)
-
-
-def zipped(members):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return out.getvalue()
 
 
 def samples():

@@ -50,7 +50,7 @@ class Modules(Case):
             self.skipTest("it needs root")
         for said, words in (
                 ("FATAL: Module x not found in directory /lib/modules/1",
-                 "retrodisk-sim is not installed for Linux " + os.uname().release[:4]),
+                 "retrodisk-sim: .* is not installed for Linux " + os.uname().release[:4]),
                 ("ERROR: could not insert 'x': Key was rejected by service", "Secure Boot"),
                 ("ERROR: could not insert 'x': Exec format error", "built for another kernel"),
                 ("ERROR: out of string", "cannot load the module retrodisk-sim: .*out of string")):
