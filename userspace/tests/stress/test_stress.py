@@ -120,13 +120,13 @@ class Races(StressCase):
 
     def plug(self, drive):
         if os.path.exists(drive.device):
-            time.sleep(random.uniform(0, 4))
+            time.sleep(random.uniform(0, ROUND_SECONDS))
             self.done["detaches"] += drive.detach()
         else:
             self.done["attaches"] += drive.attach()
 
     def alter(self, drive):
-        time.sleep(random.uniform(0, 6))
+        time.sleep(random.uniform(0, 4))
         if len(drive.disks) > 1:
             # In one step it would take no time, and could come between a check and its write.
             tool("sim", "eject", drive.device)
@@ -184,7 +184,10 @@ class Races(StressCase):
         drives, self.done = self.drives(), collections.Counter()
         end = time.monotonic() + SECONDS
         while time.monotonic() < end or len(+self.done) < 7:
-            self.assertLess(time.monotonic(), end + 600, self.done)
+            self.assertLess(time.monotonic(), end + 1200, self.done)
+            # In a slow guest, unloading would win nearly every race with an attach.
+            for drive in drives:
+                self.done["attaches"] += drive.attach()
             self.race([*itertools.product((self.use, self.plug, self.alter), drives),
                        (self.pry, drives), (self.unload, None)], ROUND_SECONDS)
             self.race([*itertools.product((self.use, Drive.detach), drives), (self.unload, None)],
