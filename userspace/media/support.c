@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <limits.h>
 #include <locale.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,12 +25,22 @@ static size_t printable_bytes(const char *text)
 	return bytes <= MB_CUR_MAX && iswprint(character) ? bytes : 0;
 }
 
+/* Where there is no such locale, it is NULL and changes nothing, so only ASCII is printable. */
+static locale_t utf8;
+
+static void load_utf8(void)
+{
+	utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
+}
+
 const char *plain_text(char *to, const char *text)
 {
-	/* Where there is no such locale, this changes nothing, and only ASCII is printable. */
-	locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL), before = uselocale(utf8);
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+	locale_t before;
 	char *out = to;
 
+	pthread_once(&once, load_utf8);
+	before = uselocale(utf8);
 	while (*text) {
 		size_t bytes = printable_bytes(text);
 
@@ -38,8 +49,6 @@ const char *plain_text(char *to, const char *text)
 	}
 	*out = '\0';
 	uselocale(before);
-	if (utf8)
-		freelocale(utf8);
 	return to;
 }
 
