@@ -18,7 +18,7 @@ KERNEL := userspace/vm/kernel
 
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all modules tools vm demo test clean guest-uml guest-qemu guest-kunit
+.PHONY: all modules tools tools-for-guests vm demo test clean guest-uml guest-qemu guest-kunit
 .PHONY: bitstream card-test guest-bench bench fuzz stress coverage
 
 all: modules tools
@@ -44,6 +44,10 @@ modules:
 tools:
 	@$(NEED) tools
 	@mkdir -p build && flock build/tools.lock $(MAKE) -s $(JOBS) -f userspace/Makefile
+
+tools-for-guests: tools
+	@$(NEED) guest
+	@flock build/tools.lock $(MAKE) -s -f userspace/Makefile build/guest/retrodisk
 
 .PHONY: overlays
 overlays:
@@ -73,7 +77,7 @@ guest-bench: guest-uml
 guest-%:
 	@echo "error: VM is uml, qemu or bench, not $*" >&2; exit 2
 
-vm: tools guest-$(VM)
+vm: tools-for-guests guest-$(VM)
 	@SERIES=$(SERIES) userspace/vm/boot $(VM) $(if $(RUN),"$(RUN)")
 
 bitstream:
@@ -81,7 +85,7 @@ bitstream:
 	@$(MAKE) -s -f hardware/Makefile bitstream
 
 card-test:
-	@$(NEED) tools uml bench test
+	@$(NEED) tools guest uml bench test
 	@userspace/tests/run card
 
 bench: tools
@@ -94,19 +98,19 @@ fuzz:
 	@userspace/tests/fuzz/run -max_total_time=$$(($(MINUTES) * 60)) $(TARGETS)
 
 stress:
-	@$(NEED) tools uml qemu test
+	@$(NEED) tools guest uml qemu test
 	@MINUTES=$(MINUTES) userspace/tests/run stress_uml stress_qemu
 
 coverage:
-	@$(NEED) tools uml demo bench test
+	@$(NEED) tools guest uml demo bench test
 	@userspace/tests/coverage
 
 demo:
-	@$(NEED) tools qemu demo
+	@$(NEED) tools guest qemu demo
 	@$(MAKE) $(JOBS) vm VM=qemu RUN=userspace/vm/demo
 
 test:
-	@$(NEED) tools uml qemu demo bench bitstream test overlays devicetree cross deb fuzz
+	@$(NEED) tools guest uml qemu demo bench bitstream test overlays devicetree cross deb fuzz
 	@userspace/tests/run
 
 clean:

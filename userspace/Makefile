@@ -21,6 +21,13 @@ FLAGS := -std=gnu11 -pthread -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Ius
 $(OUT)/retrodisk: $(OBJECTS)
 	$(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(LIBRARIES)) -lm
 
+# The guests' tests start the tool thousands of times, and there shared libraries load slowly.
+$(OUT)/guest/retrodisk: $(OBJECTS)
+	mkdir -p $(@D)
+	$(CC) -pthread -no-pie $(CFLAGS) -o $@ $^ -Wl,-Bstatic -larchive -lbz2 -lzstd \
+		$(shell pkg-config --libs $(filter-out smartcols,$(LIBRARIES))) \
+		-Wl,-Bdynamic -lsmartcols -lm
+
 include formats/order
 
 $(OUT)/compile-formats: userspace/language/compile.c $(LANGUAGE) userspace/language/language.h \

@@ -17,7 +17,7 @@ const char *rd_link_name(const struct rd_link *link);
 bool rd_link_is_adapter(const struct rd_link *link);
 int rd_link_open(struct rd_link *link);
 void rd_link_close(struct rd_link *link);
-size_t rd_link_max_bytes(struct rd_link *link);
+size_t rd_link_max_bytes(const struct rd_link *link);
 int rd_link_echo(struct rd_link *link, u8 address, u8 *answer);
 int rd_link_read(struct rd_link *link, u8 reg, void *buffer, size_t count);
 int rd_link_write(struct rd_link *link, u8 reg, const void *buffer, size_t count);

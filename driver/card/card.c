@@ -2,7 +2,8 @@
 /* A card's users, its cable's lines and its step generator. */
 #include "bus.h"
 
-#define POLL_NS		(100 * NSEC_PER_USEC)
+/* A small share of a revolution, and far inside RD_CARD_SILENCE_US. */
+#define POLL_NS		(500 * NSEC_PER_USEC)
 
 int rd_card_open(struct rd_card *card, const char *link_name)
 {

@@ -20,6 +20,7 @@ struct rd_link {
 	struct rw_semaphore presence;	/* held to use or clear @ops */
 	const struct rd_link_ops *ops;
 	void *context;
+	size_t max_bytes;
 	bool open;
 	bool is_adapter;
 	char name[];
@@ -58,6 +59,7 @@ struct rd_link *rd_link_register(const char *name, const struct rd_link_ops *ops
 	link->ops = ops;
 	link->context = context;
 	link->is_adapter = ops->port;
+	link->max_bytes = ops->max_bytes ? ops->max_bytes(context) : RD_LINK_MAX_BYTES;
 	memcpy(link->name, name, name_bytes);
 
 	mutex_lock(&links_lock);
@@ -176,15 +178,9 @@ void rd_link_close(struct rd_link *link)
 	up_read(&link->presence);
 }
 
-size_t rd_link_max_bytes(struct rd_link *link)
+size_t rd_link_max_bytes(const struct rd_link *link)
 {
-	size_t bytes = RD_LINK_MAX_BYTES;
-
-	down_read(&link->presence);
-	if (link->open && link->ops->max_bytes)
-		bytes = link->ops->max_bytes(link->context);
-	up_read(&link->presence);
-	return bytes;
+	return link->max_bytes;
 }
 
 int rd_link_echo(struct rd_link *link, u8 address, u8 *answer)

@@ -58,10 +58,18 @@ void sim_capture_mark(struct sim_capture *capture, u32 position, bool index)
 }
 
 /* What does not fit is lost. */
-void sim_capture_load(struct sim_capture *capture, u8 byte)
+void sim_capture_load(struct sim_capture *capture, const u8 *bytes, size_t count)
 {
-	if (capture->fill - capture->drained < RD_CARD_CAPACITY)
-		capture->buffer[capture->fill++ % RD_CARD_BUFFER_BYTES] = byte;
+	count = min_t(size_t, count, RD_CARD_CAPACITY - (capture->fill - capture->drained));
+	while (count) {
+		u32 at = capture->fill % RD_CARD_BUFFER_BYTES;
+		u32 run = min_t(size_t, count, RD_CARD_BUFFER_BYTES - at);
+
+		memcpy(capture->buffer + at, bytes, run);
+		capture->fill += run;
+		bytes += run;
+		count -= run;
+	}
 }
 
 /* Both ports give zeros once they are empty. */

@@ -180,12 +180,9 @@ static void read_bytes(struct sim_card *card, u8 reg, u8 *bytes, size_t count)
 static void write_bytes(struct sim_card *card, u8 reg, const u8 *bytes, size_t count)
 {
 	card->check = crc32_le(card->check, bytes, count);
-	for (; count--; reg = next_address(reg)) {
-		if (reg == RD_REG_DATA_PORT)
-			sim_capture_load(&card->capture, *bytes++);
-		else
-			write_register(card, reg, *bytes++);
-	}
+	for (; count && reg != RD_REG_DATA_PORT; count--, reg = next_address(reg))
+		write_register(card, reg, *bytes++);
+	sim_capture_load(&card->capture, bytes, count);
 }
 
 static u64 sim_now(void *context)

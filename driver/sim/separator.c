@@ -54,20 +54,36 @@ static bool splice_within(struct sim_separator *separator, const struct sim_surf
 	return false;
 }
 
+/* Of @count bits from @at on, with the first in the highest place. */
+static u32 spoiled_bits(const struct sim_drive *drive, u32 at, unsigned int count)
+{
+	u32 bits = 0;
+
+	while (count) {
+		u32 run = min(count, 8 - at % 8);
+
+		bits <<= run;
+		if (sim_is_spoiled(drive, at % sim_track_bits(drive) / 8))
+			bits |= BIT(run) - 1;
+		at += run;
+		count -= run;
+	}
+	return bits;
+}
+
 /* The next @count bits, 1 to 32, under a high gate. They must not span the index. */
 u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count)
 {
 	const struct sim_surface *surface = sim_surface_under_head(drive);
 	struct sim_separator *separator = &drive->separator;
 	bool locking = clock < separator->locked_at;
-	u32 i, at, bits = 0, sound = 0;
+	u32 at, bits = 0, sound = 0;
 
 	div_u64_rem(clock, surface->loop_ns / drive->bit_ns, &at);
 	if (at < surface->length)
 		bits = (get_unaligned_be64(surface->data + at / 8) << (at % 8)) >> (64 - count);
-	for (i = 0; drive->spoiled_count && i < count; i++)
-		if (sim_is_spoiled(drive, (at + i) % sim_track_bits(drive) / 8))
-			bits ^= BIT(count - 1 - i);
+	if (drive->spoiled_count)
+		bits ^= spoiled_bits(drive, at, count);
 
 	if (splice_within(separator, surface, at, count)) {
 		/* The bits before it are as they were, wherever this run began. */

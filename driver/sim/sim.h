@@ -359,7 +359,7 @@ void sim_card_catch_up(struct sim_card *card);
 void sim_capture_start(struct sim_card *card, struct sim_drive *drive);
 void sim_capture_advance(struct sim_card *card);
 void sim_capture_mark(struct sim_capture *capture, u32 position, bool index);
-void sim_capture_load(struct sim_capture *capture, u8 byte);
+void sim_capture_load(struct sim_capture *capture, const u8 *bytes, size_t count);
 void sim_capture_read_data(struct sim_capture *capture, u8 *bytes, size_t count);
 void sim_capture_read_marks(struct sim_capture *capture, u8 *bytes, size_t count);
 

@@ -20,7 +20,7 @@ struct rd_port_ops;
  * struct rd_link_ops - all may sleep, and only @now and @wait run beside another
  * @read: read registers from @reg on
  * @write: write registers from @reg on
- * @max_bytes: the longest @read or @write; optional
+ * @max_bytes: the longest @read or @write, asked once as the link is registered; optional
  * @echo: write an address byte and read it back; optional
  * @open: before the first transfer; optional. -EBUSY if another driver has the
  *	port, and -EOPNOTSUPP if the port cannot read.

@@ -108,10 +108,10 @@ static int set_live(const char *drive, bool live)
 	return 0;
 }
 
-static int start_drive(const struct folders *folders, const struct simulation *simulation,
-		       const struct options *options)
+static int start_drive(const struct folders *folders, const struct rd_model *model,
+		       const struct briefing *briefing, const struct options *options)
 {
-	const struct rd_drive_settings *settings = &simulation->drive;
+	const struct rd_drive_settings *settings = &briefing->drive;
 	const struct {
 		const char *name;
 		u32 value;
@@ -131,17 +131,13 @@ static int start_drive(const struct folders *folders, const struct simulation *s
 		{ "change_line", settings->change_line },
 		{ "force", options->force },
 		{ "ecc_span", options->hints.ecc_span },
-		{ "probe_cylinder", simulation->probe_cylinder },
+		{ "probe_cylinder", briefing->probe_cylinder },
 		{ "writable", options->writable },
 	};
 	const char *drive = folders->drive;
 	unsigned int i;
 
-	if (options->sim && !options->cable_of &&
-	    (mkdir(folders->card, 0755) || mkdir(drive, 0755)))
-		return fail("cannot make %s: %m", drive);
-	if (configure(drive, "model", (options->hints.model ?: &simulation->model)->name) ||
-	    configure_format(drive, simulation->format))
+	if (configure(drive, "model", model->name) || configure_format(drive, briefing->format))
 		return -1;
 	for (i = 0; i < ARRAY_SIZE(numbers); i++)
 		if (configure_number(drive, numbers[i].name, numbers[i].value))
@@ -149,7 +145,7 @@ static int start_drive(const struct folders *folders, const struct simulation *s
 	return set_live(drive, true);
 }
 
-static void announce(const char *drive, const struct simulation *simulation, bool json)
+static void announce(const char *drive, const struct briefing *briefing, bool json)
 {
 	char name[ATTRIBUTE_BYTES];
 	struct device device;
@@ -159,8 +155,8 @@ static void announce(const char *drive, const struct simulation *simulation, boo
 	if (device_find(&device, name))
 		return;
 	heads = device_number(&device, "geometry/heads");
-	if (heads < simulation->heads_in_file)
-		remark_on(device.path, RD_FEWER_HEADS, heads, simulation->heads_in_file);
+	if (heads < briefing->heads_in_file)
+		remark_on(device.path, RD_FEWER_HEADS, heads, briefing->heads_in_file);
 	if (json) {
 		json_object *report = json_object_new_object();
 
@@ -171,25 +167,35 @@ static void announce(const char *drive, const struct simulation *simulation, boo
 	}
 }
 
-static int attach(const struct simulation *simulation, const struct options *options)
+static int make_drive(const struct folders *folders)
 {
+	if (mkdir(folders->card, 0755) || mkdir(folders->drive, 0755))
+		return fail("cannot make %s: %m", folders->drive);
+	return 0;
+}
+
+static int attach_simulated(const struct simulation *simulation, const struct options *options)
+{
+	const struct rd_model *model = options->hints.model ?: &simulation->model;
 	struct folders folders;
 
 	survive_signals();
 	if (need_module("retrodisk-sim") ||
 	    (options->cable_of ? join_cable(&folders, options->cable_of) : make_sim_card(&folders)))
 		return -1;
-	if (power_on(&folders, simulation, options) || start_drive(&folders, simulation, options)) {
+	if (power_on(&folders, simulation, options) ||
+	    (!options->cable_of && make_drive(&folders)) ||
+	    start_drive(&folders, model, &simulation->briefing, options)) {
 		remove_folders(&folders);
 		return -1;
 	}
-	announce(folders.drive, simulation, options->json);
+	announce(folders.drive, &simulation->briefing, options->json);
 	return 0;
 }
 
 static int attach_real(const struct options *options)
 {
-	const struct simulation told = { .drive = options->drive, .format = options->hints.format };
+	const struct briefing told = { .drive = options->drive, .format = options->hints.format };
 	const char unit[] = { '0' + (options->unit == ANY ? 0 : options->unit), '\0' };
 	struct folders folders;
 	char card[PATH_MAX];
@@ -205,7 +211,7 @@ static int attach_real(const struct options *options)
 	if (mkdir(folders.drive, 0755))
 		return errno == EEXIST ? fail("unit %s of %s is attached already", unit, card) :
 					 fail("cannot make %s: %m", folders.drive);
-	if (start_drive(&folders, &told, options)) {
+	if (start_drive(&folders, options->hints.model, &told, options)) {
 		remove_folders(&folders);
 		return -1;
 	}
@@ -228,7 +234,7 @@ int run_attach(const struct options *options)
 		remark("--unit is for a real card; a simulated drive takes the first that is free");
 		return EXIT_FAILED;
 	}
-	result = simulation_prepare(&simulation, options) ?: attach(&simulation, options);
+	result = simulation_prepare(&simulation, options) ?: attach_simulated(&simulation, options);
 	if (simulation.medium_fd >= 0)
 		close(simulation.medium_fd);
 	return result ? EXIT_FAILED : EXIT_GOOD;

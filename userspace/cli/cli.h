@@ -211,14 +211,18 @@ int device_failure(const struct device *device, const char *doing);
 bool device_simulated(const struct device *device, char *unit_folder);
 
 /* simulation.c */
-struct simulation {
-	struct rd_model model;
-	int medium_fd;
-	/* For the driver: the user's word, and what only the file can tell. */
+/* What the driver is told of a drive: the user's word, and what only a file can tell. */
+struct briefing {
 	struct rd_drive_settings drive;
 	const struct rd_format *format;
 	u32 probe_cylinder;
 	u32 heads_in_file;		/* if the driver is to find them all; else 0 */
+};
+
+struct simulation {
+	struct rd_model model;
+	int medium_fd;
+	struct briefing briefing;
 };
 
 int simulation_prepare(struct simulation *simulation, const struct options *options);

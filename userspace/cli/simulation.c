@@ -40,7 +40,7 @@ static const struct rd_model *model_for(const struct media *media, const struct 
 static void describe_drive(struct simulation *simulation, const struct media *media,
 			   const struct findings *findings, bool automatic)
 {
-	struct rd_drive_settings *drive = &simulation->drive;
+	struct rd_drive_settings *drive = &simulation->briefing.drive;
 	const struct rd_model *model = &simulation->model;
 	bool nrz = media->signal == RD_SIGNAL_NRZ;
 
@@ -55,14 +55,14 @@ static void describe_drive(struct simulation *simulation, const struct media *me
 	/* One track cannot tell how many heads there are, nor that it is no factory map. */
 	if (media->lone_track) {
 		drive->heads = drive->heads ?: model->heads;
-		simulation->format = simulation->format ?: findings->format;
+		simulation->briefing.format = simulation->briefing.format ?: findings->format;
 	}
 	/* On a drive, a head that has died sounds like one that it never had. */
 	if (model->generic && findings->dead_heads)
 		drive->heads = drive->heads ?: findings->geometry.heads;
-	simulation->probe_cylinder = findings->first_cylinder;
+	simulation->briefing.probe_cylinder = findings->first_cylinder;
 	if (model->generic && !drive->heads && !media->lone_track)
-		simulation->heads_in_file = media->heads;
+		simulation->briefing.heads_in_file = media->heads;
 }
 
 /* A generic drive gets the disk's cylinders, unless it has two for each of them. */
@@ -70,14 +70,14 @@ static int describe_floppy_drive(struct simulation *simulation, const struct med
 				 const struct findings *findings)
 {
 	const struct rd_model *model = &simulation->model;
-	struct rd_drive_settings *drive = &simulation->drive;
+	struct rd_drive_settings *drive = &simulation->briefing.drive;
 	struct retrodisk_medium header;
 
 	if (read_at(simulation->medium_fd, &header, sizeof(header), 0))
 		return fail("cannot read %s: %m", media->path);
 	if (model->generic && !drive->cylinders && model->floppy->tpi != 2 * header.floppy.tpi)
 		drive->cylinders = le32toh(header.cylinders);
-	simulation->probe_cylinder = findings->first_cylinder;
+	simulation->briefing.probe_cylinder = findings->first_cylinder;
 	return 0;
 }
 
@@ -151,7 +151,7 @@ int simulation_prepare(struct simulation *simulation, const struct options *opti
 	struct rd_model model;
 
 	*simulation = (struct simulation) {
-		.medium_fd = -1, .drive = options->drive, .format = format,
+		.medium_fd = -1, .briefing = { options->drive, format },
 	};
 	if (!named && strcmp(options->sim, "auto"))
 		return fail("unknown model '%s'; 'retrodisk models' lists them", options->sim);
