@@ -91,12 +91,19 @@ static int weigh_step(struct rd_scan *scan, u32 position, u32 *halves, u32 *doub
 	return 0;
 }
 
+/* As far as the cylinders that were asked for could lie, or as it takes to tell double steps. */
+static u32 positions_of_interest(const struct rd_scan *scan)
+{
+	return min(scan->positions, 2 * max_t(u32, scan->told_cylinders ?: scan->positions,
+					      MAX_DRIFT + 2));
+}
+
 static int find_step(struct rd_scan *scan)
 {
 	u32 position, halves = 0, doubles = 0;
 	int err = 0;
 
-	for (position = 2; position < scan->positions && !err && !scan->step;
+	for (position = 2; position < positions_of_interest(scan) && !err && !scan->step;
 	     position += halves || position < 4 ? 2 : scan->stride)
 		err = weigh_step(scan, position, &halves, &doubles);
 	scan->step = scan->step ?: 1 + (halves && scan->positions > 4);

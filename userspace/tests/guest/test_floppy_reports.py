@@ -127,6 +127,11 @@ class Scanning(Reading):
         self.assertTrue(self.write(device, 6, b"x" * 1024))
         self.assertEqual(self.decoded(self.medium)[3072:4096], b"x" * 1024)
 
+    def test_the_heads_stay_near_the_cylinders_that_were_asked_for(self):
+        device = self.attach("sa810", None, "--cylinders", 2)
+        # Cylinders 2 and 4 would show double steps. Each blank track is read twice.
+        self.assertEqual(self.counters(device)["captures"], 1 + 2 * len((2, 4, 0, 1)))
+
     def test_a_sector_of_4096_bytes(self):
         disk = {(c, 0): sectors(c, 0, [1], 4096) for c in range(7)}
         self.assert_reads({place: track(disk[place]) for place in disk}, image(*disk.values()))
