@@ -19,7 +19,7 @@ KERNEL := userspace/vm/kernel
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tools tools-for-guests vm demo test clean guest-uml guest-qemu guest-kunit
-.PHONY: bitstream card-test guest-bench bench fuzz stress coverage
+.PHONY: bitstream card-test guest-bench bench fuzz stress debian-test coverage
 
 all: modules tools
 
@@ -100,6 +100,10 @@ fuzz:
 stress:
 	@$(NEED) tools guest uml qemu test
 	@MINUTES=$(MINUTES) userspace/tests/run stress_uml stress_qemu
+
+debian-test:
+	@$(NEED) tools guest qemu demo test
+	@userspace/tests/run qemu $$(yes debian | head -n $$(nproc))
 
 coverage:
 	@$(NEED) tools guest uml demo bench test

@@ -59,7 +59,7 @@ $(VERILATED) &: $(VERILOG) hardware/bench/gateware.cpp hardware/bench/gateware.h
 	mkdir -p $(BENCH)
 	verilator --cc --exe -O3 --x-assign fast --top-module card --Mdir $(BENCH)/verilated \
 		$(VERILOG) "$(CURDIR)/hardware/bench/gateware.cpp"
-	$(MAKE) -C $(BENCH)/verilated -f Vcard.mk OPT_FAST=-O2 OPT_GLOBAL=-O1 \
+	$(MAKE) -C $(BENCH)/verilated -f Vcard.mk OPT_FAST=-Os OPT_GLOBAL=-O1 \
 		$(notdir $(VERILATED)) >/dev/null
 	touch $(VERILATED)
 
