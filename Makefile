@@ -68,7 +68,7 @@ guest-kunit:
 guest-qemu:
 	@$(NEED) qemu
 	+@kdir=$$($(KERNEL) headers $(SERIES)) && \
-		$(call kbuild,debian-$(SERIES),"$$kdir",CONFIG_DEBUG_INFO_BTF_MODULES=)
+		$(call kbuild,debian-$(SERIES),"$$kdir",CONFIG_DEBUG_INFO_BTF_MODULES= KCFLAGS=-g0)
 
 guest-bench: guest-uml
 	@$(NEED) bench

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <linux/crc32.h>
+
 #include "../rig.h"
 
 /* What lies between the driver and the simulator's card. */
 struct wire {
 	struct rig *rig;
 	bool absent;
+	bool no_clock_rate;
 	u8 stuck_high;
 	u8 stuck_low;
 	u8 version;
@@ -25,6 +28,10 @@ static int wire_read(void *context, u8 reg, void *buffer, size_t count)
 		memset(buffer, 0xff, count);
 	if (wire->version && reg == RD_REG_MAGIC)
 		bytes[RD_REG_VERSION] = wire->version;
+	if (wire->no_clock_rate && reg == RD_REG_TICK_HZ) {
+		memset(buffer, 0, count);
+		wire->rig->sim.check = crc32_le(crc32_le(~0, &reg, 1), bytes, count);
+	}
 	if (reg == wire->garbled_reg && sim_take_fault(&wire->garbles))
 		bytes[0] ^= 1;
 	return 0;
@@ -112,6 +119,8 @@ static void what_is_wrong_with_a_card_is_named(struct kunit *test)
 	struct rd_card card;
 
 	KUNIT_EXPECT_EQ(test, rd_card_open(&card, "none"), -ENODEV);
+	wire->no_clock_rate = true;
+	expect_refusal(test, wire, "no rate for its clock");
 	wire->version = 2;
 	expect_refusal(test, wire, "has register map version 2");
 	wire->absent = true;
