@@ -7,6 +7,8 @@
 #define SIGNATURE		"TD"
 #define COMPRESSED_SIGNATURE	"td"
 #define FIRST_LZHUF_VERSION	20
+/* The shortest code, of 10 bits, gives at most 60 bytes. */
+#define MOST_EXPANSION		64
 #define POLYNOMIAL		0xa097
 
 #define RATE_BITS		0x03
@@ -192,11 +194,12 @@ static enum listing_state parse_track(struct listing *listing)
 static void expand(struct media *media)
 {
 	const size_t kept = sizeof(struct td0_header);
-	u8 *plain = allocate(LISTING_MAX_BYTES);
+	size_t room = min_t(u64, media->size * MOST_EXPANSION, LISTING_MAX_BYTES);
+	u8 *plain = allocate(room);
 
 	memcpy(plain, media->contents, kept);
 	media->size = kept + lzhuf_expand(media->contents + kept, media->size - kept, plain + kept,
-					  LISTING_MAX_BYTES - kept);
+					  room - kept);
 	free(media->contents);
 	media->contents = must_have(realloc(plain, media->size));
 }
