@@ -63,9 +63,12 @@ $(ADAPTER): | $(KERNEL_HEADERS)
 $(OUT)/fuzzer: $(FUZZER)
 	$(CC) -fsanitize=fuzzer $(CFLAGS) -o $@ $^ $(shell pkg-config --libs $(LIBRARIES)) -lm
 
+CELL_LOOPS := driver/codec/% driver/format/writer.c \
+	$(addprefix userspace/media/, flux.c hfe_export.c lay_out.c scp_export.c support.c)
+
 $(OUT)/objects/%.o: %.c userspace/Makefile
 	mkdir -p $(@D)
-	$(CC) $(FLAGS) $(CPPFLAGS) $(CFLAGS) $(if $(filter driver/codec/%,$<),$(CODEC_CFLAGS)) \
+	$(CC) $(FLAGS) $(CPPFLAGS) $(CFLAGS) $(if $(filter $(CELL_LOOPS),$<),$(CELL_CFLAGS)) \
 		-MMD -MP -c -o $@ $<
 
 -include $(OBJECTS:.o=.d) $(TRIAL:.o=.d) $(FUZZER:.o=.d)

@@ -2,12 +2,13 @@
 /* The files that hold disks, and those that a rescue keeps. */
 #include <archive.h>
 #include <archive_entry.h>
+#include <zlib.h>
 
 #include "../../cli/cli.h"
 #include "fuzz.h"
 
-/* The commands are slow beside a parser, so they get one length of input in this many. */
-#define COMMAND_SHARE	8
+/* The commands are slow beside a parser, so they get one input in this many. */
+#define COMMAND_SHARE	32
 /* A few bytes may stand for a whole blank disk, which is no fault. */
 #define MOST_TRACKS	8
 #define MOST_RECORDS	32
@@ -40,8 +41,11 @@ static void run_command(struct options *options, size_t choice, bool floppy)
 	}
 }
 
-static void try_file(const struct fuzz_target *target, const char *path, size_t size)
+/* The lot changes with each mutation, so that no input's offspring are all slow. */
+static void try_file(const struct fuzz_target *target, const char *path, const u8 *data,
+		     size_t size)
 {
+	u32 lot = crc32(0, data, size);
 	struct options options = options_for(path);
 	struct rd_capture capture = {};
 	struct media media;
@@ -63,14 +67,14 @@ static void try_file(const struct fuzz_target *target, const char *path, size_t 
 	small = media.cylinders * media.heads <= MOST_TRACKS && media.record_count <= MOST_TRACKS;
 	free(capture.data);
 	media_close(&media);
-	if (small && size % COMMAND_SHARE == 0)
-		run_command(&options, size / COMMAND_SHARE, media.floppy);
+	if (small && lot % COMMAND_SHARE == 0)
+		run_command(&options, lot / COMMAND_SHARE, media.floppy);
 }
 
 void fuzz_media(const struct fuzz_target *target, const u8 *data, size_t size)
 {
 	if (media_starts_with(data, size, target->signature))
-		try_file(target, fuzz_file(target->ending, data, size), size);
+		try_file(target, fuzz_file(target->ending, data, size), data, size);
 }
 
 static void add_member(struct archive *zip, const char *name, const u8 *data, size_t size)
@@ -98,7 +102,7 @@ void fuzz_sigrok(const struct fuzz_target *target, const u8 *data, size_t size)
 	add_member(zip, "metadata", data, text);
 	add_member(zip, "logic-1-1", data + text, size - text);
 	archive_write_free(zip);
-	try_file(target, path, size);
+	try_file(target, path, data, size);
 }
 
 /* The map file, a zero and the state, of the stored rescue's image. */
