@@ -610,7 +610,7 @@ class Greaseweazle:
 
     def receive_flux(self, from_index, to_index):
         self.wait_until(lambda received: received.endswith(b"\0"))
-        self.written = self.transitions(self.take(len(self.line.received))[:-1])
+        stream = self.take(len(self.line.received))[:-1]
         if self.strikes("watchdog-write"):
             self.expire_watchdog()
         if self.strikes("eject-write"):
@@ -619,6 +619,14 @@ class Greaseweazle:
         self.wait_until(lambda _: not from_index or self.turning() or time.monotonic() > limit)
         drive = self.turning()
         fault = next(filter(self.strikes, ("underflow", "cut-write", "unplug-write")), None)
+        if from_index and not drive:
+            self.status = Ack.NO_INDEX
+        elif fault == "underflow":
+            self.status = Ack.UNDERFLOW
+        # Before the work, which on a slow machine outlasts the two revolutions that a write has.
+        if fault in (None, "underflow"):
+            self.line.send(bytes([self.status]))
+        self.written = self.transitions(stream)
         if drive and self.written:
             start = 0 if from_index else self.angle % drive.revolution
             end = start + self.written[-1]
@@ -635,11 +643,6 @@ class Greaseweazle:
             self.hang()
         if fault == "unplug-write":
             raise Unplugged
-        if from_index and not drive:
-            self.status = Ack.NO_INDEX
-        elif fault:
-            self.status = Ack.UNDERFLOW
-        self.line.send(bytes([self.status]))
 
     # By code: the method, and the lengths that the packet may have.
     COMMANDS = {

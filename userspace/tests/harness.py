@@ -179,9 +179,10 @@ class GuestCase(Case):
             return []
         if count == 1:
             return [first]
-        half = count // 2
-        return (self.failing_blocks(device, expected[:half * 512], first)
-                + self.failing_blocks(device, expected[half * 512:], first + half))
+        # In few steps, since each read of a bad block goes through all the retries.
+        step = 1024 if count > 1024 else 32 if count > 32 else 1
+        return [block for at in range(0, count, step) for block in
+                self.failing_blocks(device, expected[at * 512:(at + step) * 512], first + at)]
 
     @contextlib.contextmanager
     def mounted(self, device, mode="ro"):
