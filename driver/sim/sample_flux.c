@@ -19,27 +19,58 @@ static __always_inline u32 put_silence(struct sim_card *card, u32 last, u32 tick
 	return last;
 }
 
+/*
+ * Nearly all the simulator's time on flux is spent here. It stops at a silence or
+ * at the end of the buffer, and returns the index of the next transition.
+ */
+static u32 time_plain_run(struct sim_capture *capture, const u32 *transitions, u32 i, u32 end,
+			  u32 origin)
+{
+	u32 at = capture->fill % RD_CARD_BUFFER_BYTES, last = capture->last_tick, first = i;
+	u32 room = RD_CARD_CAPACITY - (capture->fill - capture->drained);
+	u8 *next = capture->buffer + at;
+
+	end = min(end, i + min_t(u32, room, RD_CARD_BUFFER_BYTES - at));
+	for (; i < end; i++) {
+		u32 tick = (origin + transitions[i]) / SIM_TICK_NS;
+
+		if (tick <= last || tick > last + RD_FLUX_SILENCE_TICKS)
+			break;
+		*next++ = tick - last;
+		last = tick;
+	}
+	capture->fill += i - first;
+	capture->last_tick = last;
+	return i;
+}
+
+static void time_transition(struct sim_card *card, u32 tick)
+{
+	struct sim_capture *capture = &card->capture;
+
+	if (tick <= capture->last_tick)
+		return;
+	sim_capture_put(card, tick - put_silence(card, capture->last_tick, tick));
+	capture->last_tick = tick;
+}
+
 /* The span lies within one revolution. */
 static void time_transitions(struct sim_card *card, u64 from, u64 to)
 {
 	struct sim_capture *capture = &card->capture;
 	struct sim_drive *drive = capture->drive;
 	const struct sim_surface *surface = sim_surface_under_head(drive);
-	u32 i, end, offset, origin, last = capture->last_tick;
+	u32 i, end, offset, origin;
 
 	div_u64_rem(from, surface->loop_ns, &offset);
 	origin = from - offset - capture->began;
 	end = sim_first_transition(surface, offset + (to - from));
 	for (i = sim_first_transition(surface, offset); i < end; i++) {
-		u32 tick = (origin + sim_transition(drive, i)) / SIM_TICK_NS;
-
-		if (tick <= last)
-			continue;
-		last = put_silence(card, last, tick);
-		sim_capture_put(card, tick - last);
-		last = tick;
+		if (!drive->spoiled_count)
+			i = time_plain_run(capture, surface->transitions, i, end, origin);
+		if (i < end)
+			time_transition(card, (origin + sim_transition(drive, i)) / SIM_TICK_NS);
 	}
-	capture->last_tick = last;
 }
 
 static void time_noise(struct sim_card *card, u64 to)

@@ -30,6 +30,11 @@ def numbered_blocks(count):
     return b"".join((b"block %d\n" % number).ljust(512, b".") for number in range(count))
 
 
+def sysfs(device, name):
+    """Far quicker in a guest than starting the tool."""
+    return pathlib.Path("/sys/block", os.path.basename(device), name)
+
+
 class Case(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
@@ -121,7 +126,7 @@ class GuestCase(Case):
         self.run_tool("sim", "set", device, *(f"{key}={value}" for key, value in settings.items()))
 
     def counters(self, device):
-        return self.info(device)["counters"]
+        return {path.name: int(path.read_text()) for path in sysfs(device, "counters").iterdir()}
 
     def write(self, device, first, data):
         """Past the page cache. False on an I/O error."""
@@ -138,7 +143,7 @@ class GuestCase(Case):
 
     def fill(self, device, capacity=None):
         """Past the capacity, a last block has zeros."""
-        size = self.info(device)["bytes"]
+        size = int(sysfs(device, "size").read_text()) * 512
         data = bytearray(random.Random(0).randbytes(capacity or size).ljust(size, b"\0"))
         self.assertTrue(self.write(device, 0, data))
         return data
@@ -148,15 +153,17 @@ class GuestCase(Case):
 
     def detach(self, device):
         if os.path.exists(device):
-            simulator = self.info(device)["simulator"]
+            count, last = ((self.simulated(device) / name).read_text()
+                           for name in ("violations", "last_violation"))
             self.run_tool("detach", device)
-            self.assertEqual(simulator["violations"], 0, simulator["last_violation"])
+            self.assertEqual(int(count), 0, last)
 
     def info(self, device):
         return self.report("info", device)
 
     def simulated(self, device):
-        return pathlib.Path("/sys/kernel/config/retrodisk-sim", self.info(device)["card"], "0")
+        return pathlib.Path("/sys/kernel/config/retrodisk-sim",
+                            *(sysfs(device, name).read_text().strip() for name in ("card", "unit")))
 
     def blocks(self, device, first, count=1):
         """Past the page cache; None on an I/O error."""

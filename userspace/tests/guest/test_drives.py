@@ -124,7 +124,7 @@ class Cables(GuestCase):
             waiting = pool.submit(self.blocks, slow, 30 * 17)
             self.assertEqual(self.blocks(quick, 35 * 17), disks.content(35, 0, 1))
             # It waits for 3 s of the simulator's time, which this ends.
-            (self.simulated(quick) / "stuck_busy").write_text("0")
+            (self.simulated(quick).parent / "0/stuck_busy").write_text("0")
             self.assertEqual(waiting.result(), disks.content(30, 0, 1))
 
     def test_a_cable_takes_one_interface(self):
