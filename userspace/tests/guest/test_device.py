@@ -12,7 +12,7 @@ import subprocess
 import time
 
 import disks
-from harness import GuestCase
+from harness import GuestCase, sysfs
 
 CONFIG = pathlib.Path("/sys/kernel/config")
 HDIO_GETGEO = 0x0301
@@ -38,7 +38,7 @@ class Device(SmallDisk):
         tracks = disks.disk([0, 300], 3, sectors=order, size=256, make_id=disks.seagate_id,
                             check=disks.crc16)
         device = self.attach("micropolis-1323", self.file("a.emu", disks.emu(tracks)))
-        folder = pathlib.Path("/sys/block", os.path.basename(device))
+        folder = sysfs(device, ".")
         self.assertEqual({path.name: int(path.read_text()) for path in folder.glob("geometry/*")},
                          {"cylinders": 1024, "heads": 3, "sectors": 32, "first_sector": 0,
                           "sector_size": 256, "interleave": 8, "sector_pitch": 0,

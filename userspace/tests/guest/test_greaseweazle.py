@@ -16,7 +16,7 @@ import threading
 import time
 
 import greaseweazle as gw
-from harness import GuestCase
+from harness import GuestCase, sysfs
 
 CYLINDERS, SECTORS = 4, 9
 TRACK_BYTES = SECTORS * 512
@@ -118,7 +118,7 @@ class Adapter(GuestCase):
         return self.attach(*more)
 
     def message(self, device):
-        return pathlib.Path("/sys/block", os.path.basename(device), "last_message").read_text()
+        return sysfs(device, "last_message").read_text()
 
     def read_afresh(self, device):
         """Cylinder 1, by another format's name, for which nothing is cached."""

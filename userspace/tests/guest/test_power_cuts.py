@@ -4,7 +4,7 @@ import collections
 import pathlib
 import random
 
-from harness import GuestCase
+from harness import GuestCase, sysfs
 
 CUTS_A_DISK = 50
 # Model, format, cells a byte, and the bytes to the first sector and to each next.
@@ -19,7 +19,7 @@ class PowerCuts(GuestCase):
         info, data = self.info(device), self.fill(device)
         unit, track = self.simulated(device), info["sectors"]
         live = pathlib.Path("/sys/kernel/config/retrodisk", info["card"], "0/live")
-        folder = pathlib.Path("/sys/block", pathlib.Path(device).name)
+        folder = sysfs(device, ".")
         # The blocks in use are few, so that all can be read after each cut.
         data = data[:6 * track * 512]
 
@@ -55,7 +55,7 @@ class PowerCuts(GuestCase):
 
     def settle_unacknowledged(self, device, data, first, new):
         """Each sector of it may be old or new, or unreadable till rewritten; nothing else."""
-        corrections = pathlib.Path("/sys/block", pathlib.Path(device).name, "counters/corrections")
+        corrections = sysfs(device, "counters/corrections")
         for block in range(first, first + len(new) // 512):
             before = corrections.read_text()
             got, at = self.blocks(device, block), block * 512
