@@ -60,7 +60,7 @@ void sim_capture_mark(struct sim_capture *capture, u32 position, bool index)
 /* What does not fit is lost. */
 void sim_capture_load(struct sim_capture *capture, const u8 *bytes, size_t count)
 {
-	count = min_t(size_t, count, RD_CARD_CAPACITY - (capture->fill - capture->drained));
+	count = min_t(size_t, count, sim_capture_room(capture));
 	while (count) {
 		u32 at = capture->fill % RD_CARD_BUFFER_BYTES;
 		u32 run = min_t(size_t, count, RD_CARD_BUFFER_BYTES - at);

@@ -27,10 +27,9 @@ static u32 time_plain_run(struct sim_capture *capture, const u32 *transitions, u
 			  u32 origin)
 {
 	u32 at = capture->fill % RD_CARD_BUFFER_BYTES, last = capture->last_tick, first = i;
-	u32 room = RD_CARD_CAPACITY - (capture->fill - capture->drained);
 	u8 *next = capture->buffer + at;
 
-	end = min(end, i + min_t(u32, room, RD_CARD_BUFFER_BYTES - at));
+	end = min(end, i + min_t(u32, sim_capture_room(capture), RD_CARD_BUFFER_BYTES - at));
 	for (; i < end; i++) {
 		u32 tick = (origin + transitions[i]) / SIM_TICK_NS;
 

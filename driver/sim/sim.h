@@ -363,11 +363,16 @@ void sim_capture_load(struct sim_capture *capture, const u8 *bytes, size_t count
 void sim_capture_read_data(struct sim_capture *capture, u8 *bytes, size_t count);
 void sim_capture_read_marks(struct sim_capture *capture, u8 *bytes, size_t count);
 
+static inline u32 sim_capture_room(const struct sim_capture *capture)
+{
+	return RD_CARD_CAPACITY - (capture->fill - capture->drained);
+}
+
 static inline void sim_capture_put(struct sim_card *card, u8 byte)
 {
 	struct sim_capture *capture = &card->capture;
 
-	if (capture->fill - capture->drained < RD_CARD_CAPACITY)
+	if (sim_capture_room(capture))
 		capture->buffer[capture->fill++ % RD_CARD_BUFFER_BYTES] = byte;
 	else
 		card->status |= RD_STATUS_OVERRUN;
