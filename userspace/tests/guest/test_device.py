@@ -150,6 +150,26 @@ class Device(SmallDisk):
         (self.simulated(device).parent / "live").write_text("0")
         self.assertIsNone(self.blocks(device, 100))
 
+    def test_a_medium_that_failed_once_is_not_taken_for_blank(self):
+        holder = self.formatted("st506", "wd1003", "--cylinders", 50, "--heads", 2)
+        subprocess.run(["mkfs.fat", "-I", holder], check=True, capture_output=True)
+        with self.mounted(holder, "rw") as folder, open(folder / "medium", "wb", 0) as medium:
+            medium.write(disks.native(disks.disk(8, 1)))
+            os.fsync(medium.fileno())
+            device = self.attach("auto", medium.name)
+            try:
+                # Out of the page cache, and out of the holder's cache of tracks.
+                os.posix_fadvise(medium.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+                self.assertIsNotNone(self.blocks(holder, 40 * 17, 34 * 17))
+                self.sim(holder, noisy_captures=10000)
+                self.assertIsNone(self.blocks(device, 3 * 17))
+                self.sim(holder, noisy_captures=0)
+                retries = self.counters(device)["retries"]
+                self.assertEqual(self.blocks(device, 3 * 17), disks.content(3, 0, 1))
+                self.assertEqual(self.counters(device)["retries"], retries)
+            finally:
+                self.detach(device)
+
     def test_two_drives_on_a_cable_made_by_hand(self):
         sim, card = CONFIG / "retrodisk-sim/bench", CONFIG / "retrodisk/bench"
         self.assert_errno(errno.ENODEV, card.mkdir)
