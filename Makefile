@@ -4,7 +4,7 @@
 KDIR ?= /lib/modules/$(shell uname -r)/build
 MODULES := modules
 VM ?= uml
-SERIES ?= 6.12
+SERIES ?= default
 SECTORS ?= 1000000
 MINUTES ?= 10
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
@@ -15,11 +15,12 @@ UML := ARCH=um $(if $(COVERAGE),GCOV_PROFILE=y CFLAGS_GCOV="--coverage -fno-tree
 
 NEED := userspace/vm/need
 KERNEL := userspace/vm/kernel
+DEBIAN_KERNEL := userspace/vm/debian-kernel
 
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tools tools-for-guests vm demo test clean guest-uml guest-qemu guest-kunit
-.PHONY: bitstream card-test guest-bench bench fuzz stress debian-test coverage
+.PHONY: test-all bitstream card-test guest-bench bench fuzz stress debian-test coverage
 
 all: modules tools
 
@@ -67,7 +68,7 @@ guest-kunit:
 
 guest-qemu:
 	@$(NEED) qemu
-	+@kdir=$$($(KERNEL) headers $(SERIES)) && \
+	+@kdir=$$($(DEBIAN_KERNEL) headers $(SERIES)) && \
 		$(call kbuild,debian-$(SERIES),"$$kdir",CONFIG_DEBUG_INFO_BTF_MODULES= KCFLAGS=-g0)
 
 guest-bench: guest-uml
@@ -103,7 +104,7 @@ stress:
 
 debian-test:
 	@$(NEED) tools guest qemu demo test
-	@userspace/tests/run qemu $$(yes debian | head -n $$(nproc))
+	@userspace/tests/run qemu demo $$(yes debian | head -n $$(nproc))
 
 coverage:
 	@$(NEED) tools guest uml demo bench test
@@ -114,8 +115,12 @@ demo:
 	@$(MAKE) $(JOBS) vm VM=qemu RUN=userspace/vm/demo
 
 test:
-	@$(NEED) tools guest uml qemu demo bench bitstream test overlays devicetree cross deb fuzz
-	@userspace/tests/run
+	@$(NEED) tools guest uml demo bench test overlays devicetree deb
+	@userspace/tests/run short
+
+test-all: test
+	@$(NEED) qemu cross fuzz analysis bitstream
+	@userspace/tests/run long
 
 clean:
 	rm -rf build

@@ -34,7 +34,7 @@ bench: $(BENCH)/server $(BENCH)/conformance
 SIM := $(filter-out %/configfs.c %/unit.c,$(wildcard driver/sim/*.c))
 SHARED := $(patsubst %.c,$(BENCH)/%.o,$(SIM) $(addprefix hardware/bench/,board.c cable.c host.c))
 SUITE := $(patsubst %.c,$(BENCH)/%.o,$(wildcard hardware/conformance/*.c))
-VERILATED := $(addprefix $(BENCH)/verilated/,gateware.o Vcard__ALL.a verilated.o \
+VERILATED := $(addprefix $(BENCH)/verilated/,gateware.o Vpads__ALL.a verilated.o \
 	verilated_threads.o)
 # sim_shim.h stands in for these.
 KERNEL_HEADERS := $(patsubst %,$(BENCH)/linux/%.h,bitfield bits crc32 file fs log2 mutex \
@@ -55,11 +55,12 @@ $(BENCH)/%.o: %.c | $(KERNEL_HEADERS)
 	mkdir -p $(@D)
 	$(CC) $(FLAGS) -MMD -MP -c -o $@ $<
 
-$(VERILATED) &: $(VERILOG) hardware/bench/gateware.cpp hardware/bench/gateware.h
+# Verilator warns on standard error. Its later versions print statistics on standard output.
+$(VERILATED) &: $(VERILOG) $(addprefix hardware/bench/,pads.v gateware.cpp gateware.h)
 	mkdir -p $(BENCH)
-	verilator --cc --exe -O3 --x-assign fast --top-module card --Mdir $(BENCH)/verilated \
-		$(VERILOG) "$(CURDIR)/hardware/bench/gateware.cpp"
-	$(MAKE) -C $(BENCH)/verilated -f Vcard.mk OPT_FAST=-Os OPT_GLOBAL=-O1 \
+	verilator --cc --exe -O3 --x-assign fast --top-module pads --Mdir $(BENCH)/verilated \
+		$(VERILOG) hardware/bench/pads.v "$(CURDIR)/hardware/bench/gateware.cpp" >/dev/null
+	$(MAKE) -C $(BENCH)/verilated -f Vpads.mk OPT_FAST=-Os OPT_GLOBAL=-O1 \
 		$(notdir $(VERILATED)) >/dev/null
 	touch $(VERILATED)
 

@@ -103,8 +103,8 @@ static void dismantle(void *context)
 {
 	struct rig *rig = context;
 
-	if (rig->card.link)
-		rd_card_close(&rig->card);
+	if (rig->port)
+		rd_port_put(rig->port);
 	if (rig->link)
 		rd_link_unregister(rig->link);
 	sim_card_power_off(&rig->sim);
@@ -118,25 +118,35 @@ struct rig *rig_new(struct kunit *test, const char *model)
 	mutex_init(&rig->sim.lock);
 	rig->unit = &rig->sim.drives[0];
 	rig->unit->model = sim_model_find(model);
-	rig->drive.card = &rig->card;
-	rig->drive.model = *rd_model_find(model);
-	rig->drive.settings = (struct rd_drive_settings)RD_DRIVE_DEFAULTS;
+	rig->log.port = "rig";
+	rig->drive.log = &rig->log;
+	rig->drive.info.model = *rd_model_find(model);
+	rig->drive.info.settings = (struct rd_drive_settings)RD_DRIVE_DEFAULTS;
 	rig->capture = new_capture(test);
 	KUNIT_ASSERT_NOT_NULL(test, rig->unit->model);
 	KUNIT_ASSERT_EQ(test, kunit_add_action_or_reset(test, dismantle, rig), 0);
 	return rig;
 }
 
-void rig_power_on(struct kunit *test, struct rig *rig)
+void rig_plug_in(struct kunit *test, struct rig *rig, const struct rd_link_ops *ops, void *context)
 {
-	struct rd_link *link;
+	struct rd_link *link = rd_link_register("rig", ops, context);
+	struct rd_port *port;
 
-	KUNIT_ASSERT_EQ(test, sim_card_power_on(&rig->sim, "rig"), 0);
-	rig->ops = sim_link_ops;
-	link = rd_link_register("rig", &rig->ops, &rig->sim);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, link);
 	rig->link = link;
-	KUNIT_ASSERT_EQ(test, rd_card_open(&rig->card, "rig"), 0);
+	port = rd_port_get("rig");
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, port);
+	rig->port = port;
+	rig->card = port->context;
+	rig->drive.unit.port = port;
+}
+
+void rig_power_on(struct kunit *test, struct rig *rig)
+{
+	KUNIT_ASSERT_EQ(test, sim_card_power_on(&rig->sim, "rig"), 0);
+	rig->ops = sim_link_ops;
+	rig_plug_in(test, rig, &rig->ops, &rig->sim);
 }
 
 struct rig *rig_started(struct kunit *test, const char *model)
@@ -194,9 +204,9 @@ void rig_insert_priam_track(struct kunit *test, struct rig *rig)
 int rig_read(struct rig *rig, u32 cylinder, u32 head, const struct rd_gate_schedule *gate)
 {
 	static const struct rd_gate_schedule gate_low;
-	const struct rd_place place = { cylinder, head, gate ?: &gate_low };
+	const struct rd_access access = { cylinder, head, gate ?: &gate_low };
 
-	return rd_drive_read(&rig->drive, &place, 600, rig->capture);
+	return rd_drive_read(&rig->drive, &access, 600, rig->capture);
 }
 
 void rig_put(struct rig *rig, u8 reg, size_t bytes, u32 value)

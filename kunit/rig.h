@@ -4,10 +4,10 @@
 #define RETRODISK_KUNIT_RIG_H
 
 #include <kunit/test.h>
-#include <retrodisk/card.h>
-#include <retrodisk/drive.h>
 #include <retrodisk/format.h>
 
+#include "../driver/card/card.h"
+#include "../driver/drive/internal.h"
 #include "../driver/sim/sim.h"
 
 /* A simulated drive at unit 0, and the driver's card and drive for it. */
@@ -16,7 +16,9 @@ struct rig {
 	struct sim_drive *unit;
 	struct rd_link_ops ops;
 	struct rd_link *link;
-	struct rd_card card;
+	struct rd_card *card;
+	struct rd_port *port;
+	struct rd_log log;
 	struct rd_drive drive;
 	struct rd_capture *capture;
 };
@@ -37,6 +39,8 @@ u32 good_sectors(const struct rd_track *track);
 /* Set knobs and insert a medium between these two. */
 struct rig *rig_new(struct kunit *test, const char *model);
 void rig_power_on(struct kunit *test, struct rig *rig);
+/* This is the second half of rig_power_on(), for a link of the test's own. */
+void rig_plug_in(struct kunit *test, struct rig *rig, const struct rd_link_ops *ops, void *context);
 /* Both, and then rd_drive_start(). */
 struct rig *rig_started(struct kunit *test, const char *model);
 /* Track 0 in priam-soft-512, with a splice behind each ID. */

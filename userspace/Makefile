@@ -8,8 +8,9 @@ LIBRARIES := libarchive json-c liblzma nettle smartcols zlib
 
 SHARED := $(wildcard driver/codec/*.c driver/format/*.c) driver/drive/models.c
 LANGUAGE := $(addprefix userspace/language/, keys.c parse.c)
-SOURCES := $(wildcard $(addprefix userspace/, analysis/*.c cli/*.c media/*.c rescue/*.c)) \
-	$(LANGUAGE) userspace/language/print.c $(SHARED)
+FOLDERS := analysis cli containers convert decode rescue support typed
+SOURCES := $(wildcard $(FOLDERS:%=userspace/%/*.c)) \
+	$(LANGUAGE) $(addprefix userspace/language/, print.c superseded.c) $(SHARED)
 OBJECTS := $(SOURCES:%.c=$(OUT)/objects/%.o)
 TRIAL := $(patsubst %.c,$(OUT)/objects/%.o,userspace/tests/figures/trial.c $(SHARED))
 
@@ -63,8 +64,9 @@ $(ADAPTER): | $(KERNEL_HEADERS)
 $(OUT)/fuzzer: $(FUZZER)
 	$(CC) -fsanitize=fuzzer $(CFLAGS) -o $@ $^ $(shell pkg-config --libs $(LIBRARIES)) -lm
 
-CELL_LOOPS := driver/codec/% driver/format/writer.c \
-	$(addprefix userspace/media/, flux.c hfe_export.c lay_out.c scp_export.c support.c)
+CELL_LOOPS := driver/codec/% driver/format/writer.c userspace/support/support.c \
+	$(addprefix userspace/containers/, flux.c lay_out.c) \
+	$(addprefix userspace/convert/, hfe_export.c scp_export.c)
 
 $(OUT)/objects/%.o: %.c userspace/Makefile
 	mkdir -p $(@D)

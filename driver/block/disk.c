@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The block device's life. */
+/* Adds and removes a block device. */
 #include <linux/hdreg.h>
 #include <linux/idr.h>
 #include <linux/module.h>
-#include <linux/reboot.h>
-#include <linux/sched/mm.h>
 #include <linux/slab.h>
 
-#include "disk.h"
+#include "internal.h"
 
 /* A short queue leaves the requests with the scheduler, which sorts them. */
 #define QUEUE_DEPTH	2
@@ -26,59 +24,16 @@ static const struct family {
 	[RD_INTERFACE_SHUGART] = { "shugart", &shugart_indexes },
 };
 
-/*
- * For those who hold the disk open. On success, both locks are held.
- * Writeback needs them too, so no allocation meanwhile may wait for it.
- */
-struct rd_volume *rd_disk_lock_volume(struct rd_disk *disk)
-{
-	int err = -ENODEV;
-
-	down_read(&disk->volume_lock);
-	if (disk->volume)
-		err = mutex_lock_killable(&disk->volume->lock);
-	if (!err) {
-		disk->noio = memalloc_noio_save();
-		return disk->volume;
-	}
-	up_read(&disk->volume_lock);
-	return ERR_PTR(err);
-}
-
-void rd_disk_unlock_volume(struct rd_disk *disk)
-{
-	memalloc_noio_restore(disk->noio);
-	rd_disk_unlock_drive(disk);
-	up_read(&disk->volume_lock);
-}
-
 /* HDIO_GETGEO counts 512-byte sectors, whatever size the disk's have. */
-static int rd_getgeo(struct block_device *bdev, struct hd_geometry *geo)
+static int rd_getgeo(struct rd_getgeo_device *device, struct hd_geometry *geo)
 {
-	struct rd_disk *disk = bdev->bd_disk->private_data;
-	const struct rd_volume *volume = rd_disk_lock_volume(disk);
+	struct rd_disk *disk = rd_getgeo_disk(device)->private_data;
+	const struct rd_description description = rd_disk_description(disk);
 
-	if (IS_ERR(volume))
-		return PTR_ERR(volume);
-	geo->cylinders = rd_volume_user_cylinders(volume);
-	geo->heads = volume->geometry.heads;
-	geo->sectors = rd_track_data_bytes(&volume->geometry) / SECTOR_SIZE;
-	rd_disk_unlock_volume(disk);
+	geo->cylinders = description.user_cylinders;
+	geo->heads = description.heads;
+	geo->sectors = description.sectors * description.sector_size / SECTOR_SIZE;
 	return 0;
-}
-
-/* The heads leave the data at once; the brake need not hold up the machine. */
-static int stop_at_shutdown(struct notifier_block *block, unsigned long action, void *unused)
-{
-	struct rd_disk *disk = container_of(block, struct rd_disk, shutdown);
-	struct rd_volume *volume = disk->volume;
-
-	flush_workqueue(disk->queue);
-	mutex_lock(&volume->lock);
-	if (!rd_drive_stop(volume->drive, false))
-		pr_warn("%s: parked for shutdown\n", disk->gendisk->disk_name);
-	mutex_unlock(&volume->lock);
-	return NOTIFY_DONE;
 }
 
 static void rd_free_disk(struct gendisk *gendisk)
@@ -91,12 +46,6 @@ static void rd_free_disk(struct gendisk *gendisk)
 }
 
 RD_DEFINE_RELEASE(release, rd_disk_release)
-
-/* A floppy's cache takes most of what a drive may hold. */
-static u32 request_blocks(const struct rd_volume *volume)
-{
-	return volume->removable ? RD_MAX_REQUEST_BLOCKS / 4 : RD_MAX_REQUEST_BLOCKS;
-}
 
 static const struct block_device_operations rd_disk_ops = {
 	.owner = THIS_MODULE,
@@ -114,44 +63,62 @@ static int publish(struct rd_disk *disk, const char *stem)
 	struct gendisk *gendisk;
 	int err;
 
-	gendisk = rd_alloc_gendisk(&disk->tag_set, request_blocks(disk->volume), disk);
+	gendisk = rd_alloc_gendisk(&disk->tag_set, disk->description.max_request_blocks, disk);
 	if (IS_ERR(gendisk))
 		return PTR_ERR(gendisk);
 	disk->gendisk = gendisk;
 	gendisk->fops = &rd_disk_ops;
 	gendisk->private_data = disk;
 	snprintf(gendisk->disk_name, DISK_NAME_LEN, "%s%d", stem, disk->index);
-	set_capacity(gendisk, rd_volume_blocks(disk->volume));
-	set_disk_ro(gendisk, rd_volume_write_obstacle(disk->volume));
-	if (disk->volume->removable) {
-		gendisk->flags |= GENHD_FL_REMOVABLE | GENHD_FL_NO_PART;
-		gendisk->events = DISK_EVENT_MEDIA_CHANGE;
-		gendisk->event_flags = DISK_EVENT_FLAG_UEVENT;
-	}
+	rd_disk_update_limits(disk);
+	set_capacity(gendisk, disk->description.blocks);
+	set_disk_ro(gendisk, disk->description.read_only);
+	rd_disk_init_removable(disk);
 
-	err = device_add_disk(NULL, gendisk, rd_disk_groups);
+	err = rd_disk_register_power(disk);
 	if (err)
-		put_disk(gendisk);
+		goto put_disk;
+	WRITE_ONCE(disk->partition_scan, RD_PARTITION_SCAN_RUNNING);
+	err = device_add_disk(NULL, gendisk, rd_disk_groups);
+	WRITE_ONCE(disk->partition_scan, RD_PARTITION_SCAN_OVER);
+	if (err)
+		goto unregister_power;
+	rd_disk_keep_folios_small(disk);
+	return 0;
+
+unregister_power:
+	rd_disk_unregister_power(disk);
+put_disk:
+	put_disk(gendisk);
 	return err;
 }
 
+/**
+ * rd_disk_add() - give a volume its block device
+ * @volume: the volume, on which only the block layer calls from now until rd_disk_remove()
+ *
+ * Context: Sleeps. The kernel reads the disk's partition table before this returns.
+ * Return: The disk, or an ERR_PTR() with the block layer's error.
+ */
 struct rd_disk *rd_disk_add(struct rd_volume *volume)
 {
-	const struct family *family = &families[volume->drive->model.interface];
 	struct rd_disk *disk = kzalloc(sizeof(*disk), GFP_KERNEL);
+	const struct family *family;
 	int err = -ENOMEM;
 
 	if (!disk)
 		return ERR_PTR(-ENOMEM);
 	disk->volume = volume;
+	rd_volume_describe(volume, &disk->description);
+	family = &families[disk->description.interface];
 	disk->indexes = family->indexes;
-	disk->shutdown.notifier_call = stop_at_shutdown;
-	init_rwsem(&disk->volume_lock);
+	spin_lock_init(&disk->description_lock);
+	mutex_init(&disk->lock);
 	INIT_WORK(&disk->read_ahead, rd_disk_read_ahead);
-	INIT_DELAYED_WORK(&disk->rest, rd_disk_rest);
-	if (volume->scribe) {
-		disk->write_buffer = kvmalloc_array(request_blocks(volume), SECTOR_SIZE,
-						    GFP_KERNEL);
+	INIT_DELAYED_WORK(&disk->idle, rd_disk_idle);
+	if (disk->description.attached_writable) {
+		disk->write_buffer = kvmalloc_array(disk->description.max_request_blocks,
+						    SECTOR_SIZE, GFP_KERNEL);
 		if (!disk->write_buffer)
 			goto free_disk;
 	}
@@ -178,13 +145,13 @@ struct rd_disk *rd_disk_add(struct rd_volume *volume)
 	err = publish(disk, family->stem);
 	if (err)
 		goto free_tag_set;
-	register_reboot_notifier(&disk->shutdown);
-	mutex_lock(&volume->lock);
-	rd_disk_unlock_drive(disk);
+	/* Detection has left a floppy's motor running, and the unlock starts its idle timer. */
+	rd_disk_lock(disk);
+	rd_disk_unlock(disk);
 	return disk;
 
 free_tag_set:
-	cancel_delayed_work_sync(&disk->rest);
+	cancel_delayed_work_sync(&disk->idle);
 	blk_mq_free_tag_set(&disk->tag_set);
 free_queue:
 	destroy_workqueue(disk->queue);
@@ -196,7 +163,24 @@ free_disk:
 	return ERR_PTR(err);
 }
 
-/* An open partition holds the whole disk open too. An open that is under way is waited for. */
+/**
+ * rd_disk_name() - name a disk's block device
+ * @disk: the disk
+ *
+ * Return: The name under /dev.
+ */
+const char *rd_disk_name(const struct rd_disk *disk)
+{
+	return disk->gendisk->disk_name;
+}
+
+/**
+ * rd_disk_is_open() - tell whether anyone has a disk open, or one of its partitions
+ * @disk: the disk
+ *
+ * Context: Sleeps until an open that is under way has ended.
+ * Return: true if it is open.
+ */
 bool rd_disk_is_open(struct rd_disk *disk)
 {
 	bool open;
@@ -207,17 +191,22 @@ bool rd_disk_is_open(struct rd_disk *disk)
 	return open;
 }
 
-/* The volume is unused afterwards. @disk goes with its last opener. */
+/**
+ * rd_disk_remove() - remove a block device, and end all use of its volume
+ * @disk: the disk, which is freed once its last opener has gone
+ *
+ * Context: Sleeps until the requests have ended.
+ */
 void rd_disk_remove(struct rd_disk *disk)
 {
-	unregister_reboot_notifier(&disk->shutdown);
+	rd_disk_unregister_power(disk);
 	del_gendisk(disk->gendisk);
 	flush_workqueue(disk->queue);
 
-	down_write(&disk->volume_lock);
+	rd_disk_lock(disk);
 	disk->volume = NULL;
-	up_write(&disk->volume_lock);
-	cancel_delayed_work_sync(&disk->rest);
+	rd_disk_unlock(disk);
+	cancel_delayed_work_sync(&disk->idle);
 	destroy_workqueue(disk->queue);
 
 	blk_mq_free_tag_set(&disk->tag_set);

@@ -1,32 +1,181 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * What reads and writes cannot do. User memory is touched only without the
- * volume's lock, since it may be a mapping of this very disk.
+ * disk's lock, since it may be a mapping of this very disk.
  */
 #include <linux/capability.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "disk.h"
+#include "internal.h"
 
 #define FORMAT_FLAGS	(RETRODISK_FORMAT_PLAIN | RETRODISK_FORMAT_CERTIFY | \
 			 RETRODISK_FORMAT_DRY_RUN)
+
+/* One ioctl has an argument, and may have a buffer for what that argument points to. */
+struct call {
+	union {
+		struct retrodisk_track track;
+		struct retrodisk_capture capture;
+		struct retrodisk_format format_request;
+		struct retrodisk_progress progress;
+		struct retrodisk_seek seek;
+		struct retrodisk_layout layout;
+		struct rd_format format;
+		u32 ns;
+	} argument;
+	void *buffer;
+};
 
 static bool is_terminated(const char *name)
 {
 	return memchr(name, '\0', RETRODISK_NAME_BYTES);
 }
 
-/* The message is then about this call, if it fails. */
-static struct rd_volume *start_call(struct rd_disk *disk)
+/* The table is in the order of the numbers. The size in a known command can be trusted. */
+static bool is_known(unsigned int command)
 {
-	struct rd_volume *volume = rd_disk_lock_volume(disk);
+	static const unsigned int commands[] = {
+		RETRODISK_READ_TRACK, RETRODISK_FORMAT_BEGIN, RETRODISK_FORMAT_NEXT,
+		RETRODISK_TIME_SEEK, RETRODISK_TIME_REVOLUTION, RETRODISK_GET_LAYOUT,
+		RETRODISK_CAPTURE, RETRODISK_GET_FORMAT, RETRODISK_OFFER_FORMAT,
+	};
+	unsigned int index = _IOC_NR(command) - 1;
 
-	if (!IS_ERR(volume))
-		volume->drive->message[0] = '\0';
-	return volume;
+	return index < ARRAY_SIZE(commands) && commands[index] == command;
 }
 
+static bool is_format_command(unsigned int command)
+{
+	return command == RETRODISK_FORMAT_BEGIN || command == RETRODISK_FORMAT_NEXT;
+}
+
+static int check_permission(struct block_device *bdev, blk_mode_t mode, unsigned int command)
+{
+	bool formats = is_format_command(command);
+	bool raw = formats || command == RETRODISK_CAPTURE || command == RETRODISK_OFFER_FORMAT;
+
+	/* Access to one partition is no licence for the others. */
+	if (bdev_is_partition(bdev))
+		return -EPERM;
+	if (!(mode & BLK_OPEN_READ))
+		return -EBADF;
+	if (!is_known(command))
+		return -ENOTTY;
+	if (raw && !capable(CAP_SYS_RAWIO) && !capable(CAP_SYS_ADMIN))
+		return -EPERM;
+	if (formats && bdev_read_only(bdev))
+		return -EROFS;
+	return formats && !(mode & BLK_OPEN_WRITE) ? -EBADF : 0;
+}
+
+static int prepare_format(struct rd_disk *disk, struct call *call)
+{
+	const struct retrodisk_format *request = &call->argument.format_request;
+	void *defects;
+	int err;
+
+	if ((request->flags & ~FORMAT_FLAGS) || !is_terminated(request->format) ||
+	    request->spares > RETRODISK_MAX_SPARES || request->defect_count > RETRODISK_MAX_DEFECTS)
+		return -EINVAL;
+	if (disk_openers(disk->gendisk) > 1)
+		return -EBUSY;
+	err = sync_blockdev(disk->gendisk->part0);
+	if (err)
+		return err;
+	defects = memdup_user(u64_to_user_ptr(request->defects),
+			      request->defect_count * sizeof(struct retrodisk_defect));
+	if (IS_ERR(defects))
+		return PTR_ERR(defects);
+	call->buffer = defects;
+	return 0;
+}
+
+/* Copies the argument in, checks it, and provides the buffer. */
+static int copy_in(struct rd_disk *disk, unsigned int command, struct call *call, void __user *user)
+{
+	const struct retrodisk_track *track = &call->argument.track;
+	size_t bytes = (_IOC_DIR(command) & _IOC_WRITE) ? _IOC_SIZE(command) : 0;
+
+	if (command == RETRODISK_CAPTURE)
+		bytes = offsetof(struct retrodisk_capture, position);
+	if (copy_from_user(&call->argument, user, bytes))
+		return -EFAULT;
+
+	switch (command) {
+	case RETRODISK_READ_TRACK:
+		if ((track->flags & ~RETRODISK_TRACK_RECORD_ONLY) || track->reserved ||
+		    !is_terminated(track->format))
+			return -EINVAL;
+		bytes = sizeof(struct rd_track);
+		break;
+	case RETRODISK_CAPTURE:
+		if (call->argument.capture.flags & ~RETRODISK_CAPTURE_RAW)
+			return -EINVAL;
+		bytes = RETRODISK_CAPTURE_BYTES;
+		break;
+	case RETRODISK_FORMAT_BEGIN:
+		return prepare_format(disk, call);
+	default:
+		return 0;
+	}
+	call->buffer = kvmalloc(bytes, GFP_KERNEL);
+	return call->buffer ? 0 : -ENOMEM;
+}
+
+static int call_volume(struct rd_volume *volume, unsigned int command, struct call *call)
+{
+	/* Any message is then about this call. */
+	rd_log_clear(rd_volume_log(volume));
+
+	switch (command) {
+	case RETRODISK_READ_TRACK:
+		return rd_volume_inspect(volume, &call->argument.track, call->buffer);
+	case RETRODISK_CAPTURE:
+		return rd_volume_sample(volume, &call->argument.capture, call->buffer);
+	case RETRODISK_GET_FORMAT:
+		return rd_volume_get_format(volume, &call->argument.format);
+	case RETRODISK_OFFER_FORMAT:
+		return rd_volume_offer_format(volume, &call->argument.format);
+	case RETRODISK_FORMAT_BEGIN:
+		return rd_volume_format_begin(volume, &call->argument.format_request, call->buffer);
+	case RETRODISK_FORMAT_NEXT:
+		return rd_volume_format_next(volume, &call->argument.progress);
+	case RETRODISK_TIME_SEEK:
+		return rd_volume_time_seek(volume, &call->argument.seek);
+	case RETRODISK_TIME_REVOLUTION:
+		return rd_volume_time_revolution(volume, &call->argument.ns);
+	case RETRODISK_GET_LAYOUT:
+		return rd_volume_get_layout(volume, &call->argument.layout);
+	}
+	return -ENOTTY;
+}
+
+static int run(struct rd_disk *disk, unsigned int command, struct call *call)
+{
+	int ret = rd_disk_lock_killable(disk);
+	sector_t blocks;
+
+	if (ret)
+		return ret;
+	ret = call_volume(disk->volume, command, call);
+	if (is_format_command(command))
+		rd_disk_describe(disk);
+	blocks = disk->description.blocks;
+	rd_disk_unlock(disk);
+	if (!is_format_command(command))
+		return ret;
+
+	/* The page cache goes whenever a format makes the blocks come or go. */
+	rd_disk_update_limits(disk);
+	if (blocks != get_capacity(disk->gendisk)) {
+		invalidate_bdev(disk->gendisk->part0);
+		set_capacity_and_notify(disk->gendisk, blocks);
+	}
+	return ret;
+}
+
+/* The counts are copied out even if the user's buffers are too small, so that they can be grown. */
 static int copy_track_out(struct retrodisk_track __user *user, struct retrodisk_track *reply,
 			  const struct rd_track *track)
 {
@@ -46,255 +195,17 @@ static int copy_track_out(struct retrodisk_track __user *user, struct retrodisk_
 	return 0;
 }
 
-static int inspect(struct rd_disk *disk, const struct retrodisk_track *request,
-		   struct rd_track *copy)
+/* @data_bytes is the length of a capture's data. */
+static int copy_out(unsigned int command, struct call *call, void __user *user, u32 data_bytes)
 {
-	struct rd_volume *volume = start_call(disk);
-	const struct rd_track *track;
+	size_t bytes = (_IOC_DIR(command) & _IOC_READ) ? _IOC_SIZE(command) : 0;
 
-	if (IS_ERR(volume))
-		return PTR_ERR(volume);
-	track = rd_volume_inspect(volume, request);
-	if (!IS_ERR(track))
-		*copy = *track;
-	rd_disk_unlock_volume(disk);
-	return PTR_ERR_OR_ZERO(track);
-}
-
-static int read_track(struct rd_disk *disk, struct retrodisk_track __user *user)
-{
-	struct retrodisk_track request;
-	struct rd_track *track;
-	int err;
-
-	if (copy_from_user(&request, user, sizeof(request)))
+	if (command == RETRODISK_READ_TRACK)
+		return copy_track_out(user, &call->argument.track, call->buffer);
+	if (command == RETRODISK_CAPTURE &&
+	    copy_to_user(u64_to_user_ptr(call->argument.capture.data), call->buffer, data_bytes))
 		return -EFAULT;
-	if ((request.flags & ~RETRODISK_TRACK_RECORD_ONLY) || request.reserved ||
-	    !is_terminated(request.format))
-		return -EINVAL;
-	track = kvmalloc(sizeof(*track), GFP_KERNEL);
-	if (!track)
-		return -ENOMEM;
-	err = inspect(disk, &request, track) ?: copy_track_out(user, &request, track);
-	kvfree(track);
-	return err;
-}
-
-static_assert(RETRODISK_CAPTURE_MARKS == RD_MAX_MARKS);
-static_assert((int)RETRODISK_SIGNAL_FLUX == RD_SIGNAL_FLUX);
-static_assert((int)RETRODISK_SIGNAL_NRZ == RD_SIGNAL_NRZ);
-
-/* Returns how many bytes it has put in @data. */
-static int describe(struct retrodisk_capture *reply, u8 *data, const struct rd_capture *capture)
-{
-	u32 i;
-
-	if (rd_capture_bytes(capture) > reply->data_bytes)
-		return -EOVERFLOW;
-	reply->signal = capture->signal;
-	reply->clock_hz = capture->clock_hz;
-	reply->length = capture->length;
-	reply->revolution_bits = capture->revolution_bits;
-	reply->rpm = capture->rpm;
-	reply->mark_count = capture->mark_count;
-	for (i = 0; i < capture->mark_count; i++)
-		reply->marks[i] = rd_mark_pack(&capture->marks[i]);
-	memcpy(data, capture->data, rd_capture_bytes(capture));
-	return rd_capture_bytes(capture);
-}
-
-static int sample(struct rd_disk *disk, struct retrodisk_capture *request, u8 *data)
-{
-	struct rd_volume *volume = start_call(disk);
-	int result;
-
-	if (IS_ERR(volume))
-		return PTR_ERR(volume);
-	result = rd_volume_sample(volume, request) ?: describe(request, data, &volume->capture);
-	rd_disk_unlock_volume(disk);
-	return result;
-}
-
-static int capture_track(struct rd_disk *disk, struct retrodisk_capture __user *user)
-{
-	struct retrodisk_capture *request;
-	int result = -EINVAL;
-	u8 *data;
-
-	request = kvmalloc(sizeof(*request) + RETRODISK_CAPTURE_BYTES, GFP_KERNEL);
-	if (!request)
-		return -ENOMEM;
-	data = (u8 *)(request + 1);
-	memset(request, 0, sizeof(*request));
-	if (copy_from_user(request, user, offsetof(struct retrodisk_capture, position)))
-		result = -EFAULT;
-	else if (!(request->flags & ~RETRODISK_CAPTURE_RAW))
-		result = sample(disk, request, data);
-	if (result >= 0 && (copy_to_user(user, request, sizeof(*request)) ||
-			    copy_to_user(u64_to_user_ptr(request->data), data, result)))
-		result = -EFAULT;
-	kvfree(request);
-	return min(result, 0);
-}
-
-/* The page cache goes whenever the blocks come or go. */
-static void end_format_call(struct rd_disk *disk, const struct rd_volume *volume)
-{
-	sector_t blocks = rd_volume_blocks(volume);
-
-	rd_disk_unlock_volume(disk);
-	if (blocks == get_capacity(disk->gendisk))
-		return;
-	invalidate_bdev(disk->gendisk->part0);
-	set_capacity_and_notify(disk->gendisk, blocks);
-}
-
-static int format_begin(struct rd_disk *disk, const struct retrodisk_format __user *user)
-{
-	struct retrodisk_defect *defects;
-	struct retrodisk_format request;
-	struct rd_volume *volume;
-	int err;
-
-	if (copy_from_user(&request, user, sizeof(request)))
-		return -EFAULT;
-	if ((request.flags & ~FORMAT_FLAGS) || !is_terminated(request.format) ||
-	    request.spares > RETRODISK_MAX_SPARES || request.defect_count > RETRODISK_MAX_DEFECTS)
-		return -EINVAL;
-	if (disk_openers(disk->gendisk) > 1)
-		return -EBUSY;
-	err = sync_blockdev(disk->gendisk->part0);
-	if (err)
-		return err;
-	defects = memdup_user(u64_to_user_ptr(request.defects),
-			      request.defect_count * sizeof(*defects));
-	if (IS_ERR(defects))
-		return PTR_ERR(defects);
-
-	volume = start_call(disk);
-	err = PTR_ERR_OR_ZERO(volume);
-	if (!err) {
-		err = rd_volume_format_begin(volume, &request, defects);
-		end_format_call(disk, volume);
-	}
-	kfree(defects);
-	return err;
-}
-
-static int format_next(struct rd_disk *disk, struct retrodisk_progress __user *user)
-{
-	struct rd_volume *volume = start_call(disk);
-	struct retrodisk_progress progress;
-	int err;
-
-	if (IS_ERR(volume))
-		return PTR_ERR(volume);
-	err = rd_volume_format_next(volume, &progress);
-	end_format_call(disk, volume);
-	if (err)
-		return err;
-	return copy_to_user(user, &progress, sizeof(progress)) ? -EFAULT : 0;
-}
-
-static int time_seek(struct rd_disk *disk, struct retrodisk_seek __user *user)
-{
-	struct rd_volume *volume;
-	u32 cylinder, took_us = 0;
-	int err = -EINVAL;
-
-	if (get_user(cylinder, &user->cylinder))
-		return -EFAULT;
-	volume = start_call(disk);
-	if (IS_ERR(volume))
-		return PTR_ERR(volume);
-	if (cylinder < volume->drive->model.cylinders)
-		err = rd_drive_seek(volume->drive, cylinder, &took_us);
-	rd_disk_unlock_volume(disk);
-	return err ?: put_user(took_us, &user->took_us);
-}
-
-static int time_revolution(struct rd_disk *disk, u32 __user *user)
-{
-	struct rd_volume *volume = start_call(disk);
-	u32 ns = 0;
-	int err;
-
-	if (IS_ERR(volume))
-		return PTR_ERR(volume);
-	err = rd_drive_time_revolution(volume->drive, &ns);
-	rd_disk_unlock_volume(disk);
-	return err ?: put_user(ns, user);
-}
-
-static int get_layout(struct rd_disk *disk, struct retrodisk_layout __user *user)
-{
-	struct retrodisk_layout reply = {};
-	const struct rd_layout *layout;
-	struct rd_volume *volume;
-
-	if (get_user(reply.cylinder, &user->cylinder) || get_user(reply.head, &user->head))
-		return -EFAULT;
-	volume = start_call(disk);
-	if (IS_ERR(volume))
-		return PTR_ERR(volume);
-	layout = rd_layout_of(&volume->geometry, reply.cylinder, reply.head);
-	if (layout) {
-		reply.offset = layout->offset;
-		reply.count = layout->count;
-		memcpy(reply.sectors, layout->sectors, layout->count * sizeof(*reply.sectors));
-		strscpy(reply.format, layout->format->name, sizeof(reply.format));
-	}
-	rd_disk_unlock_volume(disk);
-	if (!layout)
-		return -EINVAL;
-	return copy_to_user(user, &reply, sizeof(reply)) ? -EFAULT : 0;
-}
-
-static int get_format(struct rd_disk *disk, struct rd_format __user *user)
-{
-	struct rd_volume *volume = start_call(disk);
-	struct rd_format format = {};
-
-	if (IS_ERR(volume))
-		return PTR_ERR(volume);
-	if (volume->format)
-		format = *volume->format;
-	rd_disk_unlock_volume(disk);
-	if (!format.version)
-		return -EMEDIUMTYPE;
-	return copy_to_user(user, &format, sizeof(format)) ? -EFAULT : 0;
-}
-
-static int offer_format(struct rd_disk *disk, const struct rd_format __user *user)
-{
-	struct rd_volume *volume;
-	struct rd_format format;
-	int err;
-
-	if (copy_from_user(&format, user, sizeof(format)))
-		return -EFAULT;
-	volume = start_call(disk);
-	if (IS_ERR(volume))
-		return PTR_ERR(volume);
-	err = rd_volume_offer(volume, &format);
-	rd_disk_unlock_volume(disk);
-	return err;
-}
-
-static int may_go_raw(void)
-{
-	return capable(CAP_SYS_RAWIO) || capable(CAP_SYS_ADMIN) ? 0 : -EPERM;
-}
-
-static int may_format(struct block_device *bdev, blk_mode_t mode)
-{
-	int err = may_go_raw();
-
-	if (err)
-		return err;
-	if (bdev_read_only(bdev))
-		return -EROFS;
-	return (mode & BLK_OPEN_WRITE) ? 0 : -EBADF;
+	return copy_to_user(user, &call->argument, bytes) ? -EFAULT : 0;
 }
 
 int rd_disk_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int command,
@@ -302,34 +213,23 @@ int rd_disk_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int comma
 {
 	struct rd_disk *disk = bdev->bd_disk->private_data;
 	void __user *user = (void __user *)argument;
+	struct call *call;
+	int ret;
 
 	if (_IOC_TYPE(command) != RETRODISK_IOCTL)
 		return -ENOTTY;
-	/* Access to one partition is no licence for the others. */
-	if (bdev_is_partition(bdev))
-		return -EPERM;
-	if (!(mode & BLK_OPEN_READ))
-		return -EBADF;
-
-	switch (command) {
-	case RETRODISK_READ_TRACK:
-		return read_track(disk, user);
-	case RETRODISK_CAPTURE:
-		return may_go_raw() ?: capture_track(disk, user);
-	case RETRODISK_GET_FORMAT:
-		return get_format(disk, user);
-	case RETRODISK_OFFER_FORMAT:
-		return may_go_raw() ?: offer_format(disk, user);
-	case RETRODISK_FORMAT_BEGIN:
-		return may_format(bdev, mode) ?: format_begin(disk, user);
-	case RETRODISK_FORMAT_NEXT:
-		return may_format(bdev, mode) ?: format_next(disk, user);
-	case RETRODISK_TIME_SEEK:
-		return time_seek(disk, user);
-	case RETRODISK_TIME_REVOLUTION:
-		return time_revolution(disk, user);
-	case RETRODISK_GET_LAYOUT:
-		return get_layout(disk, user);
-	}
-	return -ENOTTY;
+	ret = check_permission(bdev, mode, command);
+	if (ret)
+		return ret;
+	call = kzalloc(sizeof(*call), GFP_KERNEL);
+	if (!call)
+		return -ENOMEM;
+	ret = copy_in(disk, command, call, user);
+	if (!ret)
+		ret = run(disk, command, call);
+	if (ret >= 0)
+		ret = copy_out(command, call, user, ret);
+	kvfree(call->buffer);
+	kfree(call);
+	return ret;
 }

@@ -5,43 +5,73 @@
  * there is no cache to flush, and every write is as good as FUA.
  */
 #include <linux/highmem.h>
-#include <linux/sched/mm.h>
 
-#include "disk.h"
+#include "internal.h"
 
 static int read_current_block(struct rd_disk *disk, struct request *rq,
-			      struct rd_effort *effort)
+			      struct rd_retry_state *retry)
 {
 	struct bio_vec segment = bio_iovec(rq->bio);
 	u8 *buffer = bvec_kmap_local(&segment);
 	int err;
 
-	mutex_lock(&disk->volume->lock);
-	err = rd_volume_read_block(disk->volume, blk_rq_pos(rq), buffer, effort);
-	rd_disk_unlock_drive(disk);
+	rd_disk_lock(disk);
+	err = rd_volume_read_block(disk->volume, blk_rq_pos(rq), buffer, retry);
+	rd_disk_unlock(disk);
 	kunmap_local(buffer);
 	flush_dcache_page(segment.bv_page);
 	return err;
 }
 
-/* Both complete block by block, so that a bad one fails no bio but its own. */
+/*
+ * Reads and completes the request's first bio. A bio fails as a whole, so the
+ * drive does no more for it after one bad block.
+ */
+static int read_bio(struct rd_disk *disk, struct request *rq, struct rd_retry_state *retry)
+{
+	u32 left = rq->bio->bi_iter.bi_size;
+
+	for (; left; left -= SECTOR_SIZE) {
+		int err = -EIO;
+
+		if (READ_ONCE(disk->partition_scan) != RD_PARTITION_SCAN_FAILED)
+			err = read_current_block(disk, rq, retry);
+		if (err) {
+			/* Each kind of partition table would have the same sectors tried again. */
+			cmpxchg(&disk->partition_scan, RD_PARTITION_SCAN_RUNNING,
+				RD_PARTITION_SCAN_FAILED);
+			blk_update_request(rq, BLK_STS_IOERR, left);
+			return err;
+		}
+		blk_update_request(rq, BLK_STS_OK, SECTOR_SIZE);
+	}
+	return 0;
+}
+
+/*
+ * The bios of a request may be different readers', so each gets its turn. Those
+ * of read-ahead end with the first failure, and are read again if they are wanted.
+ */
 static int serve_read(struct rd_disk *disk, struct request *rq)
 {
-	struct rd_effort effort = { .no_retries = rq->cmd_flags & REQ_RAHEAD };
 	bool sequential = blk_rq_pos(rq) && blk_rq_pos(rq) == disk->next_block;
-	int err;
+	struct rd_retry_state retry = {};
+	int err = 0;
 
 	disk->next_block = blk_rq_pos(rq) + blk_rq_sectors(rq);
-	do {
-		err = read_current_block(disk, rq, &effort);
-	} while (blk_update_request(rq, errno_to_blk_status(err), SECTOR_SIZE));
-
+	while (rq->bio) {
+		retry.no_retries = rq->bio->bi_opf & REQ_RAHEAD;
+		if (err && retry.no_retries)
+			blk_update_request(rq, BLK_STS_IOERR, rq->bio->bi_iter.bi_size);
+		else if (read_bio(disk, rq, &retry))
+			err = -EIO;
+	}
 	if (sequential && !err)
 		queue_work(disk->queue, &disk->read_ahead);
 	return err;
 }
 
-/* From a copy, since a page may change between the write and its reading back. */
+/* The data is copied, since a page may change between the write and its reading back. */
 static int serve_write(struct rd_disk *disk, struct request *rq)
 {
 	u8 *next = disk->write_buffer;
@@ -54,10 +84,10 @@ static int serve_write(struct rd_disk *disk, struct request *rq)
 		memcpy_from_bvec(next, &segment);
 		next += segment.bv_len;
 	}
-	mutex_lock(&disk->volume->lock);
+	rd_disk_lock(disk);
 	rd_volume_write(disk->volume, blk_rq_pos(rq), blk_rq_sectors(rq), disk->write_buffer,
 			disk->failed_blocks);
-	rd_disk_unlock_drive(disk);
+	rd_disk_unlock(disk);
 
 	do {
 		err = test_bit(block++, disk->failed_blocks) ? -EIO : 0;
@@ -66,15 +96,13 @@ static int serve_write(struct rd_disk *disk, struct request *rq)
 }
 
 /* Even what is cached is served only while its disk is in the drive. */
-static int check_disk(struct rd_disk *disk)
+static int revalidate(struct rd_disk *disk)
 {
 	int err;
 
-	if (!disk->volume->removable)
-		return 0;
-	mutex_lock(&disk->volume->lock);
-	err = rd_volume_vouch(disk->volume);
-	rd_disk_unlock_drive(disk);
+	rd_disk_lock(disk);
+	err = rd_volume_revalidate(disk->volume);
+	rd_disk_unlock(disk);
 	if (err == -ENOMEDIUM)
 		invalidate_bdev(disk->gendisk->part0);
 	return err;
@@ -84,26 +112,22 @@ static void serve_request(struct work_struct *work)
 {
 	struct request *rq = blk_mq_rq_from_pdu(work);
 	struct rd_disk *disk = rq->q->queuedata;
-	unsigned int noio = memalloc_noio_save();
-	int err = check_disk(disk);
+	int err = revalidate(disk);
 
 	if (err)
 		blk_update_request(rq, BLK_STS_IOERR, blk_rq_bytes(rq));
 	else
 		err = req_op(rq) == REQ_OP_READ ? serve_read(disk, rq) : serve_write(disk, rq);
-	memalloc_noio_restore(noio);
 	__blk_mq_end_request(rq, errno_to_blk_status(err));
 }
 
 void rd_disk_read_ahead(struct work_struct *work)
 {
 	struct rd_disk *disk = container_of(work, struct rd_disk, read_ahead);
-	unsigned int noio = memalloc_noio_save();
 
-	mutex_lock(&disk->volume->lock);
+	rd_disk_lock(disk);
 	rd_volume_read_ahead(disk->volume, disk->next_block - 1);
-	rd_disk_unlock_drive(disk);
-	memalloc_noio_restore(noio);
+	rd_disk_unlock(disk);
 }
 
 static blk_status_t rd_queue_rq(struct blk_mq_hw_ctx *hctx,
@@ -120,7 +144,7 @@ static blk_status_t rd_queue_rq(struct blk_mq_hw_ctx *hctx,
 }
 
 static int rd_init_request(struct blk_mq_tag_set *set, struct request *rq,
-			   unsigned int hctx_index, unsigned int node)
+			   unsigned int hctx_index, rd_numa_node_t node)
 {
 	struct work_struct *work = blk_mq_rq_to_pdu(rq);
 

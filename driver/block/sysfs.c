@@ -1,56 +1,66 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A disk's attributes in /sys/block. Documentation/interfaces.md lists them. */
 #include <linux/sysfs.h>
-#include <retrodisk/card.h>
 
-#include "disk.h"
+#include "internal.h"
 
-static struct rd_volume *volume_of(struct device *dev)
-{
-	struct rd_disk *disk = dev_to_disk(dev)->private_data;
-
-	return disk->volume;
-}
-
+/* This takes the bare mutex, so that reading an attribute keeps no motor running. */
 #define VOLUME_ATTR(name, conversion, value)					\
 static ssize_t name##_show(struct device *dev, struct device_attribute *attr,	\
 			   char *page)						\
 {										\
-	struct rd_volume *volume = volume_of(dev);				\
-	ssize_t length = mutex_lock_killable(&volume->lock);			\
+	struct rd_disk *disk = dev_to_disk(dev)->private_data;			\
+	ssize_t length = mutex_lock_killable(&disk->lock);			\
 										\
 	if (!length) {								\
 		length = sysfs_emit(page, conversion "\n", value);		\
-		mutex_unlock(&volume->lock);					\
+		mutex_unlock(&disk->lock);					\
 	}									\
 	return length;								\
 }										\
 static DEVICE_ATTR_RO(name)
 
-VOLUME_ATTR(model, "%s", volume->drive->model.name);
-VOLUME_ATTR(format, "%s", volume->format ? volume->format->name : "none");
-VOLUME_ATTR(card, "%s", volume->drive->card->name);
-VOLUME_ATTR(unit, "%u", volume->drive->unit);
-VOLUME_ATTR(last_message, "%s", volume->drive->message);
+#define DESCRIPTION_ATTR(name, conversion, value)				\
+static ssize_t name##_show(struct device *dev, struct device_attribute *attr,	\
+			   char *page)						\
+{										\
+	struct rd_disk *disk = dev_to_disk(dev)->private_data;			\
+	const struct rd_description description = rd_disk_description(disk);	\
+										\
+	return sysfs_emit(page, conversion "\n", value);			\
+}										\
+static DEVICE_ATTR_RO(name)
+
+#define COUNTER_ATTR(name, field) VOLUME_ATTR(name, "%lu", rd_volume_counters(disk->volume).field)
+
+DESCRIPTION_ATTR(model, "%s", description.model);
+DESCRIPTION_ATTR(format, "%s", description.format);
+DESCRIPTION_ATTR(geometry_in_doubt, "%u", description.geometry_in_doubt);
+DESCRIPTION_ATTR(card, "%s", description.card);
+DESCRIPTION_ATTR(unit, "%u", description.unit);
+VOLUME_ATTR(last_message, "%s", rd_volume_log(disk->volume)->message);
 
 static ssize_t status_show(struct device *dev, struct device_attribute *attr, char *page)
 {
-	struct rd_volume *volume = volume_of(dev);
-	unsigned int bit;
-	int length = 0;
-	u32 status;
-	int err;
+	/* These are in the order of enum rd_drive_status. */
+	static const char *const names[] = {
+		"ready", "seek-complete", "seek-fault", "cylinder-zero", "busy",
+		"fault", "write-protect", "command-reject", "absent",
+	};
+	struct rd_disk *disk = dev_to_disk(dev)->private_data;
+	int err, length = 0;
+	u32 bit, status;
 
-	if (mutex_lock_killable(&volume->lock))
+	if (mutex_lock_killable(&disk->lock))
 		return -EINTR;
-	err = rd_drive_get_status(volume->drive, &status);
-	rd_disk_unlock_drive(dev_to_disk(dev)->private_data);
+	err = rd_volume_get_status(disk->volume, &status);
+	mutex_unlock(&disk->lock);
 	if (err)
 		return err;
-	for (bit = 0; rd_drive_status_name(bit); bit++)
+	for (bit = 0; bit < ARRAY_SIZE(names); bit++)
 		if (status & BIT(bit))
 			length += sysfs_emit_at(page, length, "%s%s", length ? " " : "",
-						rd_drive_status_name(bit));
+						names[bit]);
 	return length + sysfs_emit_at(page, length, "\n");
 }
 static DEVICE_ATTR_RO(status);
@@ -58,6 +68,7 @@ static DEVICE_ATTR_RO(status);
 static struct attribute *drive_attrs[] = {
 	&dev_attr_model.attr,
 	&dev_attr_format.attr,
+	&dev_attr_geometry_in_doubt.attr,
 	&dev_attr_card.attr,
 	&dev_attr_unit.attr,
 	&dev_attr_status.attr,
@@ -65,20 +76,20 @@ static struct attribute *drive_attrs[] = {
 	NULL
 };
 
-VOLUME_ATTR(cylinders, "%u", volume->geometry.cylinders);
-VOLUME_ATTR(heads, "%u", volume->geometry.heads);
-VOLUME_ATTR(sectors, "%u", volume->geometry.sectors);
-VOLUME_ATTR(first_sector, "%u", volume->geometry.first_sector);
-VOLUME_ATTR(sector_size, "%u", volume->geometry.sector_size);
-VOLUME_ATTR(interleave, "%u", volume->geometry.interleave);
-VOLUME_ATTR(sector_pitch, "%u", volume->drive->sector_pitch);
-VOLUME_ATTR(track_bytes, "%u", volume->drive->model.track_bytes);
-VOLUME_ATTR(rpm, "%u", volume->drive->model.rpm);
-VOLUME_ATTR(drive_cylinders, "%u", volume->drive->model.cylinders);
-VOLUME_ATTR(drive_heads, "%u", volume->drive->model.heads ?: volume->geometry.heads);
-VOLUME_ATTR(user_cylinders, "%u", rd_volume_user_cylinders(volume));
-VOLUME_ATTR(spares, "%u", volume->table ? volume->table->spares : 0);
-VOLUME_ATTR(spares_used, "%u", volume->table ? volume->table->spares_used : 0);
+DESCRIPTION_ATTR(cylinders, "%u", description.cylinders);
+DESCRIPTION_ATTR(heads, "%u", description.heads);
+DESCRIPTION_ATTR(sectors, "%u", description.sectors);
+DESCRIPTION_ATTR(first_sector, "%u", description.first_sector);
+DESCRIPTION_ATTR(sector_size, "%u", description.sector_size);
+DESCRIPTION_ATTR(interleave, "%u", description.interleave);
+DESCRIPTION_ATTR(sector_pitch, "%u", description.sector_pitch);
+DESCRIPTION_ATTR(track_bytes, "%u", description.track_bytes);
+DESCRIPTION_ATTR(rpm, "%u", description.rpm);
+DESCRIPTION_ATTR(drive_cylinders, "%u", description.drive_cylinders);
+DESCRIPTION_ATTR(drive_heads, "%u", description.drive_heads);
+DESCRIPTION_ATTR(user_cylinders, "%u", description.user_cylinders);
+DESCRIPTION_ATTR(spares, "%u", description.spares);
+COUNTER_ATTR(spares_used, spares_used);
 
 static struct attribute *geometry_attrs[] = {
 	&dev_attr_cylinders.attr,
@@ -98,20 +109,20 @@ static struct attribute *geometry_attrs[] = {
 	NULL
 };
 
-VOLUME_ATTR(captures, "%lu", volume->drive->captures);
-VOLUME_ATTR(seeks, "%lu", volume->drive->seeks);
-VOLUME_ATTR(recalibrations, "%lu", volume->drive->recalibrations);
-VOLUME_ATTR(seek_errors, "%lu", volume->counters.seek_errors);
-VOLUME_ATTR(retries, "%lu", volume->counters.retries);
-VOLUME_ATTR(failed_blocks, "%lu", volume->counters.failed_blocks);
-VOLUME_ATTR(tracks_read_ahead, "%lu", volume->counters.tracks_read_ahead);
-VOLUME_ATTR(writes, "%lu", volume->drive->writes);
-VOLUME_ATTR(early_captures, "%lu", volume->drive->early_captures);
-VOLUME_ATTR(corrections, "%lu", volume->counters.corrections);
-VOLUME_ATTR(rewrites, "%lu", volume->counters.rewrites);
-VOLUME_ATTR(reassignments, "%lu", volume->counters.reassignments);
-VOLUME_ATTR(faults, "%lu", volume->drive->faults);
-VOLUME_ATTR(link_errors, "%lu", READ_ONCE(volume->drive->card->link_errors));
+COUNTER_ATTR(captures, drive.captures);
+COUNTER_ATTR(seeks, drive.seeks);
+COUNTER_ATTR(recalibrations, drive.recalibrations);
+COUNTER_ATTR(seek_errors, seek_errors);
+COUNTER_ATTR(retries, retries);
+COUNTER_ATTR(failed_blocks, failed_blocks);
+COUNTER_ATTR(tracks_read_ahead, tracks_read_ahead);
+COUNTER_ATTR(writes, drive.writes);
+COUNTER_ATTR(early_captures, drive.early_captures);
+COUNTER_ATTR(corrections, corrections);
+COUNTER_ATTR(rewrites, rewrites);
+COUNTER_ATTR(reassignments, reassignments);
+COUNTER_ATTR(faults, drive.faults);
+COUNTER_ATTR(link_errors, link_errors);
 
 static struct attribute *counter_attrs[] = {
 	&dev_attr_captures.attr,

@@ -2,7 +2,7 @@
 /* Runs a capture, and empties the card's buffer while it fills. */
 #include <linux/bitfield.h>
 
-#include "bus.h"
+#include "card.h"
 
 #define POLL_NS		NSEC_PER_MSEC
 #define LAST_POLL_NS	(20 * NSEC_PER_USEC)
@@ -11,7 +11,7 @@
 static_assert(RD_GATE_FIELDS == RD_GATE_LIST_FIELDS);
 static_assert(RD_MAX_PATTERN_BYTES == RD_CARD_PATTERN_BYTES);
 
-/* From RD_REG_STATUS on; one read gives a consistent set. */
+/* These are the registers from RD_REG_STATUS on. One read gives a consistent set. */
 struct progress {
 	__le16 status;
 	__le16 mark_count;
@@ -34,18 +34,27 @@ static int load_gate_list(struct rd_card *card, u8 reg, const struct rd_gate_lis
 
 int rd_card_load_gate(struct rd_card *card, const struct rd_channel *channel)
 {
+	int err;
+
 	if (channel->signal != RD_SIGNAL_NRZ)
 		return 0;
-	return rd_card_put(card, RD_REG_GATE_LOCK, 2, channel->lock) ?:
-	       rd_card_put(card, RD_REG_MARK_DELAY, 2, channel->mark_delay) ?:
-	       load_gate_list(card, RD_REG_GATE_INDEX, &channel->gate->index) ?:
-	       load_gate_list(card, RD_REG_GATE_SECTOR, &channel->gate->sector);
+	err = rd_card_put(card, RD_REG_GATE_LOCK, 2, channel->lock);
+	if (!err)
+		err = rd_card_put(card, RD_REG_MARK_DELAY, 2, channel->mark_delay);
+	if (!err)
+		err = load_gate_list(card, RD_REG_GATE_INDEX, &channel->gate->index);
+	if (!err)
+		err = load_gate_list(card, RD_REG_GATE_SECTOR, &channel->gate->sector);
+	return err;
 }
 
-/* Ends when the capture does, or when @capture is full. */
-static int drain(struct rd_card *card, const struct rd_channel *channel, u64 end,
-		 struct rd_capture *capture, u32 *bytes, u32 *mark_count)
+/* Reads the card's buffer out until the capture ends, or until @capture is full. */
+static int drain(struct rd_unit *unit, struct rd_steps *steps_after, struct rd_capture *capture,
+		 u32 *bytes, u32 *mark_count)
 {
+	struct rd_card *card = unit->port->context;
+	const u64 end = card->capture_ends;
+
 	for (;;) {
 		u64 now, next, polled = rd_card_now(card);
 		struct progress progress;
@@ -58,10 +67,11 @@ static int drain(struct rd_card *card, const struct rd_channel *channel, u64 end
 			return err;
 		fill = min(le32_to_cpu(progress.fill), capture->size);
 		ended = !(le16_to_cpu(progress.status) & RD_STATUS_CAPTURING);
-		if (channel->heads_free && fill > *bytes + BACKLOG_BYTES) {
-			/* In short pieces, so that the end is noticed in time. */
+		if (steps_after && fill > *bytes + BACKLOG_BYTES) {
+			/* Short pieces let the end of the capture be noticed in time. */
+			steps_after->started = ended;
 			if (ended)
-				err = channel->heads_free(channel->context);
+				err = rd_card_step(unit, steps_after);
 			else
 				fill = *bytes + BACKLOG_BYTES;
 			if (err)
@@ -109,62 +119,59 @@ static int read_marks(struct rd_card *card, u32 count, struct rd_capture *captur
 	return 0;
 }
 
-/* It runs by itself. The next rd_card_capture() takes it up, and must ask for the same. */
-int rd_card_start_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us)
+int rd_card_start_capture(struct rd_unit *unit, const struct rd_channel *channel, u32 duration_us)
 {
-	int err = rd_card_load_gate(card, channel) ?:
-		  rd_card_put(card, RD_REG_DURATION_US, 4, duration_us) ?:
-		  rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_CAPTURE);
+	const struct rd_register_write start[] = {
+		{ RD_REG_DURATION_US, 4, duration_us },
+		{ RD_REG_COMMAND, 1, RD_COMMAND_CAPTURE },
+	};
+	struct rd_card *card = unit->port->context;
+	int err = rd_card_load_gate(card, channel);
 
-	card->capture_ends = rd_card_now(card) + (u64)duration_us * NSEC_PER_USEC;
+	if (!err)
+		err = rd_card_put_list(card, start, ARRAY_SIZE(start));
+	if (!err)
+		card->capture_ends = rd_card_now(card) + (u64)duration_us * NSEC_PER_USEC;
 	return err;
 }
 
-int rd_card_stop_capture(struct rd_card *card)
-{
-	if (!card->capture_ends)
-		return 0;
-	card->capture_ends = 0;
-	return rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP);
-}
-
-static int capture_once(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
+static int capture_once(struct rd_unit *unit, const struct rd_channel *channel, u32 duration_us,
 			struct rd_capture *capture)
 {
+	struct rd_card *card = unit->port->context;
 	bool flux = channel->signal == RD_SIGNAL_FLUX;
 	u32 bytes = 0, mark_count = 0;
-	int err, stop_err;
+	int err = 0, stop_err;
 
 	capture->signal = channel->signal;
 	capture->clock_hz = flux ? card->tick_hz : channel->cell_hz;
 	capture->length = 0;
 	capture->mark_count = 0;
 
-	err = (card->capture_ends ? 0 : rd_card_start_capture(card, channel, duration_us)) ?:
-	      drain(card, channel, card->capture_ends, capture, &bytes, &mark_count);
+	if (!card->capture_ends)
+		err = rd_card_start_capture(unit, channel, duration_us);
+	if (!err)
+		err = drain(unit, channel->steps_after, capture, &bytes, &mark_count);
 	stop_err = rd_card_stop_capture(card);
-	if (err || stop_err)
-		return stop_err ?: err;
+	if (stop_err)
+		return stop_err;
+	if (err)
+		return err;
 
 	capture->length = flux ? bytes : bytes * 8;
 	return read_marks(card, mark_count, capture);
 }
 
-/*
- * Starts at once, wherever the disk is. An overrun is no error: the card stops
- * there, so the capture is short but has no hole. With channel->heads_free, a
- * garbled one is -EAGAIN, since the heads may have left.
- */
-int rd_card_capture(struct rd_card *card, const struct rd_channel *channel, u32 duration_us,
+/* Any garbled read spoils a capture: with a wrong address, it may have taken data from a port. */
+int rd_card_capture(struct rd_unit *unit, const struct rd_channel *channel, u32 duration_us,
 		    struct rd_capture *capture)
 {
 	int try, err = -EILSEQ;
 
-	lockdep_assert_held(&card->lock);
-	/* Any garbled read spoils it: with a wrong address, it may have taken from a port. */
 	for (try = 0; try < RD_LINK_TRIES && err == -EILSEQ; try++) {
-		err = capture_once(card, channel, duration_us, capture);
-		if (err == -EILSEQ && channel->heads_free)
+		err = capture_once(unit, channel, duration_us, capture);
+		/* The heads may have left the track, and only the caller can bring them back. */
+		if (err == -EILSEQ && channel->steps_after)
 			return -EAGAIN;
 	}
 	return err == -EILSEQ ? -ECOMM : err;

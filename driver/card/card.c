@@ -1,126 +1,130 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A card's users, its cable's lines and its step generator. */
-#include "bus.h"
+/* Makes a port of the card on each link. */
+#include <linux/device.h>
+#include <linux/export.h>
+#include <linux/slab.h>
 
-/* A small share of a revolution, and far inside RD_CARD_SILENCE_US. */
-#define POLL_NS		(500 * NSEC_PER_USEC)
+#include "card.h"
 
-int rd_card_open(struct rd_card *card, const char *link_name)
+static u64 card_now(struct rd_port *port)
 {
-	struct rd_link *link = rd_link_claim(link_name);
+	return rd_card_now(port->context);
+}
+
+static void card_wait(struct rd_port *port, u64 ns)
+{
+	rd_card_wait(port->context, ns);
+}
+
+static int card_connect(struct rd_unit *unit)
+{
+	if (unit->pc_cable)
+		return rd_report(unit->log, -EINVAL, "the card needs a cable with no twist");
+	return 0;
+}
+
+static int card_set_lines(struct rd_unit *unit, u32 mask, u32 lines, u32 hold_ns)
+{
+	return rd_card_put_lines(unit->port->context, mask, lines, hold_ns);
+}
+
+static int card_get_lines(struct rd_unit *unit, u32 *lines)
+{
+	return rd_card_sample_lines(unit->port->context, lines);
+}
+
+static const struct rd_port_ops card_port_ops = {
+	.caps = RD_PORT_EARLY_CAPTURE,
+	.gone_text = RD_LINK_GONE_TEXT,
+	.open = rd_card_open,
+	.close = rd_card_close,
+	.self_test = rd_card_self_test,
+	.now = card_now,
+	.wait = card_wait,
+	.connect = card_connect,
+	.select = rd_card_select,
+	.deselect = rd_card_deselect,
+	.set_spindle = rd_card_set_spindle,
+	.set_lines = card_set_lines,
+	.get_lines = card_get_lines,
+	.step = rd_card_step,
+	.read_register = rd_card_read_register,
+	.write_register = rd_card_write_register,
+	.start_capture = rd_card_start_capture,
+	.capture = rd_card_capture,
+	.check_writable = rd_card_check_writable,
+	.write = rd_card_write,
+};
+
+/**
+ * rd_link_register() - offer the card on a link as a port
+ * @name: the port's name; it is copied
+ * @ops: the link's operations
+ * @context: their first argument
+ *
+ * Context: Sleeps.
+ * Return: The link, or an ERR_PTR(): -EEXIST if the name is taken, or -ENOMEM.
+ */
+struct rd_link *rd_link_register(const char *name, const struct rd_link_ops *ops, void *context)
+{
+	struct rd_card *card = kzalloc(sizeof(*card), GFP_KERNEL);
+	struct rd_port *port;
+
+	if (!card)
+		return ERR_PTR(-ENOMEM);
+	card->link.ops = ops;
+	card->link.context = context;
+	card->link.max_bytes = ops->max_bytes ? ops->max_bytes(context) : RD_LINK_MAX_BYTES;
+	port = rd_port_register(name, &card_port_ops, card);
+	if (IS_ERR(port)) {
+		kfree(card);
+		return ERR_CAST(port);
+	}
+	card->port = port;
+	return &card->link;
+}
+EXPORT_SYMBOL_GPL(rd_link_register);
+
+/**
+ * rd_link_unregister() - withdraw a link, even from under its drives
+ * @link: the link. None of its operations runs after this returns.
+ *
+ * The card keeps its lines, as it would if the link's cable were pulled.
+ *
+ * Context: Sleeps.
+ */
+void rd_link_unregister(struct rd_link *link)
+{
+	struct rd_card *card = container_of(link, struct rd_card, link);
+
+	WRITE_ONCE(link->gone, true);
+	rd_port_unregister(card->port);
+	kfree(card);
+}
+EXPORT_SYMBOL_GPL(rd_link_unregister);
+
+static void unregister_action(void *link)
+{
+	rd_link_unregister(link);
+}
+
+/**
+ * devm_rd_link_register() - offer the card on a link for as long as a device is bound
+ * @dev: the link's device
+ * @name: the port's name; it is copied
+ * @ops: the link's operations
+ * @context: their first argument
+ *
+ * Context: Sleeps.
+ * Return: 0, -EEXIST if the name is taken, or -ENOMEM.
+ */
+int devm_rd_link_register(struct device *dev, const char *name, const struct rd_link_ops *ops,
+			  void *context)
+{
+	struct rd_link *link = rd_link_register(name, ops, context);
 
 	if (IS_ERR(link))
 		return PTR_ERR(link);
-	*card = (struct rd_card) { link, rd_link_name(link), rd_link_is_adapter(link) };
-	mutex_init(&card->lock);
-	return 0;
+	return devm_add_action_or_reset(dev, unregister_action, link);
 }
-
-void rd_card_close(struct rd_card *card)
-{
-	rd_link_release(card->link);
-	mutex_destroy(&card->lock);
-}
-
-/*
- * The first drive decides the kind of cable; -EXDEV if it was another. If the
- * card itself is at fault, card->problem says how.
- */
-int rd_card_claim(struct rd_card *card, enum rd_cable cable, unsigned long units)
-{
-	int err = 0;
-
-	mutex_lock(&card->lock);
-	card->problem[0] = '\0';
-	if (!card->claimed_units)
-		err = rd_card_connect(card, cable);
-	else if (card->cable != cable)
-		err = -EXDEV;
-	else if (card->claimed_units & units)
-		err = -EADDRINUSE;
-	if (!err)
-		card->claimed_units |= units;
-	mutex_unlock(&card->lock);
-	return err;
-}
-
-void rd_card_release(struct rd_card *card, unsigned long units)
-{
-	mutex_lock(&card->lock);
-	card->claimed_units &= ~units;
-	card->spinning_units &= ~units;
-	if (!card->claimed_units)
-		rd_card_disconnect(card);
-	mutex_unlock(&card->lock);
-}
-
-u64 rd_card_now(struct rd_card *card)
-{
-	return rd_link_now(card->link);
-}
-
-void rd_card_wait(struct rd_card *card, u64 ns)
-{
-	rd_link_wait(card->link, ns);
-}
-
-/* Returns once the lines under @mask have stood on the cable for @hold_ns. */
-int rd_card_set_lines(struct rd_card *card, u32 mask, u32 lines, u32 hold_ns)
-{
-	int err;
-
-	lockdep_assert_held(&card->lock);
-	lines = (card->lines & ~mask) | (lines & mask);
-	err = rd_card_put(card, RD_REG_OUT, 4, lines);
-	if (err)
-		return err;
-	card->lines = lines;
-	rd_card_wait(card, RD_CARD_LINE_LATENCY_NS + hold_ns);
-	return 0;
-}
-
-/* The lines as they stood at some time after the call began. */
-int rd_card_get_lines(struct rd_card *card, u32 *lines)
-{
-	lockdep_assert_held(&card->lock);
-	rd_card_wait(card, RD_CARD_LINE_LATENCY_NS);
-	return rd_card_get(card, RD_REG_IN, 4, lines);
-}
-
-/* Waits for a bit of STATUS to clear, and stops the card if it will not. */
-int rd_card_finish(struct rd_card *card, u32 activity, u64 limit_ns)
-{
-	u64 deadline = rd_card_now(card) + limit_ns + RD_CARD_GRACE_NS;
-
-	for (;;) {
-		bool late = rd_card_now(card) > deadline;
-		u32 status;
-		int err = rd_card_get(card, RD_REG_STATUS, 2, &status);
-
-		/* It may still be writing. */
-		if (err == -ECOMM)
-			rd_card_restore(card);
-		if (err || !(status & activity))
-			return err;
-		if (late)
-			return rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STOP) ?: -ETIME;
-		rd_card_wait(card, POLL_NS);
-	}
-}
-
-/* Returns when the last pulse's period is over. */
-int rd_card_step(struct rd_card *card, u16 count, u16 width_us, u16 period_us)
-{
-	int err;
-
-	lockdep_assert_held(&card->lock);
-	err = rd_card_put(card, RD_REG_STEP_COUNT, 2, count) ?:
-	      rd_card_put(card, RD_REG_STEP_WIDTH_US, 2, width_us) ?:
-	      rd_card_put(card, RD_REG_STEP_PERIOD_US, 2, period_us) ?:
-	      rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_STEP);
-	if (err)
-		return err;
-
-	rd_card_wait(card, (u64)count * period_us * NSEC_PER_USEC);
-	return rd_card_finish(card, RD_STATUS_STEPPING, 0);
-}
+EXPORT_SYMBOL_GPL(devm_rd_link_register);

@@ -2,7 +2,7 @@
 /* Opens the link, and finds out whether a card that we can drive is on it. */
 #include <linux/kernel.h>
 
-#include "bus.h"
+#include "card.h"
 
 #define NO_CARD	"no card answers: check its power, its bitstream and the link cable"
 
@@ -11,7 +11,7 @@ static __printf(3, 4) int refuse(struct rd_card *card, int err, const char *form
 	va_list args;
 
 	va_start(args, format);
-	vscnprintf(card->problem, sizeof(card->problem), format, args);
+	vscnprintf(card->port->problem, RD_PORT_PROBLEM_BYTES, format, args);
 	va_end(args);
 	return err;
 }
@@ -19,11 +19,14 @@ static __printf(3, 4) int refuse(struct rd_card *card, int err, const char *form
 /* The card inverts its answer, so a bus that merely keeps its charge fails too. */
 static int check_data_lines(struct rd_card *card)
 {
+	const struct rd_link *link = &card->link;
 	unsigned long stuck;
 	u8 ones, zeros;
 	int err;
 
-	err = rd_link_echo(card->link, 0xff, &zeros) ?: rd_link_echo(card->link, 0, &ones);
+	err = link->ops->echo ? link->ops->echo(link->context, 0xff, &zeros) : -EOPNOTSUPP;
+	if (!err)
+		err = link->ops->echo(link->context, 0, &ones);
 	if (err == -EOPNOTSUPP)
 		return 0;
 	stuck = err ? 0xff : (u8)(zeros | ~ones);
@@ -38,7 +41,7 @@ static int check_data_lines(struct rd_card *card)
 	return 0;
 }
 
-/* Unchecked, since a card of another version may have no CHECK. */
+/* This read is not verified, since a card of another version may have no CHECK. */
 static int check_version(struct rd_card *card)
 {
 	u8 raw[RD_REG_VERSION + 1];
@@ -46,7 +49,7 @@ static int check_version(struct rd_card *card)
 	int try;
 
 	for (try = 0; try < RD_LINK_TRIES; try++) {
-		if (rd_link_read(card->link, RD_REG_MAGIC, raw, sizeof(raw)))
+		if (card->link.ops->read(card->link.context, RD_REG_MAGIC, raw, sizeof(raw)))
 			return refuse(card, -ENXIO, NO_CARD);
 		magic = get_unaligned_le32(raw);
 		if (magic == RD_CARD_MAGIC && raw[RD_REG_VERSION] == RD_CARD_VERSION)
@@ -61,46 +64,63 @@ static int check_version(struct rd_card *card)
 
 static int open_link(struct rd_card *card)
 {
-	int err = rd_link_open(card->link);
+	int err = card->link.ops->open ? card->link.ops->open(card->link.context) : 0;
 
 	if (err == -EBUSY)
-		return refuse(card, err, "another driver is using %s", card->name);
+		return refuse(card, err, "another driver is using %s", card->port->name);
 	if (err == -EOPNOTSUPP)
 		return refuse(card, err,
 			      "%s cannot read data; set it to EPP or bidirectional in the computer's firmware",
-			      card->name);
+			      card->port->name);
 	return err ? refuse(card, err, RD_LINK_GONE_TEXT) : 0;
 }
 
-/* On failure the link is closed again, and card->problem says why. */
-int rd_card_connect(struct rd_card *card, enum rd_cable cable)
+static void close_link(struct rd_card *card)
 {
+	if (card->link.ops->close)
+		card->link.ops->close(card->link.context);
+}
+
+static int set_up(struct rd_card *card)
+{
+	int err = check_data_lines(card);
+
+	if (!err)
+		err = check_version(card);
+	if (err)
+		return err;
+	card->cable = card->port->cable;
+	card->lines = 0;
+	err = rd_card_get(card, RD_REG_TICK_HZ, 4, &card->tick_hz);
+	if (!err)
+		err = rd_card_restore(card);
+	if (err)
+		return refuse(card, err, RD_GARBLED_TEXT);
+	return card->tick_hz ? 0 : refuse(card, -EIO, "the card gives no rate for its clock");
+}
+
+int rd_card_open(struct rd_port *port)
+{
+	struct rd_card *card = port->context;
 	int err;
 
-	if (card->is_adapter) {
-		card->cable = cable;
-		return cable == RD_CABLE_SHUGART ? open_link(card) :
-		       refuse(card, -EINVAL, "%s is a floppy adapter, and no card", card->name);
-	}
-	err = open_link(card) ?: check_data_lines(card) ?: check_version(card);
-	if (!err) {
-		card->cable = cable;
-		card->lines = 0;
-		err = rd_card_get(card, RD_REG_TICK_HZ, 4, &card->tick_hz) ?: rd_card_restore(card);
-		if (err)
-			refuse(card, err, RD_GARBLED_TEXT);
-		else if (!card->tick_hz)
-			err = refuse(card, -EIO, "the card gives no rate for its clock");
-	}
+	/* A port can be opened before rd_port_register() has returned it. */
+	card->port = port;
+	err = open_link(card);
 	if (err)
-		rd_link_close(card->link);
+		return err;
+	err = set_up(card);
+	if (err)
+		close_link(card);
 	return err;
 }
 
-void rd_card_disconnect(struct rd_card *card)
+void rd_card_close(struct rd_port *port)
 {
+	struct rd_card *card = port->context;
+
 	card->cable = RD_CABLE_OFF;
 	card->lines = 0;
 	rd_card_restore(card);
-	rd_link_close(card->link);
+	close_link(card);
 }

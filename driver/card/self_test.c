@@ -3,7 +3,7 @@
 #include <linux/hash.h>
 #include <linux/slab.h>
 
-#include "bus.h"
+#include "card.h"
 
 struct report {
 	char *text;
@@ -14,14 +14,14 @@ struct report {
 static __printf(4, 5) void add_result(struct report *report, const char *test, bool passed,
 				      const char *format, ...)
 {
-	char detail[sizeof_field(struct rd_card, problem)];
+	struct va_format detail = { format };
 	va_list args;
 
 	va_start(args, format);
-	vscnprintf(detail, sizeof(detail), format, args);
-	va_end(args);
+	detail.va = &args;
 	report->length += scnprintf(report->text + report->length, report->size - report->length,
-				    "%s %s %s\n", test, passed ? "pass" : "FAIL", detail);
+				    "%s %s %pV\n", test, passed ? "pass" : "FAIL", &detail);
+	va_end(args);
 }
 
 static void add_link_failure(struct report *report, const char *test, int err)
@@ -30,7 +30,7 @@ static void add_link_failure(struct report *report, const char *test, int err)
 		   err == -ENOLINK ? RD_LINK_GONE_TEXT : RD_GARBLED_TEXT);
 }
 
-/* It has no short period, so a bad address line shows. */
+/* The pattern has no short period, so a bad address line shows. */
 static u8 pattern_at(u32 i)
 {
 	return hash_32(i * i + i / 3, 8);
@@ -43,9 +43,11 @@ static void test_buffer(struct rd_card *card, u8 *bytes, struct report *report)
 
 	for (i = 0; i < RD_CARD_CAPACITY; i++)
 		bytes[i] = pattern_at(i);
-	err = rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_LOAD) ?:
-	      rd_card_send(card, RD_REG_DATA_PORT, bytes, RD_CARD_CAPACITY) ?:
-	      rd_card_read_once(card, RD_REG_DATA_PORT, bytes, RD_CARD_CAPACITY);
+	err = rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_LOAD);
+	if (!err)
+		err = rd_card_send(card, RD_REG_DATA_PORT, bytes, RD_CARD_CAPACITY);
+	if (!err)
+		err = rd_card_read_once(card, RD_REG_DATA_PORT, bytes, RD_CARD_CAPACITY);
 	if (err) {
 		add_link_failure(report, "buffer", err);
 		return;
@@ -62,8 +64,10 @@ static void test_lines(struct rd_card *card, struct report *report)
 
 	for (step = 0; step < 2 * count; step++) {
 		u32 in, out = step < count ? BIT(step) : RD_LOOPBACK_LINES & ~BIT(step - count);
-		int err = rd_card_set_lines(card, U32_MAX, out, 0) ?: rd_card_get_lines(card, &in);
+		int err = rd_card_put_lines(card, U32_MAX, out, 0);
 
+		if (!err)
+			err = rd_card_sample_lines(card, &in);
 		if (err) {
 			add_link_failure(report, "lines", err);
 			return;
@@ -87,30 +91,17 @@ static void test_lines(struct rd_card *card, struct report *report)
 				   !(low & BIT(step)) ? "is always asserted" : "follows another");
 }
 
-/*
- * Fills @text with lines of a test's name, "pass" or "FAIL", and a detail.
- * Returns -EBUSY while the card has a drive.
- */
-int rd_card_self_test(struct rd_card *card, char *text, size_t size)
+/* The card has been identified as the port was opened. */
+int rd_card_self_test(struct rd_port *port, char *text, size_t size)
 {
 	struct report report = { text, size };
 	u8 *bytes = kvmalloc(RD_CARD_CAPACITY, GFP_KERNEL);
-	int err = 0;
 
 	if (!bytes)
 		return -ENOMEM;
-	mutex_lock(&card->lock);
-	if (card->claimed_units) {
-		err = -EBUSY;
-	} else if (rd_card_connect(card, RD_CABLE_LOOPBACK)) {
-		add_result(&report, "identity", false, "%s", card->problem);
-	} else {
-		add_result(&report, "identity", true, "register map version %u", RD_CARD_VERSION);
-		test_buffer(card, bytes, &report);
-		test_lines(card, &report);
-		rd_card_disconnect(card);
-	}
-	mutex_unlock(&card->lock);
+	add_result(&report, "identity", true, "register map version %u", RD_CARD_VERSION);
+	test_buffer(port->context, bytes, &report);
+	test_lines(port->context, &report);
 	kvfree(bytes);
-	return err;
+	return 0;
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Loads a list of writes into the card's buffer, and has the card run it. */
-#include "bus.h"
+#include "card.h"
 
 /* WRITE GATE may stay up for a revolution of a spindle that is this much slow. */
 #define SLOW_SPINDLE_PERCENT	4
@@ -19,57 +19,63 @@ static int load(struct rd_card *card, const struct rd_write *write)
 		.delay = cpu_to_le16(write->delay),
 		.cell_bytes = cpu_to_le32(write->cell_bytes),
 	};
+	int err;
 
 	if (write->pattern_bytes > RD_CARD_PATTERN_BYTES)
 		return -EINVAL;
-	return rd_card_send(card, RD_REG_DATA_PORT, &record, sizeof(record)) ?:
-	       rd_card_send(card, RD_REG_DATA_PORT, write->pattern, write->pattern_bytes) ?:
-	       rd_card_send(card, RD_REG_DATA_PORT, write->cells, write->cell_bytes);
-}
-
-static int set_up(struct rd_card *card, const struct rd_channel *channel, u32 count)
-{
-	u32 cell = 2 * DIV_ROUND_CLOSEST(card->tick_hz, 2 * channel->cell_hz);
-	u32 shift = DIV_ROUND_CLOSEST_ULL((u64)channel->precompensation_ns * card->tick_hz,
-					  NSEC_PER_SEC);
-	int err = rd_card_put(card, RD_REG_CELL_TICKS, 2, cell);
-
+	err = rd_card_send(card, RD_REG_DATA_PORT, &record, sizeof(record));
 	if (!err)
-		err = rd_card_put(card, RD_REG_PRECOMP_TICKS, 1, shift) ?:
-		      rd_card_put(card, RD_REG_MARK_DELAY, 2, channel->mark_delay);
-	return err ?: rd_card_load_gate(card, channel) ?:
-	       rd_card_put(card, RD_REG_RECOVERY, 2, channel->recovery) ?:
-	       rd_card_put(card, RD_REG_WRITE_COUNT, 1, count) ?:
-	       rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_LOAD);
+		err = rd_card_send(card, RD_REG_DATA_PORT, write->pattern, write->pattern_bytes);
+	if (!err)
+		err = rd_card_send(card, RD_REG_DATA_PORT, write->cells, write->cell_bytes);
+	return err;
 }
 
-/* -EROFS if the write jumper is out. */
-int rd_card_check_jumper(struct rd_card *card)
+int rd_card_check_writable(struct rd_unit *unit, u32 bit_rate)
 {
 	u32 status;
-	int err = rd_card_get(card, RD_REG_STATUS, 2, &status);
+	int err = rd_card_get(unit->port->context, RD_REG_STATUS, 2, &status);
 
-	return err || (status & RD_STATUS_JUMPER) ? err : -EROFS;
+	if (err)
+		return err;
+	if (!(status & RD_STATUS_JUMPER))
+		return rd_report(unit->log, -EROFS, "the card's write jumper is out");
+	if (bit_rate > RD_CARD_MAX_NRZ_HZ)
+		return rd_report(unit->log, -EROFS, "the card cannot write %u bits a second",
+				 bit_rate);
+	return 0;
 }
 
-/* They run in order. The card gives up on a fault, or on a trigger that does not come. */
-int rd_card_write(struct rd_card *card, const struct rd_channel *channel,
+int rd_card_write(struct rd_unit *unit, const struct rd_channel *channel,
 		  const struct rd_write *writes, u32 count, u32 revolution_us)
 {
-	u64 limit_ns = 3ULL * count * revolution_us * NSEC_PER_USEC;
+	struct rd_card *card = unit->port->context;
+	const u32 half_cell = DIV_ROUND_CLOSEST(card->tick_hz, 2 * channel->cell_hz);
+	const u64 shift = (u64)channel->precompensation_ns * card->tick_hz;
+	const struct rd_register_write set_up[] = {
+		{ RD_REG_DURATION_US, 4, revolution_us * (100 + SLOW_SPINDLE_PERCENT) / 100 },
+		{ RD_REG_CELL_TICKS, 2, 2 * half_cell },
+		{ RD_REG_PRECOMP_TICKS, 1, DIV_ROUND_CLOSEST_ULL(shift, NSEC_PER_SEC) },
+		{ RD_REG_MARK_DELAY, 2, channel->mark_delay },
+		{ RD_REG_RECOVERY, 2, channel->recovery },
+		{ RD_REG_WRITE_COUNT, 1, count },
+		{ RD_REG_COMMAND, 1, RD_COMMAND_LOAD },
+	};
+	static const struct rd_register_write start[] = {
+		{ RD_REG_ARM, 1, RD_ARM_KEY },
+		{ RD_REG_COMMAND, 1, RD_COMMAND_WRITE },
+	};
+	int err = rd_card_load_gate(card, channel);
 	u32 i;
-	int err;
 
-	lockdep_assert_held(&card->lock);
-	err = rd_card_put(card, RD_REG_DURATION_US, 4,
-			  revolution_us * (100 + SLOW_SPINDLE_PERCENT) / 100) ?:
-	      set_up(card, channel, count);
+	if (!err)
+		err = rd_card_put_list(card, set_up, ARRAY_SIZE(set_up));
 	for (i = 0; i < count && !err; i++)
 		err = load(card, &writes[i]);
 	if (!err)
-		err = rd_card_put(card, RD_REG_ARM, 1, RD_ARM_KEY) ?:
-		      rd_card_put(card, RD_REG_COMMAND, 1, RD_COMMAND_WRITE);
+		err = rd_card_put_list(card, start, ARRAY_SIZE(start));
 	if (err)
 		return err;
-	return rd_card_finish(card, RD_STATUS_WRITING, limit_ns);
+	return rd_card_finish(card, RD_STATUS_WRITING,
+			      3ULL * count * revolution_us * NSEC_PER_USEC);
 }

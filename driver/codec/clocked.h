@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the codes share that give each bit a clock cell and then a data cell. */
+/* What the line codes share. Most give each bit a clock cell and then a data cell. */
 #ifndef RETRODISK_CODEC_CLOCKED_H
 #define RETRODISK_CODEC_CLOCKED_H
 
@@ -8,7 +8,7 @@
 #define CELLS_PER_BYTE	16
 #define DATA_CELLS	0x5555
 
-/* A byte's bits, in its data cells. */
+/* Moves a byte's bits to their data cells. rd_gather() does the reverse. */
 static inline u32 rd_spread(u32 byte)
 {
 	byte = (byte | byte << 4) & 0x0f0f;
@@ -25,8 +25,8 @@ static inline u8 rd_gather(u32 cells)
 }
 
 /*
- * The first place where @width cells, 32 at most, are @pattern under @mask.
- * @before of them lie ahead of that place.
+ * Returns the first place in [@from, @to) where @width cells, 32 at most, match @pattern
+ * under @mask; or @to. The match starts @before cells ahead of that place.
  */
 static __always_inline u32 rd_find_cells(const struct rd_cells *cells, u32 from, u32 to,
 					 u32 pattern, u32 mask, unsigned int width,
@@ -49,6 +49,11 @@ static __always_inline u32 rd_find_cells(const struct rd_cells *cells, u32 from,
 	}
 	return to;
 }
+
+extern const struct rd_code rd_mfm_bit_sync;
+extern const struct rd_code rd_rll_adaptec;
+extern const struct rd_code rd_rll_omti;
+extern const struct rd_code rd_rx02;
 
 u32 rd_clocked_sync_offset(u8 sync_byte);
 void rd_clocked_decode(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count);

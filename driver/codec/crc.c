@@ -37,6 +37,13 @@ static u8 strength_of(const struct rd_crc_spec *spec)
 	return spec->bits - period / 2;
 }
 
+/**
+ * rd_crc_init() - build the tables of a check
+ * @crc: gets them
+ * @spec: the check's width, polynomial and seed
+ *
+ * Context: Any context.
+ */
 void rd_crc_init(struct rd_crc *crc, const struct rd_crc_spec *spec)
 {
 	unsigned int byte, bit, slice;
@@ -57,9 +64,9 @@ void rd_crc_init(struct rd_crc *crc, const struct rd_crc_spec *spec)
 			crc->tables[slice][byte] = add_byte(crc, crc->tables[slice - 1][byte], 0);
 }
 
-u64 rd_crc_of(const struct rd_crc *crc, const u8 *bytes, u32 count)
+static u64 remainder_of(const struct rd_crc *crc, u64 seed, const u8 *bytes, u32 count)
 {
-	u64 value = crc->spec.seed << unused_bits(crc);
+	u64 value = seed << unused_bits(crc);
 
 	for (; count >= 8; count -= 8, bytes += 8) {
 		u64 word = value ^ get_unaligned_be64(bytes);
@@ -71,10 +78,31 @@ u64 rd_crc_of(const struct rd_crc *crc, const u8 *bytes, u32 count)
 	}
 	while (count--)
 		value = add_byte(crc, value, *bytes++);
-	return (value >> unused_bits(crc)) ^ crc->spec.final_xor;
+	return value >> unused_bits(crc);
 }
 
-/* Stores the check of @count bytes behind them. */
+/**
+ * rd_crc_of() - compute a check
+ * @crc: the check, from rd_crc_init()
+ * @bytes: the bytes that it covers
+ * @count: how many bytes the check covers
+ *
+ * Context: Any context.
+ * Return: The check, with its final XOR applied.
+ */
+u64 rd_crc_of(const struct rd_crc *crc, const u8 *bytes, u32 count)
+{
+	return remainder_of(crc, crc->spec.seed, bytes, count) ^ crc->spec.final_xor;
+}
+
+/**
+ * rd_crc_append() - compute a check, and store it behind the bytes
+ * @crc: the check, from rd_crc_init()
+ * @bytes: the bytes that it covers, with room for the check behind them
+ * @count: how many bytes the check covers
+ *
+ * Context: Any context.
+ */
 void rd_crc_append(const struct rd_crc *crc, u8 *bytes, u32 count)
 {
 	u8 check[8];
@@ -83,7 +111,15 @@ void rd_crc_append(const struct rd_crc *crc, u8 *bytes, u32 count)
 	memcpy(bytes + count, check, crc->spec.bits / 8);
 }
 
-/* 0 if @count bytes are followed by their check. */
+/**
+ * rd_crc_syndrome() - compare bytes with their stored check
+ * @crc: the check, from rd_crc_init()
+ * @bytes: the bytes that it covers, followed by the check
+ * @count: how many bytes the check covers
+ *
+ * Context: Any context.
+ * Return: The XOR of the stored check and the computed one, so 0 if they agree.
+ */
 u64 rd_crc_syndrome(const struct rd_crc *crc, const u8 *bytes, u32 count)
 {
 	u64 stored = 0;
@@ -92,4 +128,24 @@ u64 rd_crc_syndrome(const struct rd_crc *crc, const u8 *bytes, u32 count)
 	for (i = 0; i < crc->spec.bits / 8; i++)
 		stored = stored << 8 | bytes[count + i];
 	return stored ^ rd_crc_of(crc, bytes, count);
+}
+
+/**
+ * rd_crc_passes() - verify bytes against their stored check
+ * @crc: the check, from rd_crc_init()
+ * @bytes: the bytes that it covers, followed by the check
+ * @count: how many bytes the check covers
+ *
+ * A check with the former seed has no final XOR, so it leaves no remainder after its bytes.
+ *
+ * Context: Any context.
+ * Return: True if the check is right with the seed, or with the former seed if there is one.
+ */
+bool rd_crc_passes(const struct rd_crc *crc, const u8 *bytes, u32 count)
+{
+	const struct rd_crc_spec *spec = &crc->spec;
+
+	return !rd_crc_syndrome(crc, bytes, count) ||
+	       (spec->former_seed &&
+		!remainder_of(crc, spec->former_seed, bytes, count + spec->bits / 8));
 }

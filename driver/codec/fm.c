@@ -3,7 +3,7 @@
 #include "clocked.h"
 
 #define MARK_CLOCKS	0xc7
-/* F8 to FF under those clocks. */
+/* These match the bytes F8 to FF with those clocks. */
 #define MARK_CELLS	0xf56a
 #define MARK_MASK	0xffea
 

@@ -12,7 +12,7 @@
 #define PHASE_BITS		20
 #define RATE_BITS		30
 #define ONE_CELL		((s32)BIT(PHASE_BITS))
-/* From the loop's phase to 256ths of a cell. */
+/* This shift converts the loop's phase to 256ths of a cell. */
 #define OFFSET_SHIFT		(PHASE_BITS - 8)
 /* An impossible run is noise, and pulls the rate 1/16 of the way to nominal. */
 #define NOISE_PULL_SHIFT	4
@@ -22,7 +22,7 @@ static __always_inline s32 rd_loop_span(const struct rd_loop *loop, u32 ticks)
 	return ((u64)ticks * loop->rate) >> (RATE_BITS - PHASE_BITS);
 }
 
-/* To the nearest cell; the phase is what is left over. */
+/* Advances to the nearest cell. The phase is what is left over. */
 static __always_inline void rd_loop_advance(struct rd_loop *loop, u8 flux)
 {
 	u32 run;
@@ -62,5 +62,8 @@ static inline u32 rd_run_class(u32 run)
 {
 	return min_t(u32, run, RD_RUN_CLASSES - 1);
 }
+
+void rd_pll_run(struct rd_cells *cells, const struct rd_capture *capture,
+		const struct rd_code *code, u32 cell_hz);
 
 #endif

@@ -4,7 +4,7 @@
 
 /* Intel's marks have three clocks in a row. */
 #define MARK_CLOCKS	0x70
-/* Half a byte of ones, and then 08 to 0F under those clocks. */
+/* These match half a byte of ones, and then the bytes 08 to 0F with those clocks. */
 #define MARK_CELLS	0x552a40
 #define MARK_MASK	0xffffe0
 #define CELLS_BEFORE	8

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Time in a capture, and what a floppy's index line has to say. */
+/* Measures time in a capture, and sorts out the pulses of a floppy's index line. */
 #include <retrodisk/capture.h>
 
-/* Well under the 2.6 ms from an index hole to the sector hole beside it. */
+/* This is well under the 2.6 ms from an index hole to the sector hole beside it. */
 #define BOUNCE_US		1000
-/* Pulses that are closer come from sector holes: there are ten or more. */
+/* Pulses closer than this come from sector holes, of which a disk has ten or more. */
 #define LONGEST_SECTOR_US	40000
 
 static u64 ticks_between(const struct rd_capture *capture, u32 from, u32 to)
@@ -16,6 +16,13 @@ static u64 ticks_between(const struct rd_capture *capture, u32 from, u32 to)
 	return ticks;
 }
 
+/**
+ * rd_capture_ticks() - get the duration of a capture
+ * @capture: the capture
+ *
+ * Context: Any context.
+ * Return: Periods of the capture's clock.
+ */
 u64 rd_capture_ticks(const struct rd_capture *capture)
 {
 	if (capture->signal != RD_SIGNAL_FLUX)
@@ -23,7 +30,13 @@ u64 rd_capture_ticks(const struct rd_capture *capture)
 	return ticks_between(capture, 0, capture->length);
 }
 
-/* The position of the first index, or 0. */
+/**
+ * rd_capture_index() - find the first index pulse of a capture
+ * @capture: the capture
+ *
+ * Context: Any context.
+ * Return: Its position in the unit of @capture->length, or 0 if there is none.
+ */
 u32 rd_capture_index(const struct rd_capture *capture)
 {
 	u32 i;
@@ -63,9 +76,15 @@ static u32 gap_before(const struct rd_capture *capture, u32 i)
 	return capture->marks[i].time_us - capture->marks[i - 1].time_us;
 }
 
-/*
- * Drops the bounces of INDEX from a capture of flux. Returns whether sector
- * holes came on that line too; the index is then the one halfway between two.
+/**
+ * rd_capture_tidy_marks() - time a floppy's index pulses, and sort out the true ones
+ * @capture: a capture of flux, whose marks are changed
+ *
+ * Drops the bounces of INDEX, and marks that are out of order. A hard-sectored floppy gives its
+ * sector holes on that line too; the index is then the hole halfway between two others.
+ *
+ * Context: Any context.
+ * Return: True if the floppy is hard-sectored.
  */
 bool rd_capture_tidy_marks(struct rd_capture *capture)
 {
@@ -88,7 +107,13 @@ bool rd_capture_tidy_marks(struct rd_capture *capture)
 	return true;
 }
 
-/* The mean, from tidied marks. 0 with fewer than two indexes. */
+/**
+ * rd_capture_revolution_us() - measure the time of a revolution
+ * @capture: a capture that has been through rd_capture_tidy_marks()
+ *
+ * Context: Any context.
+ * Return: The mean in microseconds, or 0 if there are fewer than two index pulses.
+ */
 u32 rd_capture_revolution_us(const struct rd_capture *capture)
 {
 	u32 i, first = 0, last = 0, count = 0;

@@ -2,10 +2,10 @@
 /* MFM: a clock cell and a data cell for each bit; a clock only between zeros. */
 #include "clocked.h"
 
-/* A1 without one of its clocks, which no data can produce at any alignment. */
+/* The sync is A1 without one of its clocks, which no data can produce at any alignment. */
 #define SYNC_CELLS	0x4489
 #define MISSING_CLOCK	0x0020
-/* 15 zeros and a one. */
+/* The bit sync is 15 zeros and a one. */
 #define BIT_SYNC_CELLS	0xaaaaaaa9
 #define BIT_SYNC_ZEROS	15
 
@@ -25,30 +25,6 @@ static u32 mfm_bit_sync_offset(u8 sync_byte)
 	return 2 * (8 - fls(sync_byte));
 }
 
-u32 rd_clocked_sync_offset(u8 sync_byte)
-{
-	return 0;
-}
-
-void rd_clocked_decode(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count)
-{
-	const u8 *from = cells->data + at / 8;
-	unsigned int shift = at % 8;
-
-	for (; count >= 4; count -= 4, bytes += 4, from += 8, at += 4 * CELLS_PER_BYTE) {
-		u64 bits = get_unaligned_be64(from) << shift | from[8] >> (8 - shift);
-
-		bits &= 0x5555555555555555;
-		bits = (bits | bits >> 1) & 0x3333333333333333;
-		bits = (bits | bits >> 2) & 0x0f0f0f0f0f0f0f0f;
-		bits = (bits | bits >> 4) & 0x00ff00ff00ff00ff;
-		bits = (bits | bits >> 8) & 0x0000ffff0000ffff;
-		put_unaligned_be32(bits | bits >> 16, bytes);
-	}
-	for (; count--; at += CELLS_PER_BYTE)
-		*bytes++ = rd_gather(rd_cells_peek(cells, at) >> 48);
-}
-
 static void mfm_encode(struct rd_cells *cells, u8 byte, bool sync)
 {
 	u32 previous = cells->count ? rd_cells_peek(cells, cells->count - 1) >> 63 : 0;
@@ -60,12 +36,11 @@ static void mfm_encode(struct rd_cells *cells, u8 byte, bool sync)
 	rd_cells_append(cells, data | clocks, CELLS_PER_BYTE);
 }
 
+#define MFM	.name = "mfm", .cells_per_byte = CELLS_PER_BYTE, .min_run = 2, .max_run = 4, \
+		.runs_after = { BIT(2) | BIT(3), BIT(2) | BIT(3) | BIT(4) }
+
 const struct rd_code rd_mfm = {
-	.name = "mfm",
-	.cells_per_byte = CELLS_PER_BYTE,
-	.min_run = 2,
-	.max_run = 4,
-	.runs_after = { BIT(2) | BIT(3), BIT(2) | BIT(3) | BIT(4) },
+	MFM,
 	.find_sync = mfm_find_sync,
 	.sync_offset = rd_clocked_sync_offset,
 	.decode = rd_clocked_decode,
@@ -77,13 +52,9 @@ static void mfm_encode_plain(struct rd_cells *cells, u8 byte, bool sync)
 	mfm_encode(cells, byte, false);
 }
 
-/* For controllers whose sync is just the first set bit after zeros. */
+/* This code is for controllers whose sync is just the first set bit after zeros. */
 const struct rd_code rd_mfm_bit_sync = {
-	.name = "mfm",
-	.cells_per_byte = CELLS_PER_BYTE,
-	.min_run = 2,
-	.max_run = 4,
-	.runs_after = { BIT(2) | BIT(3), BIT(2) | BIT(3) | BIT(4) },
+	MFM,
 	.sync_in_data = true,
 	.find_sync = mfm_find_bit_sync,
 	.sync_offset = mfm_bit_sync_offset,

@@ -2,7 +2,7 @@
 /* NRZ: a cell is a data bit, and a sync is the first set bit after zeros. */
 #include <retrodisk/codec.h>
 
-/* Well under the 75 that a drive needs to lock, so a flaw in a gap is harmless. */
+/* This is well under the 75 zeros that a drive needs to lock, so a flaw in a gap is harmless. */
 #define SYNC_ZEROS	16
 
 static u32 nrz_find_sync(const struct rd_cells *cells, u32 from, u32 to)
@@ -31,10 +31,8 @@ static u32 nrz_sync_offset(u8 sync_byte)
 
 static void nrz_decode(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count)
 {
-	u32 i;
-
-	for (i = 0; i < count; i++, at += 8)
-		bytes[i] = rd_cells_peek(cells, at) >> 56;
+	for (; count--; at += 8)
+		*bytes++ = rd_cells_peek(cells, at) >> 56;
 }
 
 static void nrz_encode(struct rd_cells *cells, u8 byte, bool sync)

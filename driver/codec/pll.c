@@ -2,12 +2,12 @@
 /* Turns flux intervals into cells with a phase-locked loop. */
 #include "loop.h"
 
-/* Less would bear more jitter, but not lock on a spindle 3% off speed. */
+/* Lower gains would bear more jitter, but would not lock on a spindle that is 3% off speed. */
 static const struct rd_gains hard_disk_gains = { 3, 10, 4 };
 /* A floppy wobbles, and each of its sectors may have been written at another speed. */
 static const struct rd_gains floppy_gains = { 2, 7, 3 };
 
-/* From the quickest to the steadiest. */
+/* The settings for recovery go from the quickest loop to the steadiest. */
 static const struct rd_gains settings[RD_LOOP_SETTINGS] = {
 	{ 1, 5, 3 }, { 2, 7, 3 }, { 3, 9, 3 }, { 4, 11, 4 }, { 5, 13, 4 },
 };
@@ -72,7 +72,7 @@ static __always_inline void run_loop(struct rd_cells *cells, const struct rd_cap
 	cells->count = length ? min(loop.now + 1, room) : 0;
 }
 
-/* The loop's nominal rate, or 0 if the capture is too coarse for such cells. */
+/* Empties @cells. Returns the loop's nominal rate, or 0 if the capture's clock is too slow. */
 static s32 prepare(struct rd_cells *cells, const struct rd_capture *capture, u32 cell_hz)
 {
 	cells->count = 0;
@@ -83,7 +83,10 @@ static s32 prepare(struct rd_cells *cells, const struct rd_capture *capture, u32
 	return div_u64((u64)cell_hz << RATE_BITS, capture->clock_hz);
 }
 
-/* As recorded, which may be denser than @cell_hz. Cells that were cut short do not tell. */
+/*
+ * Counts the cells of a revolution as recorded, which may be denser than @cell_hz. If the
+ * cells were cut short, the nominal count is used.
+ */
 static u32 cells_in_revolution(const struct rd_cells *cells, const struct rd_capture *capture,
 			       u32 cell_hz)
 {
@@ -109,10 +112,20 @@ void rd_pll_run(struct rd_cells *cells, const struct rd_capture *capture,
 	}
 }
 
-/*
- * The same with one of the other settings, and keeping @clocking. A steady loop
- * locks only from near the right @rate, so each run returns the mean of its own
- * for the next. The first takes 0.
+/**
+ * rd_pll_trace() - turn flux into cells, and record the loop for rd_soft_decode()
+ * @clocking: gets the record
+ * @cells: gets the cells
+ * @capture: a capture of flux
+ * @code: the line code
+ * @cell_hz: nominal cells a second
+ * @setting: which gains to use, from 0 (the quickest) to RD_LOOP_SETTINGS - 1
+ * @rate: the rate to start from, which an earlier call returned; or 0 for the nominal one
+ *
+ * A steady loop locks only from near the right rate, so a quicker one can find that first.
+ *
+ * Context: Any context.
+ * Return: The loop's mean rate. 0 if the capture has no transitions, or too slow a clock.
  */
 s32 rd_pll_trace(struct rd_clocking *clocking, struct rd_cells *cells,
 		 const struct rd_capture *capture, const struct rd_code *code, u32 cell_hz,
@@ -132,6 +145,6 @@ s32 rd_pll_trace(struct rd_clocking *clocking, struct rd_cells *cells,
 		return 0;
 	if (capture->rpm)
 		cells->revolution = cells_in_revolution(cells, capture, cell_hz);
-	clocking->misfit = div_u64(trace.squares, trace.transitions);
+	clocking->mean_square_error = div_u64(trace.squares, trace.transitions);
 	return div_u64(trace.rates, trace.transitions);
 }

@@ -11,12 +11,12 @@
  */
 #include "clocked.h"
 
-/* A run of 8 and then one of 3, which no data can produce. */
+/* The sync is a run of 8 and then one of 3, which no data can produce. */
 #define SYNC_CELLS	0x809
 #define SYNC_WIDTH	12
 /* Decoding looks this far back. */
 #define CELLS_BEFORE	6
-/* From the start of the sync's run to the first byte. */
+/* These give the first byte's place, from the start of the sync's run. */
 #define OMTI_CELLS_EARLY	2
 #define ADAPTEC_CELLS_LATE	10
 
@@ -24,7 +24,7 @@ static __always_inline void decode(const struct rd_cells *cells, u32 at, u8 *byt
 				   bool western_digital)
 {
 	for (; count--; at += CELLS_PER_BYTE) {
-		/* Each pair's cells, both at the first one's place. A shift by 2 is a pair. */
+		/* Line both cells of each pair up with the first. A shift by 2 moves a pair. */
 		u64 first = rd_cells_peek(cells, at - CELLS_BEFORE), second = first << 1;
 		u64 full = first | second, second_is_one, ones;
 
@@ -71,7 +71,7 @@ const struct rd_code rd_rll_wd = {
 	.decode = decode_western_digital,
 };
 
-/* Seagate's too. */
+/* Seagate's controllers use this code too. */
 const struct rd_code rd_rll_adaptec = {
 	RLL,
 	.find_sync = find_behind_run,

@@ -16,12 +16,10 @@ static u32 rx02_find_sync(const struct rd_cells *cells, u32 from, u32 to)
 
 static void wide_decode(const struct rd_cells *cells, u32 at, u8 *bytes, u32 count)
 {
-	u32 i;
-
-	for (i = 0; i < count; i++, at += WIDE_CELLS_PER_BYTE) {
+	for (; count--; at += WIDE_CELLS_PER_BYTE) {
 		u32 wide = rd_cells_peek(cells, at) >> 32;
 
-		bytes[i] = rd_gather(rd_gather(wide >> 16) << 8 | rd_gather(wide));
+		*bytes++ = rd_gather(rd_gather(wide >> 16) << 8 | rd_gather(wide));
 	}
 }
 

@@ -1,22 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The quick way from flux to cells: each interval is rounded by itself, from a
- * table. With no loop to wait for, eight go at a time. It bears less jitter than
- * a PLL, so it gives up on a signal whose intervals are not clear cut.
+ * The quick way from flux to cells: each interval is rounded by itself, from a table.
+ * With no loop to wait for, eight intervals go at a time. This bears less jitter than a
+ * PLL, so it gives up on a signal with many marginal intervals.
  */
 #include <retrodisk/codec.h>
 
-/* A table entry. Eight of them can be summed without one part running into the next. */
+/* The parts of a table entry. Eight entries can be summed without a carry between parts. */
 #define RUN_MASK	0x003f
-#define DOUBTFUL	0x0040
-#define DOUBT_MASK	0x03c0
+#define MARGINAL	0x0040
+#define MARGINAL_MASK	0x03c0
 #define LONG		0x0400
 #define GROUP		8
 #define MAX_RUN		7
 
-/* In sixteenths of a cell, from the nearest whole number. */
-#define DOUBT_SIXTEENTHS	5
-/* It looks at the doubts after each stretch of this many intervals. */
+/* An interval is marginal from this many sixteenths of a cell off a whole number. */
+#define CLEAR_SIXTEENTHS	5
+/* The count of marginal intervals is checked after each stretch of this many. */
 #define STRETCH		4096
 
 /* Cells go into @word at its low end, and from there to @out in whole bytes. */
@@ -24,7 +24,7 @@ struct sink {
 	u8 *out;
 	u64 word;
 	unsigned int held;
-	u32 rest;	/* of a silence, in 65,536ths of a cell */
+	u32 rest;	/* left over from a silence, in 65,536ths of a cell */
 };
 
 static __always_inline void flush(struct sink *sink, unsigned int added)
@@ -42,14 +42,17 @@ static void fill_table(u16 *table, u32 rate)
 	for (ticks = 0; ticks < RD_FLUX_SILENCE; ticks++) {
 		u32 sixteenths = ticks * rate >> 12, run = (ticks * rate + 0x8000) >> 16;
 
-		table[ticks] = !run || run > MAX_RUN ? LONG | DOUBTFUL : run;
-		if (sixteenths % 16 >= DOUBT_SIXTEENTHS && sixteenths % 16 < 16 - DOUBT_SIXTEENTHS)
-			table[ticks] |= DOUBTFUL;
+		table[ticks] = !run || run > MAX_RUN ? LONG | MARGINAL : run;
+		if (sixteenths % 16 >= CLEAR_SIXTEENTHS && sixteenths % 16 < 16 - CLEAR_SIXTEENTHS)
+			table[ticks] |= MARGINAL;
 	}
 	table[RD_FLUX_SILENCE] = LONG;
 }
 
-/* For any interval. The sink goes by value, so that the caller's stays in registers. */
+/*
+ * Takes intervals of any length. The sink goes by value, so that the caller's stays in
+ * registers.
+ */
 static struct sink put_slowly(struct sink sink, const u8 *flux, u32 count, u32 rate)
 {
 	for (; count--; flux++) {
@@ -69,7 +72,7 @@ static struct sink put_slowly(struct sink sink, const u8 *flux, u32 count, u32 r
 	return sink;
 }
 
-/* Returns the doubts, times DOUBTFUL. */
+/* Returns the count of marginal intervals, times MARGINAL. */
 static __always_inline u32 put_group(struct sink *sink, const u16 *table, const u8 *flux, u32 rate)
 {
 	u64 word = sink->word;
@@ -88,17 +91,27 @@ static __always_inline u32 put_group(struct sink *sink, const u16 *table, const 
 	} else {
 		*sink = put_slowly(*sink, flux, GROUP, rate);
 	}
-	return sum & DOUBT_MASK;
+	return sum & MARGINAL_MASK;
 }
 
-/* False if over one interval in @doubt_share is in doubt; @cells are then of no use. */
+/**
+ * rd_slice() - turn clean flux into cells quickly, with no phase-locked loop
+ * @cells: gets the cells
+ * @capture: a capture of flux
+ * @cell_hz: cells a second
+ * @marginal_share: it gives up if over one interval in this many is near the edge of a cell
+ *
+ * Context: Any context.
+ * Return: True if it worked. False if it gave up, if the capture's clock is too slow, or if
+ * @cells is too small; @cells are then of no use.
+ */
 bool rd_slice(struct rd_cells *cells, const struct rd_capture *capture, u32 cell_hz,
-	      u32 doubt_share)
+	      u32 marginal_share)
 {
 	const u32 rate = div_u64((u64)cell_hz << 16, capture->clock_hz), length = capture->length;
 	struct sink sink = { cells->data, .held = 1 };
 	const u8 *flux = capture->data, *last_start;
-	u32 at = 0, doubts = 0, group_bytes;
+	u32 at = 0, marginal = 0, group_bytes;
 	u16 table[RD_FLUX_SILENCE + 1];
 
 	group_bytes = GROUP * (RD_FLUX_SILENCE * rate / 65536 + 1) / 8 + 2 * RD_CELLS_SLACK;
@@ -113,9 +126,9 @@ bool rd_slice(struct rd_cells *cells, const struct rd_capture *capture, u32 cell
 		for (; at < end; at += GROUP) {
 			if (sink.out > last_start)
 				return false;
-			doubts += put_group(&sink, table, flux + at, rate);
+			marginal += put_group(&sink, table, flux + at, rate);
 		}
-		if (doubts / DOUBTFUL > (at + STRETCH) / doubt_share)
+		if (marginal / MARGINAL > (at + STRETCH) / marginal_share)
 			return false;
 	}
 	if (sink.out > last_start)

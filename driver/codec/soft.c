@@ -6,17 +6,17 @@
  * Each transition then belongs to one of the two cells around it. The cheapest
  * sequence of those choices is found, where a transition costs the square of its
  * distance from where peak shift would put it, and a run that the code forbids
- * costs extra. Clock, shifts and choices depend on each other, so it goes round.
+ * costs extra. Clock, shifts and choices depend on each other, so this is repeated.
  */
 #include "loop.h"
 
 #define ROUNDS			2
-/* Of the preamble, to lock on, and of the postamble. */
+/* The decoder takes this much of the preamble, to lock on, and of the postamble. */
 #define CELLS_BEFORE		96
 #define CELLS_AFTER		12
 /* Costs are squares of 256ths of a cell, shifted by this. */
 #define COST_SHIFT		4
-/* As much as being 0.7 cells off. */
+/* A forbidden run costs as much as a transition that is 0.7 cells off. */
 #define VIOLATION_COST		2000
 #define MARGIN_PER_SOFT		32
 /* The shifts of earlier fields weigh as much as this many transitions of each class. */
@@ -32,7 +32,7 @@ static void estimate_shifts(struct rd_soft *soft)
 	for (before = 0; before < RD_RUN_CLASSES; before++) {
 		for (after = 0; after < RD_RUN_CLASSES; after++) {
 			s32 count = evidence->counts[before][after];
-			s32 shift = evidence->sums[before][after] / (count ?: 1);
+			s32 shift = evidence->sums[before][after] / max(count, 1);
 
 			soft->shifts[before][after] = shift;
 			evidence->counts[before][after] = EARLIER_WEIGHT;
@@ -41,7 +41,13 @@ static void estimate_shifts(struct rd_soft *soft)
 	}
 }
 
-/* For a new capture, with what its whole track has shown; @shifts may be NULL. */
+/**
+ * rd_soft_begin() - prepare the soft decoder for a new capture
+ * @soft: the decoder's state
+ * @shifts: the peak shifts that the whole track has shown, or NULL
+ *
+ * Context: Any context.
+ */
 void rd_soft_begin(struct rd_soft *soft, const struct rd_shifts *shifts)
 {
 	if (shifts)
@@ -100,7 +106,7 @@ static bool load_flux(struct rd_soft *soft, const struct rd_clocking *clocking,
 	return true;
 }
 
-/* With no timing, only the code's rules can raise a doubt. */
+/* A capture of cells has no timing, so only the code's rules can make a bit uncertain. */
 static bool load_cells(struct rd_soft *soft, const struct rd_cells *cells, u32 from, u32 to)
 {
 	for (; from < min(to, cells->count); from++)
@@ -114,7 +120,7 @@ static u32 class_between(u32 cell, u32 next)
 	return rd_run_class(max_t(s32, next - cell, 0));
 }
 
-/* Returns the transition's offset, as the loop had it before. */
+/* Steps the loop to the transition @at. Returns its offset before the loop is corrected. */
 static __always_inline s32 follow(const struct rd_soft *soft, const struct rd_clocking *clocking,
 				  struct rd_loop *loop, const struct rd_soft_transition *at,
 				  int direction)
@@ -133,7 +139,7 @@ static __always_inline s32 follow(const struct rd_soft *soft, const struct rd_cl
 	return offset;
 }
 
-/* What one loop lags in a change of speed, the other leads. */
+/* In a change of speed, one loop lags as much as the other leads, so their mean is right. */
 static void smooth_clock(struct rd_soft *soft, const struct rd_clocking *clocking)
 {
 	struct rd_soft_transition *first = soft->transitions + 1, *at;
@@ -146,7 +152,7 @@ static void smooth_clock(struct rd_soft *soft, const struct rd_clocking *clockin
 		at->offset = (at->offset + follow(soft, clocking, &loop, at, -1)) / 2;
 }
 
-/* A bit for each run that may lead from @cell to @next. */
+/* Returns a bit for each run length that may lead from @cell to @next. */
 static __always_inline u32 legal_runs(const struct rd_code *code, const struct rd_span *span,
 				      u32 cell, u32 next)
 {
@@ -161,10 +167,13 @@ static __always_inline bool is_legal(const struct rd_code *code, const struct rd
 	return legal_runs(code, span, cell, next) & BIT(class_between(cell, next));
 }
 
-/* For each choice of the transitions before, at and after @at, in bits 2, 1 and 0. */
-static __always_inline void price(const struct rd_soft *soft, const struct rd_code *code,
-				  const struct rd_span *span, const struct rd_soft_transition *at,
-				  u32 *costs)
+/*
+ * Fills in @costs for each choice of cell for the transitions before, at and after @at.
+ * Those three choices are bits 2, 1 and 0 of the index.
+ */
+static __always_inline void cost_choices(const struct rd_soft *soft, const struct rd_code *code,
+					 const struct rd_span *span,
+					 const struct rd_soft_transition *at, u32 *costs)
 {
 	unsigned int choices;
 
@@ -200,7 +209,7 @@ static void weigh_choices(struct rd_soft *soft, const struct rd_code *code,
 
 	memset(first->paths, 0, sizeof(first->paths));
 	for (at = first; at <= last; at++) {
-		price(soft, code, span, at, costs);
+		cost_choices(soft, code, span, at, costs);
 #pragma GCC unroll 4
 		for (state = 0; state < 4; state++)
 			paths[state] = min(at->paths[state >> 1] + costs[state],
@@ -210,7 +219,7 @@ static void weigh_choices(struct rd_soft *soft, const struct rd_code *code,
 	for (at = last; at >= first; at--) {
 		int lead;
 
-		price(soft, code, span, at, costs);
+		cost_choices(soft, code, span, at, costs);
 #pragma GCC unroll 4
 		for (state = 0; state < 4; state++)
 			paths[state] = min(costs[state << 1] + onward[state << 1 & 2],
@@ -247,15 +256,18 @@ static void choose_cells(struct rd_soft *soft, const struct rd_code *code,
 	estimate_shifts(soft);
 }
 
-static void doubt(s8 *bits, const struct rd_span *span, u32 cell, u32 sureness)
+static void limit_confidence(s8 *bits, const struct rd_span *span, u32 cell, u32 confidence)
 {
 	s8 *bit = &bits[(cell - span->start) / 2];
 
-	if (cell >= span->start && cell < span->end && (u32)abs(*bit) > sureness)
-		*bit = *bit > 0 ? sureness : -sureness;
+	if (cell >= span->start && cell < span->end && (u32)abs(*bit) > confidence)
+		*bit = *bit > 0 ? confidence : -confidence;
 }
 
-/* Of two neighbouring cells, one is a data cell. Returns the runs that are still illegal. */
+/*
+ * Turns the chosen cells into soft bits. Of a transition's two possible cells, one is a
+ * data cell, whose bit gets the margin. Returns how many runs are still illegal.
+ */
 static int give_bits(const struct rd_soft *soft, const struct rd_code *code,
 		     const struct rd_span *span, s8 *bits)
 {
@@ -270,22 +282,31 @@ static int give_bits(const struct rd_soft *soft, const struct rd_code *code,
 
 	for (at = soft->transitions + 1; at <= last; at++) {
 		cell = at->cell - at->later;
-		doubt(bits, span, cell + !((cell - span->start) % 2),
-		      at->margin / MARGIN_PER_SOFT + 2);
+		limit_confidence(bits, span, cell + !((cell - span->start) % 2),
+				 at->margin / MARGIN_PER_SOFT + 2);
 		if (at[1].cell < span->body || at->cell >= span->end ||
 		    is_legal(code, span, at->cell, at[1].cell))
 			continue;
 		violations++;
 		for (cell = min(at->cell, at[1].cell); cell <= max(at->cell, at[1].cell); cell++)
-			doubt(bits, span, cell, RD_SOFT_ERASED);
+			limit_confidence(bits, span, cell, RD_SOFT_ERASED);
 	}
 	return violations;
 }
 
-/*
- * Gives a soft bit for each two cells of @span. @clocking is that of @cells, or
- * NULL if @capture has no timing. Returns how often the bits break the code's
- * rules, or -1 if the field is too long or too empty.
+/**
+ * rd_soft_decode() - decode one field, with a confidence for each bit
+ * @soft: the decoder's state, from rd_soft_begin()
+ * @clocking: the record of the loop that made @cells, or NULL if @capture has no timing
+ * @capture: the capture
+ * @cells: the cells of @capture
+ * @code: the line code, which must have runs_after
+ * @span: the field's cells
+ * @bits: gets a soft bit for each two cells of @span
+ *
+ * Context: Any context.
+ * Return: How often the bits break the code's rules, or -1 if the field is too long or too
+ * empty.
  */
 int rd_soft_decode(struct rd_soft *soft, const struct rd_clocking *clocking,
 		   const struct rd_capture *capture, const struct rd_cells *cells,

@@ -72,9 +72,12 @@ static const struct rd_floppy_traits shugart_traits = {
 	.tells_sides = true,
 };
 
+/* Of a disk that was written at 250 kbit/s and 360 rpm. */
+#define SHORT_TRACK_BYTES	5208
+
 #define REMEX_TRAITS(density) {						\
 	.motor_start_ms = 200, .settle_ms = 15, .reversal_ms = 20,	\
-	.least_track_bytes = 6250, .tpi = density,			\
+	.least_track_bytes = SHORT_TRACK_BYTES, .tpi = density,		\
 }
 
 #define ANY_TRAITS(least, density, rest...) {				\
@@ -86,15 +89,77 @@ static const struct rd_floppy_traits rfd480_traits = REMEX_TRAITS(48);
 static const struct rd_floppy_traits rfd960_traits = REMEX_TRAITS(96);
 static const struct rd_floppy_traits eight_inch_traits =
 	ANY_TRAITS(10416, 48, .low_current_cylinder = 43, .tells_sides = true);
-static const struct rd_floppy_traits mini_traits = ANY_TRAITS(6250, 48, .pc_cable = true);
+static const struct rd_floppy_traits mini_traits =
+	ANY_TRAITS(SHORT_TRACK_BYTES, 48, .pc_cable = true);
 static const struct rd_floppy_traits mini_hd_traits =
-	ANY_TRAITS(6250, 96, .density_line = true, .pc_cable = true);
-static const struct rd_floppy_traits micro_traits = ANY_TRAITS(6250, 135, .pc_cable = true);
+	ANY_TRAITS(SHORT_TRACK_BYTES, 96, .density_line = true, .pc_cable = true);
+static const struct rd_floppy_traits micro_traits =
+	ANY_TRAITS(SHORT_TRACK_BYTES, 135, .pc_cable = true);
+
+static const char *step_misfit(const struct rd_model *model, u32 step_us)
+{
+	if (!step_us || model->generic || step_us >= model->timing->step_period_us)
+		return NULL;
+	if (!model->floppy->buffers_steps)
+		return "cannot step that fast";
+	if (step_us < LEAST_BUFFERED_STEP_US || step_us > MOST_BUFFERED_STEP_US)
+		return "takes steps 15 us to 2.9 ms apart, or 3 ms and more";
+	return NULL;
+}
+
+static const char *floppy_misfit(const struct rd_model *model,
+				 const struct rd_drive_settings *settings)
+{
+	if (settings->cylinders > RD_MAX_FLOPPY_CYLINDERS)
+		return "has fewer cylinders than that";
+	if (settings->heads > model->heads)
+		return "has fewer heads than that";
+	if (settings->track_bytes || settings->park_cylinder != RD_NEVER)
+		return "takes no track length, and needs no parking";
+	if (settings->rpm && !model->generic)
+		return "has a speed of its own; only the generic models take one";
+	if (settings->rpm > RD_MAX_FLOPPY_RPM)
+		return "turns at 250 to 400 rpm";
+	if (settings->side_select != RD_SIDE_BY_LINE && model->heads == 1)
+		return "has no sides to select";
+	return step_misfit(model, settings->step_us);
+}
+
+static const char *hard_disk_misfit(const struct rd_model *model,
+				    const struct rd_drive_settings *settings)
+{
+	bool stepper = model->interface == RD_INTERFACE_ST506;
+
+	if (settings->settle_ms || settings->motor_ms || settings->side_select || settings->cable ||
+	    settings->change_line)
+		return "is no floppy drive, and takes none of their settings";
+	if (settings->heads > (model->heads ?: stepper ? RD_MAX_HEADS : 8))
+		return "has fewer heads than that";
+	if ((settings->track_bytes || settings->rpm) && (stepper || !model->generic))
+		return "takes no track length or speed; only the model priam does";
+	if (settings->rpm && settings->rpm < RD_MIN_RPM)
+		return "turns at 2000 to 4000 rpm";
+	if (settings->step_us && !stepper)
+		return "takes no step rate";
+	if (settings->step_us > 200 && settings->step_us <= 1000 && model->fast_recalibrate)
+		return "forbids step periods from 200 us to 1 ms";
+	if ((settings->precompensation_cylinder != RD_NEVER ||
+	     settings->low_current_cylinder != RD_NEVER || settings->park_cylinder != RD_NEVER) &&
+	    !(stepper && model->generic))
+		return "needs no precompensation, reduced write current or parking";
+	if (settings->park_cylinder != RD_NEVER && settings->cylinders &&
+	    settings->park_cylinder > settings->cylinders + RD_PARKING_CYLINDERS)
+		return "has no landing zone so far beyond its last cylinder";
+	if (settings->low_current_cylinder != RD_NEVER && settings->heads > 8)
+		return "has no pin for reduced write current if it has over 8 heads";
+	return NULL;
+}
 
 #define DISKOS_AT(speed, bytes, rate)					\
 	.rpm = speed,							\
 	.track_bytes = bytes,						\
 	.bit_rate = rate,						\
+	.misfit = hard_disk_misfit,					\
 	.read_retries = 10,						\
 	.write_tries = HARD_DISK_WRITE_TRIES,				\
 	.rpm_tolerance = 80,						\
@@ -119,6 +184,7 @@ static const struct rd_floppy_traits micro_traits = ANY_TRAITS(6250, 135, .pc_ca
 	.rpm_tolerance = 18,						\
 	.track_bytes = RD_ST506_TRACK_BYTES,				\
 	.bit_rate = RD_ST506_BIT_RATE,					\
+	.misfit = hard_disk_misfit,					\
 	.read_retries = 6,						\
 	.write_tries = HARD_DISK_WRITE_TRIES,				\
 	.timing = &st506_timing
@@ -137,6 +203,7 @@ static const struct rd_floppy_traits micro_traits = ANY_TRAITS(6250, 135, .pc_ca
 	.interface = RD_INTERFACE_SHUGART,				\
 	.rpm = speed,							\
 	.track_bytes = bytes,						\
+	.misfit = floppy_misfit,					\
 	.read_retries = 19,						\
 	.timing = &(times),						\
 	.floppy = &(traits)
@@ -202,6 +269,12 @@ const struct rd_model rd_models[] = {
 
 const unsigned int rd_model_count = ARRAY_SIZE(rd_models);
 
+/**
+ * rd_model_find() - look a model up by its name
+ * @name: in any letter case
+ *
+ * Return: The model, or NULL if there is none of that name.
+ */
 const struct rd_model *rd_model_find(const char *name)
 {
 	unsigned int i;
@@ -212,90 +285,38 @@ const struct rd_model *rd_model_find(const char *name)
 	return NULL;
 }
 
-static const char *step_misfit(const struct rd_model *model, u32 step_us)
+/**
+ * rd_model_fit() - check a user's settings against a model, and complete a generic model
+ * @model: a copy of the model; a generic one takes its figures from @settings
+ * @settings: what the user has said of the drive
+ *
+ * Return: NULL, or what is wrong, as the end of a sentence that begins with the model's name.
+ */
+const char *rd_model_fit(struct rd_model *model, const struct rd_drive_settings *settings)
 {
-	if (!step_us || model->generic || step_us >= model->timing->step_period_us)
-		return NULL;
-	if (!model->floppy->buffers_steps)
-		return "cannot step that fast";
-	if (step_us < LEAST_BUFFERED_STEP_US || step_us > MOST_BUFFERED_STEP_US)
-		return "takes steps 15 us to 2.9 ms apart, or 3 ms and more";
-	return NULL;
-}
-
-static const char *floppy_misfit(const struct rd_model *model,
-				 const struct rd_drive_settings *settings)
-{
-	if (settings->cylinders > RD_MAX_FLOPPY_CYLINDERS)
-		return "has fewer cylinders than that";
-	if (settings->heads > model->heads)
-		return "has fewer heads than that";
-	if (settings->track_bytes || settings->park_cylinder != RD_NEVER)
-		return "takes no track length, and needs no parking";
-	if (settings->rpm && !model->generic)
-		return "has a speed of its own; only the generic models take one";
-	if (settings->rpm > RD_MAX_FLOPPY_RPM)
-		return "turns at 250 to 400 rpm";
-	if (settings->side_select != RD_SIDE_BY_LINE && model->heads == 1)
-		return "has no sides to select";
-	return step_misfit(model, settings->step_us);
-}
-
-static const char *misfit(const struct rd_model *model, const struct rd_drive_settings *settings)
-{
-	bool stepper = model->interface == RD_INTERFACE_ST506;
+	const char *problem = model->misfit(model, settings);
 
 	if (!model->generic && settings->cylinders > model->cylinders)
 		return "has fewer cylinders than that";
-	if (model->floppy)
-		return floppy_misfit(model, settings);
-	if (settings->settle_ms || settings->motor_ms || settings->side_select || settings->cable ||
-	    settings->change_line)
-		return "is no floppy drive, and takes none of their settings";
-	if (settings->heads > (model->heads ?: stepper ? RD_MAX_HEADS : 8))
-		return "has fewer heads than that";
-	if ((settings->track_bytes || settings->rpm) && (stepper || !model->generic))
-		return "takes no track length or speed; only the model priam does";
-	if (settings->rpm && settings->rpm < RD_MIN_RPM)
-		return "turns at 2000 to 4000 rpm";
-	if (settings->step_us && !stepper)
-		return "takes no step rate";
-	if (settings->step_us > 200 && settings->step_us <= 1000 && model->fast_recalibrate)
-		return "forbids step periods from 200 us to 1 ms";
-	if ((settings->precompensation_cylinder != RD_NEVER ||
-	     settings->low_current_cylinder != RD_NEVER || settings->park_cylinder != RD_NEVER) &&
-	    !(stepper && model->generic))
-		return "needs no precompensation, reduced write current or parking";
-	if (settings->park_cylinder != RD_NEVER && settings->cylinders &&
-	    settings->park_cylinder > settings->cylinders + RD_PARKING_CYLINDERS)
-		return "has no landing zone so far beyond its last cylinder";
-	if (settings->low_current_cylinder != RD_NEVER && settings->heads > 8)
-		return "has no pin for reduced write current if it has over 8 heads";
-	return NULL;
-}
-
-/* Fills in a copy of a generic model. Returns what is wrong with @settings, or NULL. */
-const char *rd_model_fit(struct rd_model *model, const struct rd_drive_settings *settings)
-{
-	const char *problem = misfit(model, settings);
-
 	if (problem || !model->generic)
 		return problem;
-	if (model->floppy) {
-		model->cylinders = settings->cylinders ?: model->cylinders;
-		model->rpm = settings->rpm ?: model->rpm;
-		return NULL;
-	}
-	model->cylinders = settings->cylinders;
-	model->heads = settings->heads;
-	if (settings->track_bytes || settings->rpm) {
-		model->track_bytes = settings->track_bytes ?: model->track_bytes;
-		model->rpm = settings->rpm ?: model->rpm;
+	model->cylinders = settings->cylinders ?: model->cylinders;
+	model->track_bytes = settings->track_bytes ?: model->track_bytes;
+	model->rpm = settings->rpm ?: model->rpm;
+	if (!model->heads)
+		model->heads = settings->heads;
+	if (model->bit_rate && (settings->track_bytes || settings->rpm))
 		model->bit_rate = model->track_bytes * 8 * model->rpm / 60;
-	}
 	return NULL;
 }
 
+/**
+ * rd_model_holds() - tell whether a drive can read a format
+ * @model: the drive's model
+ * @format: the format
+ *
+ * Return: true if the format is for this kind of drive, at a density that it has.
+ */
 bool rd_model_holds(const struct rd_model *model, const struct rd_format *format)
 {
 	u32 bytes;
@@ -307,6 +328,12 @@ bool rd_model_holds(const struct rd_model *model, const struct rd_format *format
 	       (bytes >= model->floppy->least_track_bytes && bytes <= model->track_bytes);
 }
 
+/**
+ * rd_interface_name() - name an interface
+ * @interface: the interface
+ *
+ * Return: The name that the tool shows, in lower case.
+ */
 const char *rd_interface_name(enum rd_interface interface)
 {
 	static const char *const names[RD_INTERFACES] = {

@@ -3,16 +3,9 @@
  * The PRIAM interface: six registers behind an 8-bit bus. RESET is never
  * used, since it faults a drive that is spinning.
  */
-#include <linux/bitfield.h>
 #include <retrodisk/trace.h>
 
-#include "interface.h"
-
-/* Service manual, tables 10.5-1 and 10.5-2. */
-#define SETUP_NS	60
-#define STROBE_NS	100
-#define HOLD_NS		30
-#define RECOVERY_NS	200
+#include "internal.h"
 
 #define COMMAND_LIMIT_MS	1000
 /* The terminators pull an undriven bus high; no drive is READY and BUSY. */
@@ -36,41 +29,13 @@ enum priam_command {
 	PRIAM_READ_SECTOR_BYTES	= 0x11,
 };
 
-static int load_register(struct rd_drive *drive, enum priam_register reg, u8 value)
-{
-	const u32 bus = RD_OUT_PRIAM_ADDRESS | RD_OUT_PRIAM_BUS | RD_OUT_PRIAM_DRIVE_BUS;
-	u32 lines = FIELD_PREP(RD_OUT_PRIAM_ADDRESS, reg) | FIELD_PREP(RD_OUT_PRIAM_BUS, value) |
-		    RD_OUT_PRIAM_DRIVE_BUS;
-	struct rd_card *card = drive->card;
-
-	return rd_card_set_lines(card, bus, lines, SETUP_NS) ?:
-	       rd_card_set_lines(card, RD_OUT_PRIAM_WR, RD_OUT_PRIAM_WR, STROBE_NS) ?:
-	       rd_card_set_lines(card, RD_OUT_PRIAM_WR, 0, HOLD_NS) ?:
-	       rd_card_set_lines(card, RD_OUT_PRIAM_DRIVE_BUS, 0, RECOVERY_NS);
-}
-
-static int read_register(struct rd_drive *drive, enum priam_register reg, u32 *value)
-{
-	struct rd_card *card = drive->card;
-	u32 lines = 0;
-	int err;
-
-	err = rd_card_set_lines(card, RD_OUT_PRIAM_ADDRESS,
-				FIELD_PREP(RD_OUT_PRIAM_ADDRESS, reg), SETUP_NS) ?:
-	      rd_card_set_lines(card, RD_OUT_PRIAM_RD, RD_OUT_PRIAM_RD, STROBE_NS) ?:
-	      rd_card_get_lines(card, &lines) ?:
-	      rd_card_set_lines(card, RD_OUT_PRIAM_RD, 0, HOLD_NS);
-	*value = FIELD_GET(RD_IN_PRIAM_BUS, lines);
-	return err;
-}
-
 static int read_address(struct rd_drive *drive, u32 *address)
 {
-	u32 high = 0, low = 0;
-	int err;
+	u8 high, low = 0;
+	int err = rd_port_read_register(&drive->unit, PRIAM_ADDRESS_HIGH, &high);
 
-	err = read_register(drive, PRIAM_ADDRESS_HIGH, &high) ?:
-	      read_register(drive, PRIAM_ADDRESS_LOW, &low);
+	if (!err)
+		err = rd_port_read_register(&drive->unit, PRIAM_ADDRESS_LOW, &low);
 	*address = high << 8 | low;
 	return err;
 }
@@ -78,25 +43,31 @@ static int read_address(struct rd_drive *drive, u32 *address)
 /* The low bits of enum rd_drive_status are this interface's status register. */
 static int priam_get_status(struct rd_drive *drive, u32 *status)
 {
-	int err = read_register(drive, PRIAM_COMMAND_STATUS, status);
+	u8 value;
+	int err = rd_port_read_register(&drive->unit, PRIAM_COMMAND_STATUS, &value);
 
-	if (*status == FLOATING_BUS)
+	*status = value;
+	if (value == FLOATING_BUS)
 		*status = RD_DRIVE_ABSENT;
-	else if (*status & RD_DRIVE_BUSY)
+	else if (value & RD_DRIVE_BUSY)
 		*status &= ~VOID_WHILE_BUSY;
 	return err;
 }
 
 static int issue(struct rd_drive *drive, enum priam_command command)
 {
-	trace_retrodisk_command(drive, command);
-	return load_register(drive, PRIAM_COMMAND_STATUS, command);
+	trace_retrodisk_command(drive->log, command);
+	return rd_port_write_register(&drive->unit, PRIAM_COMMAND_STATUS, command);
 }
 
 static int run(struct rd_drive *drive, enum priam_command command, const char *name,
 	       u32 limit_ms, u32 *status)
 {
-	return issue(drive, command) ?: rd_drive_await(drive, name, limit_ms, status);
+	int err = issue(drive, command);
+
+	if (err)
+		return err;
+	return rd_drive_await(drive, name, limit_ms, status);
 }
 
 static int priam_clear_fault(struct rd_drive *drive)
@@ -119,41 +90,44 @@ static int priam_recalibrate(struct rd_drive *drive)
 	u32 status;
 	int err;
 
-	err = run(drive, PRIAM_RESTORE, "Restore", drive->model.timing->recalibrate_limit_ms,
+	err = run(drive, PRIAM_RESTORE, "Restore", drive->timing->recalibrate_limit_ms,
 		  &status);
 	if (err || (arrived(status) && (status & RD_DRIVE_CYLINDER_ZERO)))
 		return err;
-	return rd_drive_report(drive, -EIO,
-			       "Restore failed with status %#04x; check that the head lock is at UNLOCK",
-			       status);
+	return rd_report(drive->log, -EIO,
+			 "Restore failed with status %#04x; check that the head lock is at UNLOCK",
+			 status);
 }
 
 static int priam_seek(struct rd_drive *drive, u32 cylinder)
 {
-	u32 status, reached;
+	u32 status = 0, reached = 0;
 	int err;
 
-	err = load_register(drive, PRIAM_ADDRESS_HIGH, cylinder >> 8) ?:
-	      load_register(drive, PRIAM_ADDRESS_LOW, cylinder) ?:
-	      run(drive, PRIAM_SEEK, "Seek", drive->model.timing->seek_limit_ms, &status) ?:
-	      read_address(drive, &reached);
+	err = rd_port_write_register(&drive->unit, PRIAM_ADDRESS_HIGH, cylinder >> 8);
+	if (!err)
+		err = rd_port_write_register(&drive->unit, PRIAM_ADDRESS_LOW, cylinder);
+	if (!err)
+		err = run(drive, PRIAM_SEEK, "Seek", drive->timing->seek_limit_ms, &status);
+	if (!err)
+		err = read_address(drive, &reached);
 	if (err || (arrived(status) && reached == cylinder))
 		return err;
-	return rd_drive_report(drive, -EAGAIN,
-			       "a seek to cylinder %u ended on %u with status %#04x",
-			       cylinder, reached, status);
+	return rd_report(drive->log, -EAGAIN,
+			 "a seek to cylinder %u ended on %u with status %#04x",
+			 cylinder, reached, status);
 }
 
 static int sequence_up(struct rd_drive *drive, bool again)
 {
-	u32 limit_ms = drive->model.timing->spin_up_limit_ms;
+	u32 limit_ms = drive->timing->spin_up_limit_ms;
 	u32 status;
 	int err;
 
-	/* It may still be braking, or starting for an attach that was interrupted. */
+	/* The drive may still be braking, or starting for an attach that was interrupted. */
 	err = rd_drive_await(drive, "the end of BUSY", limit_ms, &status);
 	if (!err && (status & (RD_DRIVE_FAULT | RD_DRIVE_SEEK_FAULT)))
-		err = priam_clear_fault(drive) ?: priam_get_status(drive, &status);
+		err = run(drive, PRIAM_FAULT_RESET, "Fault Reset", COMMAND_LIMIT_MS, &status);
 	if (!err && (again || !(status & RD_DRIVE_READY)))
 		err = run(drive, PRIAM_SEQUENCE_UP, "Sequence Up", limit_ms, &status);
 	if (err == -ETIMEDOUT || (!err && !(status & RD_DRIVE_READY)))
@@ -171,8 +145,11 @@ static int read_parameter(struct rd_drive *drive, enum priam_command command, u3
 	err = run(drive, command, "a parameter", COMMAND_LIMIT_MS, &status);
 	if (err || (status & RD_DRIVE_REJECT))
 		return err;
+	err = read_address(drive, value);
+	if (err)
+		return err;
 	/* The answer takes the position's place, and clears READY until a Restore. */
-	return read_address(drive, value) ?: priam_recalibrate(drive);
+	return priam_recalibrate(drive);
 }
 
 static const struct rd_model *model_with_id(u8 id)
@@ -188,7 +165,7 @@ static const struct rd_model *model_with_id(u8 id)
 /* A generic model with a geometry is taken at the user's word, whatever its ID. */
 static int identify(struct rd_drive *drive)
 {
-	const struct rd_model *told = &drive->model, *found;
+	const struct rd_model *told = &drive->info.model, *found;
 	u32 answer;
 	int err;
 	u8 id;
@@ -200,43 +177,58 @@ static int identify(struct rd_drive *drive)
 		return err;
 	id = answer;
 	if (!id && told->generic)
-		return rd_drive_report(drive, -EINVAL,
-				       "this drive is too old to tell its model; name the model");
+		return rd_report(drive->log, -EINVAL,
+				 "this drive is too old to tell its model; name the model");
 	if (!id)
 		return 0;
 
 	found = model_with_id(id);
 	if (!found)
-		return rd_drive_report(drive, -ENODEV,
-				       "drive ID %#04x is no known model; attach it as the model priam, with its cylinders, heads, bytes a track and rpm",
-				       id);
+		return rd_report(drive->log, -ENODEV,
+				 "drive ID %#04x is no known model; attach it as the model priam, with its cylinders, heads, bytes a track and rpm",
+				 id);
 	if (!told->generic && id != told->drive_id)
-		return rd_drive_report(drive, -EINVAL,
-				       "the drive says that it is a %s, not a %s; attach it as that",
-				       found->name, told->name);
-	drive->model = *found;
+		return rd_report(drive->log, -EINVAL,
+				 "the drive says that it is a %s, not a %s; attach it as that",
+				 found->name, told->name);
+	drive->info.model = *found;
 	return rd_drive_fit(drive);
 }
 
 /* The sector length is set by switches, which the drive reads at Sequence Up. */
 static int learn_sector_pitch(struct rd_drive *drive)
 {
-	int err = read_parameter(drive, PRIAM_READ_SECTOR_BYTES, &drive->sector_pitch);
+	int err = read_parameter(drive, PRIAM_READ_SECTOR_BYTES, &drive->info.sector_pitch);
 
-	return err || drive->sector_pitch ? err : rd_drive_time_marks(drive);
+	return err || drive->info.sector_pitch ? err : rd_drive_time_marks(drive);
+}
+
+static int priam_spin_up(struct rd_drive *drive)
+{
+	return sequence_up(drive, false);
 }
 
 static int priam_start(struct rd_drive *drive)
 {
-	return sequence_up(drive, false) ?: identify(drive) ?: learn_sector_pitch(drive);
+	int err = priam_spin_up(drive);
+
+	if (!err)
+		err = identify(drive);
+	if (err)
+		return err;
+	return learn_sector_pitch(drive);
 }
 
 static int priam_reread_switches(struct rd_drive *drive)
 {
-	return sequence_up(drive, true) ?: learn_sector_pitch(drive);
+	int err = sequence_up(drive, true);
+
+	if (err)
+		return err;
+	return learn_sector_pitch(drive);
 }
 
-static int priam_stop(struct rd_drive *drive, bool wait)
+static int priam_park(struct rd_drive *drive, bool wait)
 {
 	u32 status;
 	int err;
@@ -245,25 +237,27 @@ static int priam_stop(struct rd_drive *drive, bool wait)
 	/* A drive that is not READY may reject the command. */
 	if (!err && (status & RD_DRIVE_FAULT))
 		err = priam_clear_fault(drive);
-	err = err ?: issue(drive, PRIAM_SEQUENCE_DOWN);
+	if (!err)
+		err = issue(drive, PRIAM_SEQUENCE_DOWN);
 	if (err || !wait)
 		return err;
-	err = rd_drive_await(drive, "Sequence Down", drive->model.timing->spin_down_limit_ms,
+	err = rd_drive_await(drive, "Sequence Down", drive->timing->spin_down_limit_ms,
 			     &status);
 	if (err || !(status & RD_DRIVE_REJECT))
 		return err;
-	return rd_drive_report(drive, -EIO, "the drive rejected Sequence Down, and is not parked");
+	return rd_report(drive->log, -EIO, "the drive rejected Sequence Down, and is not parked");
 }
 
 const struct rd_interface_ops rd_priam_ops = {
+	.type = &rd_hard_disk,
 	.cable = RD_CABLE_PRIAM,
 	.restore_revives = true,
-	.select = rd_select_by_line,
 	.select_head = rd_select_head_by_lines,
 	.get_status = priam_get_status,
+	.spin_up = priam_spin_up,
 	.start = priam_start,
 	.reread_switches = priam_reread_switches,
-	.stop = priam_stop,
+	.park = priam_park,
 	.recalibrate = priam_recalibrate,
 	.seek = priam_seek,
 	.clear_fault = priam_clear_fault,

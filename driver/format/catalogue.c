@@ -11,6 +11,13 @@ const struct rd_format rd_formats[] = {
 
 const unsigned int rd_format_count = ARRAY_SIZE(rd_formats);
 
+/**
+ * rd_format_find() - look up a built-in format
+ * @name: its name, in either case
+ *
+ * Context: Any context.
+ * Return: The format, or NULL if none has that name.
+ */
 const struct rd_format *rd_format_find(const char *name)
 {
 	unsigned int i;
@@ -21,12 +28,28 @@ const struct rd_format *rd_format_find(const char *name)
 	return NULL;
 }
 
+/**
+ * rd_format_is_built_in() - tell a built-in format from a user's
+ * @format: the format
+ *
+ * Context: Any context.
+ * Return: True if @format points into the catalogue.
+ */
 bool rd_format_is_built_in(const struct rd_format *format)
 {
 	return rd_format_find(format->name) == format;
 }
 
-/* Floppy formats that do so read each other's sectors. */
+/**
+ * rd_format_records_like() - compare the recording of two formats
+ * @format: the format
+ * @other: another format
+ *
+ * Floppy formats that record alike read each other's sectors.
+ *
+ * Context: Any context.
+ * Return: True if they have the same encoding, rate and speed.
+ */
 bool rd_format_records_like(const struct rd_format *format, const struct rd_format *other)
 {
 	return format->encoding == other->encoding && format->bit_rate == other->bit_rate &&

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * When READ GATE is high for a format. It must rise in zeros and be low over
- * every write splice, and a splice can follow any field's postamble.
+ * Works out when READ GATE is high for a format. The gate must rise in zeros and be low
+ * over every write splice, and a splice can follow any field's postamble.
  */
-#include <retrodisk/format.h>
+#include "internal.h"
 
 /* A write that starts at a mark leaves its splice well before this. */
 #define LEAD_BITS	48
@@ -13,7 +13,7 @@
 #define INDEX_LEAD_BITS	64
 #define LATE_BITS	64
 
-/* @zeros_passed: how much of the preamble goes by before the gate rises. */
+/* @zeros_passed is how many bits of the preamble go by before the gate rises. */
 static struct rd_gate_field gate_field(const struct rd_field *field, u32 data_bytes,
 				       u32 zeros_passed)
 {
@@ -29,7 +29,14 @@ static struct rd_gate_field gate_field(const struct rd_field *field, u32 data_by
 	};
 }
 
-/* A @sector_size of 0 opens the gate for the IDs alone. */
+/**
+ * rd_format_gate() - work out when READ GATE is to be high
+ * @format: the format
+ * @sector_size: the bytes of a sector's data, or 0 to open the gate for the IDs alone
+ * @schedule: gets the schedule, which is empty unless the format is NRZ
+ *
+ * Context: Any context.
+ */
 void rd_format_gate(const struct rd_format *format, u32 sector_size,
 		    struct rd_gate_schedule *schedule)
 {

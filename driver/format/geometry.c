@@ -1,89 +1,139 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which sector holds which bytes of the block device. */
-#include <retrodisk/atlas.h>
+#include "internal.h"
 
-static const struct rd_layout *layout_at(const struct rd_geometry *geometry, u32 track)
+/* The sectors of one track. Without a layout, they are of one size and numbered in a row. */
+struct sector_list {
+	u64 start;
+	u32 count;
+	const struct rd_layout *layout;
+};
+
+static struct sector_list sectors_of(const struct rd_geometry *geometry, u32 track)
 {
-	return rd_layout_of(geometry, track / geometry->heads, track % geometry->heads);
+	const struct rd_layout *layout;
+
+	if (!geometry->map)
+		return (struct sector_list) { (u64)track * rd_track_data_bytes(geometry),
+					      geometry->sectors };
+	layout = rd_layout_of(geometry, track / geometry->heads, track % geometry->heads);
+	if (!layout)
+		return (struct sector_list) { geometry->map->bytes };
+	return (struct sector_list) { layout->offset, layout->count, layout };
 }
 
+static struct retrodisk_slot slot_at(const struct rd_geometry *geometry,
+				     const struct sector_list *list, u32 index)
+{
+	if (list->layout)
+		return list->layout->sectors[index];
+	return (struct retrodisk_slot) { geometry->first_sector + index, geometry->sector_size };
+}
+
+/**
+ * rd_geometry_sectors() - count the sectors of a track
+ * @geometry: the disk's geometry
+ * @track: the track's number
+ *
+ * Context: Any context.
+ * Return: How many it is meant to have; 0 beyond the end of a track map.
+ */
 u32 rd_geometry_sectors(const struct rd_geometry *geometry, u32 track)
 {
-	const struct rd_layout *layout = layout_at(geometry, track);
-
-	if (!geometry->atlas)
-		return geometry->sectors;
-	return layout ? layout->count : 0;
+	return sectors_of(geometry, track).count;
 }
 
-/* @track may be the one after the last. */
+/**
+ * rd_geometry_offset() - find where a track starts in the block device
+ * @geometry: the disk's geometry
+ * @track: the track's number, which may be the one after the last
+ *
+ * Context: Any context.
+ * Return: The offset in bytes.
+ */
 u64 rd_geometry_offset(const struct rd_geometry *geometry, u32 track)
 {
-	const struct rd_layout *layout;
-
-	if (!geometry->atlas)
-		return (u64)track * rd_track_data_bytes(geometry);
-	layout = layout_at(geometry, track);
-	return layout ? layout->offset : geometry->atlas->bytes;
+	return sectors_of(geometry, track).start;
 }
 
-struct rd_spot rd_geometry_spot(const struct rd_geometry *geometry, u32 track, u32 index)
+/**
+ * rd_geometry_locate() - find a sector by its place in a track
+ * @geometry: the disk's geometry
+ * @track: the track's number
+ * @index: which of the track's sectors, counted from 0 in the order of their numbers
+ *
+ * Context: Any context.
+ * Return: The sector's location.
+ */
+struct rd_location rd_geometry_locate(const struct rd_geometry *geometry, u32 track, u32 index)
 {
-	const struct rd_layout *layout = layout_at(geometry, track);
-	struct rd_spot spot = { track, index, .start = rd_geometry_offset(geometry, track) };
-	u32 i;
+	const struct sector_list list = sectors_of(geometry, track);
+	const struct retrodisk_slot slot = slot_at(geometry, &list, index);
+	struct rd_location loc = { track, index, slot.number, slot.size, list.start };
 
-	if (!layout) {
-		spot.number = geometry->first_sector + index;
-		spot.size = geometry->sector_size;
-		spot.start += index * spot.size;
-		return spot;
-	}
-	for (i = 0; i < index; i++)
-		spot.start += layout->sectors[i].size;
-	spot.number = layout->sectors[index].number;
-	spot.size = layout->sectors[index].size;
-	return spot;
+	while (index--)
+		loc.start += slot_at(geometry, &list, index).size;
+	return loc;
 }
 
-/* @byte is on the disk. */
-struct rd_spot rd_geometry_find(const struct rd_geometry *geometry, u64 byte)
+/**
+ * rd_geometry_find() - find the sector that holds a byte of the block device
+ * @geometry: the disk's geometry
+ * @byte: the byte's offset, which must be on the disk
+ *
+ * Context: Any context.
+ * Return: The sector's location.
+ */
+struct rd_location rd_geometry_find(const struct rd_geometry *geometry, u64 byte)
 {
-	u32 low = 0, high = geometry->cylinders * geometry->heads, index = 0;
-	const struct rd_layout *layout;
+	/* This first guess is right if all tracks are alike. The loops correct it for others. */
+	u32 sector = div_u64(byte, geometry->sector_size);
+	u32 index, track = sector / geometry->sectors;
+	struct rd_location loc;
 
-	if (!geometry->atlas) {
-		u32 sector = div_u64(byte, geometry->sector_size);
-
-		return rd_geometry_spot(geometry, sector / geometry->sectors,
-					sector % geometry->sectors);
-	}
-	while (high - low > 1) {
-		u32 middle = (low + high) / 2;
-
-		if (layout_at(geometry, middle)->offset <= byte)
-			low = middle;
-		else
-			high = middle;
-	}
-	layout = layout_at(geometry, low);
-	for (byte -= layout->offset; byte >= layout->sectors[index].size; index++)
-		byte -= layout->sectors[index].size;
-	return rd_geometry_spot(geometry, low, index);
+	while (rd_geometry_offset(geometry, track) > byte)
+		track--;
+	while (rd_geometry_offset(geometry, track + 1) <= byte)
+		track++;
+	index = min(sector % geometry->sectors, rd_geometry_sectors(geometry, track) - 1);
+	loc = rd_geometry_locate(geometry, track, index);
+	while (byte - loc.start >= loc.size)
+		loc = rd_geometry_locate(geometry, track, loc.index + (byte < loc.start ? -1 : 1));
+	return loc;
 }
 
+/**
+ * rd_geometry_holds() - tell whether a sector is part of the block device
+ * @geometry: the disk's geometry
+ * @track: the number of the track that has the sector
+ * @sector: the sector
+ *
+ * Context: Any context.
+ * Return: True if that track is meant to have a sector of this number and size.
+ */
 bool rd_geometry_holds(const struct rd_geometry *geometry, u32 track,
 		       const struct retrodisk_sector *sector)
 {
-	const struct rd_layout *layout = layout_at(geometry, track);
+	const struct sector_list list = sectors_of(geometry, track);
+	u32 i;
 
-	if (geometry->atlas)
-		return layout && rd_layout_index(layout, rd_sector_slot(sector)) >= 0;
-	return sector->number - geometry->first_sector < geometry->sectors &&
-	       sector->size == geometry->sector_size;
+	for (i = 0; i < list.count; i++) {
+		const struct retrodisk_slot slot = slot_at(geometry, &list, i);
+
+		if (slot.number == sector->number && slot.size == sector->size)
+			return true;
+	}
+	return false;
 }
 
-/* Whether more could be had of @track. Without a @geometry, that goes by what it has. */
+/**
+ * rd_geometry_lacks() - tell whether another read could improve a track
+ * @geometry: the disk's geometry, or NULL to go only by the sectors that @track has
+ * @track: the track
+ *
+ * Context: Any context.
+ * Return: True if @track is empty, lacks a sector of @geometry, or has one that is not settled.
+ */
 bool rd_geometry_lacks(const struct rd_geometry *geometry, const struct rd_track *track)
 {
 	u32 i, held = 0, index = geometry ? rd_track_index(track, geometry) : 0;
@@ -96,26 +146,27 @@ bool rd_geometry_lacks(const struct rd_geometry *geometry, const struct rd_track
 	return !track->count || (geometry && held < rd_geometry_sectors(geometry, index));
 }
 
-/* Sets what @track's IDs are to say. Returns the drive's cylinder that has it. */
-u32 rd_geometry_aim(const struct rd_geometry *geometry, struct rd_track *track)
+/**
+ * rd_geometry_map_track() - find a track on the drive
+ * @geometry: the disk's geometry
+ * @track: gets what its IDs are to say
+ *
+ * Context: Any context.
+ * Return: The drive's cylinder that has the track. rd_geometry_head() gives the head.
+ */
+u32 rd_geometry_map_track(const struct rd_geometry *geometry, struct rd_track *track)
 {
-	const struct rd_layout *layout = rd_layout_of(geometry, track->cylinder, track->head);
 	const struct rd_head_quirk *quirk = &geometry->quirks[track->head];
 
-	if (layout) {
-		track->id_cylinder = layout->id_cylinder;
-		track->id_head = layout->id_head;
-		return layout->position;
-	}
 	track->id_head = track->head + quirk->head_offset;
-	if (geometry->atlas)
-		return track->cylinder * geometry->atlas->step;
+	if (geometry->map)
+		return rd_track_map_place(geometry, track);
 	if (geometry->numbers_blocks) {
 		track->blocks = geometry->sectors;
 		track->first_block = rd_track_index(track, geometry) * geometry->sectors;
 	}
-	if (track->detour)
-		return (rd_track_index(track, geometry) + track->detour) / geometry->heads +
+	if (track->displacement)
+		return (rd_track_index(track, geometry) + track->displacement) / geometry->heads +
 		       geometry->reserved_cylinders;
 	return track->cylinder + geometry->reserved_cylinders - quirk->cylinder_offset;
 }

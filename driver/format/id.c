@@ -1,12 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The meaning of an ID field's bits. */
-#include <retrodisk/format.h>
+#include "internal.h"
 
 static u32 piece_mask(const struct rd_id_piece *piece)
 {
 	return BIT(piece->width) - 1;
 }
 
+/**
+ * rd_id_unpack() - take the items out of an ID field
+ * @format: the format
+ * @header: the field's bytes, from its sync on
+ * @id: gets the items
+ *
+ * Context: Any context.
+ */
 void rd_id_unpack(const struct rd_format *format, const u8 *header, struct rd_id *id)
 {
 	unsigned int i;
@@ -18,8 +26,22 @@ void rd_id_unpack(const struct rd_format *format, const u8 *header, struct rd_id
 
 		id->items[piece->item] |= (bits & piece_mask(piece)) << piece->item_shift;
 	}
+	if (format->pointer == RD_POINTER_IN_BAD_ID && id->items[RD_ID_BAD] &&
+	    id->items[RD_ID_ALTERNATE]) {
+		id->items[RD_ID_BAD] = 0;
+		id->items[RD_ID_ALTERNATE] = 0;
+		id->items[RD_ID_REDIRECTED] = 1;
+	}
 }
 
+/**
+ * rd_id_pack() - put items into an ID field
+ * @format: the format
+ * @id: the items; bits that the format has no room for are dropped
+ * @header: gets the field's bytes, from its sync up to its check
+ *
+ * Context: Any context.
+ */
 void rd_id_pack(const struct rd_format *format, const struct rd_id *id, u8 *header)
 {
 	unsigned int i;
@@ -33,7 +55,14 @@ void rd_id_pack(const struct rd_format *format, const struct rd_id *id, u8 *head
 	}
 }
 
-/* The bits of @item that this format has room for. */
+/**
+ * rd_format_item_bits() - tell which bits of an item a format's IDs hold
+ * @format: the format
+ * @item: the item, such as RD_ID_HEAD
+ *
+ * Context: Any context.
+ * Return: A mask of those bits, or 0 if the IDs lack the item.
+ */
 u32 rd_format_item_bits(const struct rd_format *format, enum rd_id_item item)
 {
 	unsigned int i;
@@ -48,32 +77,40 @@ u32 rd_format_item_bits(const struct rd_format *format, enum rd_id_item item)
 	return stored;
 }
 
+/* Whether @item of @id is @value, in those bits that the format has room for. */
 bool rd_id_says(const struct rd_format *format, const struct rd_id *id,
 		enum rd_id_item item, u32 value)
 {
 	return id->items[item] == (value & rd_format_item_bits(format, item));
 }
 
-/* Whether every cylinder would get an ID of its own. */
+/**
+ * rd_format_reaches() - tell whether a format can number all of a disk's cylinders
+ * @format: the format
+ * @geometry: the disk's geometry
+ *
+ * Context: Any context.
+ * Return: True if every cylinder would get an ID of its own, or if the format has no IDs.
+ */
 bool rd_format_reaches(const struct rd_format *format, const struct rd_geometry *geometry)
 {
 	return !rd_format_has_ids(format) ||
 	       geometry->cylinders - 1 <= rd_format_item_bits(format, RD_ID_CYLINDER);
 }
 
-/* Counts @id, and tells whether it belongs to the track that was asked for. */
-bool rd_bearing_add(struct rd_bearing *bearing, const struct rd_format *format,
-		    const struct rd_id *id, u32 cylinder, u32 head)
+/* Counts @id, and returns whether it names @cylinder and @head. */
+bool rd_id_counts_add(struct rd_id_counts *counts, const struct rd_format *format,
+		      const struct rd_id *id, u32 cylinder, u32 head)
 {
 	if (!rd_id_says(format, id, RD_ID_CYLINDER, cylinder)) {
-		bearing->other_cylinder++;
-		bearing->cylinder = id->items[RD_ID_CYLINDER];
+		counts->other_cylinder++;
+		counts->cylinder = id->items[RD_ID_CYLINDER];
 		return false;
 	}
 	if (!rd_id_says(format, id, RD_ID_HEAD, head)) {
-		bearing->other_head++;
+		counts->other_head++;
 		return false;
 	}
-	bearing->here++;
+	counts->here++;
 	return true;
 }

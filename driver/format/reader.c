@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Walks a string of cells and yields the sectors of one format, in order. */
-#include <retrodisk/format.h>
+#include "internal.h"
 
-/* A moved track's data fields hold the cylinder and head of its alternate. */
-#define POINTER_BYTES	3
 #define WANDER_BITS	64
 #define SILENT_CELLS	32
 
@@ -13,7 +11,13 @@ enum field_state {
 	FIELD_GOOD,
 };
 
-/* @reader is zeros, or has been through this before. */
+/**
+ * rd_reader_init() - set a reader to a format
+ * @reader: a reader that is zeroed, or has been through this function before
+ * @format: the format, which must outlive its use by the reader
+ *
+ * Context: Any context.
+ */
 void rd_reader_init(struct rd_reader *reader, const struct rd_format *format)
 {
 	if (reader->format == format)
@@ -25,14 +29,20 @@ void rd_reader_init(struct rd_reader *reader, const struct rd_format *format)
 	rd_crc_init(&reader->data_check, &format->data.check);
 }
 
+/**
+ * rd_reader_start() - set a reader to the start of a string of cells
+ * @reader: the reader
+ * @cells: the cells, which must stay as they are while it reads them
+ *
+ * Context: Any context.
+ */
 void rd_reader_start(struct rd_reader *reader, const struct rd_cells *cells)
 {
 	reader->cells = cells;
 	reader->position = 0;
 }
 
-static u32 field_start(const struct rd_reader *reader, const struct rd_field *field,
-		       u32 sync)
+static u32 field_start(const struct rd_reader *reader, const struct rd_field *field, u32 sync)
 {
 	return sync - reader->code->sync_offset(field->header[0]);
 }
@@ -61,7 +71,10 @@ static u32 field_end(const struct rd_reader *reader, const struct rd_field *fiel
 	       body_bytes(field, data_bytes) * body_code(reader, data_bytes)->cells_per_byte;
 }
 
-/* Decodes it into reader->field, if its header is there. A mender may put a bit of that right. */
+/*
+ * Decodes the field into reader->field, if its header is there. With a corrector, one bit
+ * of the header may be wrong.
+ */
 static bool find_field(struct rd_reader *reader, const struct rd_field *field, u32 sync,
 		       u32 data_bytes)
 {
@@ -75,7 +88,7 @@ static bool find_field(struct rd_reader *reader, const struct rd_field *field, u
 		reader->field[0] = field->header[0];
 	for (i = 0; i < field->header_bytes; i++)
 		wrong += hweight8((reader->field[i] ^ field->header[i]) & field->fixed_bits[i]);
-	if (wrong > !!reader->mender)
+	if (wrong > !!reader->corrector)
 		return false;
 
 	body_code(reader, data_bytes)->decode(reader->cells, body_start(reader, field, sync),
@@ -91,6 +104,7 @@ static bool passes(const struct rd_reader *reader, const struct rd_field *field,
 			     rd_field_covered(field, data_bytes));
 }
 
+/* Whether the check of the field in the reader is zeros, like all that it covers. */
 static bool is_trivial(const struct rd_reader *reader, const struct rd_field *field, u32 data_bytes)
 {
 	u32 i = rd_field_bytes(field, data_bytes);
@@ -112,33 +126,43 @@ static bool has_silence(const struct rd_reader *reader, u32 from, u32 to)
 static bool read_id(struct rd_reader *reader, u32 sync)
 {
 	const struct rd_field *field = &reader->format->id;
+	struct rd_corrector *corrector = reader->corrector;
 
 	if (!find_field(reader, field, sync, 0))
 		return false;
-	if (reader->mender)
-		return reader->mender->id(reader->mender, reader, field_start(reader, field, sync));
+	if (corrector)
+		return corrector->id(corrector, reader, field_start(reader, field, sync));
 	return passes(reader, field, &reader->id_check, 0);
 }
 
-static enum field_state read_data(struct rd_reader *reader, u32 sync, struct rd_sighting *sighting)
+static enum field_state read_data(struct rd_reader *reader, u32 sync, struct rd_sector_read *read)
 {
 	const struct rd_field *field = &reader->format->data;
-	struct rd_mender *mender = reader->mender;
+	struct rd_corrector *corrector = reader->corrector;
+	const u32 start = field_start(reader, field, sync);
 
-	if (!find_field(reader, field, sync, sighting->data_bytes))
+	if (!find_field(reader, field, sync, read->data_bytes))
 		return FIELD_ABSENT;
-	sighting->mended = mender;
-	if (!(mender ? mender->data(mender, reader, field_start(reader, field, sync), sighting) :
-		       passes(reader, field, &reader->data_check, sighting->data_bytes)))
+	read->corrected = corrector;
+	if (!(corrector ? corrector->data(corrector, reader, start, read) :
+			  passes(reader, field, &reader->data_check, read->data_bytes)))
 		return FIELD_BAD;
-	sighting->trivial = is_trivial(reader, field, sighting->data_bytes);
-	if (sighting->trivial && has_silence(reader, body_start(reader, field, sync),
-					     field_end(reader, field, sync, sighting->data_bytes)))
+	read->trivial = is_trivial(reader, field, read->data_bytes);
+	if (read->trivial && has_silence(reader, body_start(reader, field, sync),
+					 field_end(reader, field, sync, read->data_bytes)))
 		return FIELD_BAD;
 	return FIELD_GOOD;
 }
 
-/* Whether a good data field has its sync there, whatever comes before. It is left in the reader. */
+/**
+ * rd_reader_has_data_at() - read a data field, whatever comes before it
+ * @reader: a started reader, whose field gets the bytes
+ * @sync: the cell at which the field's sync was found
+ * @size: the bytes of the sector's data
+ *
+ * Context: Any context.
+ * Return: True if a data field is there and passes its check.
+ */
 bool rd_reader_has_data_at(struct rd_reader *reader, u32 sync, u32 size)
 {
 	const struct rd_field *field = &reader->format->data;
@@ -148,24 +172,34 @@ bool rd_reader_has_data_at(struct rd_reader *reader, u32 sync, u32 size)
 }
 
 /*
+ * Whether a good data field that has lost its ID is at @sync. A stray bit in a gap of
+ * zeros would pass for one, so a field of zeros does not count in such codes.
+ */
+bool rd_reader_has_orphan_at(struct rd_reader *reader, u32 sync, u32 size)
+{
+	return rd_reader_has_data_at(reader, sync, size) &&
+	       !(reader->code->sync_in_data && is_trivial(reader, &reader->format->data, size));
+}
+
+/*
  * Data counts only close behind its ID. Were the search to go on, a sector
  * that lost its data mark could be given the next sector's data.
  */
-static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
+static void find_data(struct rd_reader *reader, struct rd_sector_read *read)
 {
 	const struct rd_field *field = &reader->format->data;
 	const struct rd_code *code = reader->code;
 	u32 window = reader->format->data_window_bytes * code->cells_per_byte;
 	u32 limit = min(reader->position + window, reader->cells->count);
 	u32 sync = code->find_sync(reader->cells, reader->position, limit);
-	u32 i, best = limit, last = limit, size = sighting->data_bytes;
+	u32 i, best = limit, last = limit, size = read->data_bytes;
 
 	/* A stray sync in the gap must not hide the real one. */
 	for (; sync < limit; sync = code->find_sync(reader->cells, sync + 1, limit)) {
-		enum field_state state = read_data(reader, sync, sighting);
+		enum field_state state = read_data(reader, sync, read);
 
 		last = sync;
-		sighting->data_good = state == FIELD_GOOD;
+		read->data_good = state == FIELD_GOOD;
 		if (state == FIELD_GOOD || (state == FIELD_BAD && best == limit))
 			best = sync;
 		if (state == FIELD_GOOD)
@@ -178,11 +212,11 @@ static void find_data(struct rd_reader *reader, struct rd_sighting *sighting)
 
 	for (i = 0; reader->format->inverted && i < size; i++)
 		reader->field[field->header_bytes + i] ^= 0xff;
-	sighting->data = reader->field + field->header_bytes;
-	sighting->data_mark = sighting->data[-1];
-	sighting->data_at = field_start(reader, field, best);
-	/* Bad data may overlay an ID, so it is searched unless it could pass for one. */
-	if (sighting->data_good || code->sync_in_data)
+	read->data = reader->field + field->header_bytes;
+	read->data_mark = read->data[-1];
+	read->data_at = field_start(reader, field, best);
+	/* Bad data may overlay an ID, so search it too, unless data can look like a sync. */
+	if (read->data_good || code->sync_in_data)
 		reader->position = field_end(reader, field, best, size);
 }
 
@@ -195,18 +229,21 @@ static void skip_orphan(struct rd_reader *reader, u32 sync)
 		reader->position = field_end(reader, &format->data, sync, format->sector_size);
 }
 
-/* The next ID may be across the gap at index, but not so far as to be the one after. */
-static void find_lagging_data(struct rd_reader *reader, struct rd_sighting *sighting)
+/*
+ * Finds the data behind the next ID. That ID may be across the gap at index, but must not
+ * be so far off as to be the one after it.
+ */
+static void find_lagging_data(struct rd_reader *reader, struct rd_sector_read *read)
 {
 	const struct rd_format *format = reader->format;
 	u32 sync, reach = format->pitch_bytes * reader->code->cells_per_byte * 3 / 2;
-	u32 limit = min(sighting->id_at + reach, reader->cells->count);
+	u32 limit = min(read->id_at + reach, reader->cells->count);
 
 	while (reader->position < limit) {
 		sync = reader->code->find_sync(reader->cells, reader->position, limit);
 		if (sync < limit && read_id(reader, sync)) {
 			reader->position = field_end(reader, &format->id, sync, 0);
-			find_data(reader, sighting);
+			find_data(reader, read);
 			reader->position = sync;
 			return;
 		}
@@ -215,7 +252,7 @@ static void find_lagging_data(struct rd_reader *reader, struct rd_sighting *sigh
 	}
 }
 
-static bool sector_by_id(struct rd_reader *reader, u32 sync, struct rd_sighting *sighting)
+static bool sector_by_id(struct rd_reader *reader, u32 sync, struct rd_sector_read *read)
 {
 	const struct rd_format *format = reader->format;
 
@@ -224,25 +261,27 @@ static bool sector_by_id(struct rd_reader *reader, u32 sync, struct rd_sighting 
 		return false;
 	}
 	memcpy(reader->header, reader->field, sizeof(reader->header));
-	sighting->trivial_id = is_trivial(reader, &format->id, 0);
-	rd_id_unpack(format, reader->header, &sighting->id);
-	sighting->size = format->sizes[sighting->id.items[RD_ID_SIZE_CODE]];
-	if (!sighting->size)
+	read->trivial_id = is_trivial(reader, &format->id, 0);
+	rd_id_unpack(format, reader->header, &read->id);
+	read->size = format->sizes[read->id.items[RD_ID_SIZE_CODE]];
+	if (!read->size)
 		return false;
-	sighting->data_bytes = sighting->size;
-	if (sighting->id.items[RD_ID_REDIRECTED] && format->pointer == RD_POINTER_ALONE)
-		sighting->data_bytes = POINTER_BYTES;
-	sighting->id_at = field_start(reader, &format->id, sync);
+	read->data_bytes = read->size;
+	if (read->id.items[RD_ID_REDIRECTED] && format->pointer == RD_POINTER_ALONE)
+		read->data_bytes = RD_POINTER_BYTES;
+	read->id_at = field_start(reader, &format->id, sync);
 	reader->position = field_end(reader, &format->id, sync, 0);
 	if (format->data_lags)
-		find_lagging_data(reader, sighting);
+		find_lagging_data(reader, read);
 	else
-		find_data(reader, sighting);
+		find_data(reader, read);
+	if (read->data)
+		rd_reader_find_pointer(reader, read);
 	return true;
 }
 
 /* Without IDs, a field's number is that of the sector mark that it follows. */
-static bool sector_by_angle(struct rd_reader *reader, u32 sync, struct rd_sighting *sighting)
+static bool sector_by_angle(struct rd_reader *reader, u32 sync, struct rd_sector_read *read)
 {
 	const struct rd_format *format = reader->format;
 	const struct rd_cells *cells = reader->cells;
@@ -256,23 +295,31 @@ static bool sector_by_angle(struct rd_reader *reader, u32 sync, struct rd_sighti
 		cells->revolution;
 	if (angle < earliest || (angle - earliest) % pitch > 2 * WANDER_BITS)
 		return false;
-	sighting->id.items[RD_ID_SECTOR] = (angle - earliest) / pitch;
-	sighting->size = format->sector_size;
-	sighting->data_bytes = format->sector_size;
-	state = read_data(reader, sync, sighting);
+	read->id.items[RD_ID_SECTOR] = (angle - earliest) / pitch;
+	read->size = format->sector_size;
+	read->data_bytes = format->sector_size;
+	state = read_data(reader, sync, read);
 	if (state == FIELD_ABSENT)
 		return false;
 
-	sighting->data = reader->field + format->data.header_bytes;
-	sighting->data_good = state == FIELD_GOOD;
-	sighting->data_at = field_start(reader, &format->data, sync);
-	sighting->id_at = sighting->data_at;
-	if (sighting->data_good)
-		reader->position = field_end(reader, &format->data, sync, sighting->size);
+	read->data = reader->field + format->data.header_bytes;
+	read->data_good = state == FIELD_GOOD;
+	read->data_at = field_start(reader, &format->data, sync);
+	read->id_at = read->data_at;
+	if (read->data_good)
+		reader->position = field_end(reader, &format->data, sync, read->size);
 	return true;
 }
 
-bool rd_reader_next(struct rd_reader *reader, struct rd_sighting *sighting)
+/**
+ * rd_reader_next() - read the next sector
+ * @reader: a started reader
+ * @read: gets the sector, whose data may be bad or absent
+ *
+ * Context: Any context.
+ * Return: False at the end of the cells.
+ */
+bool rd_reader_next(struct rd_reader *reader, struct rd_sector_read *read)
 {
 	const u32 end = reader->cells->count;
 
@@ -282,9 +329,9 @@ bool rd_reader_next(struct rd_reader *reader, struct rd_sighting *sighting)
 		if (sync == end)
 			return false;
 		reader->position = sync + 1;
-		memset(sighting, 0, sizeof(*sighting));
-		if (rd_format_has_ids(reader->format) ? sector_by_id(reader, sync, sighting) :
-							sector_by_angle(reader, sync, sighting))
+		memset(read, 0, sizeof(*read));
+		if (rd_format_has_ids(reader->format) ? sector_by_id(reader, sync, read) :
+							sector_by_angle(reader, sync, read))
 			return true;
 	}
 }

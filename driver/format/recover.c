@@ -5,32 +5,35 @@
  * Any try at a check of n bits lets wrong data pass once in 2^n, so each sector
  * has a budget of tries over all its reads.
  */
-#include <retrodisk/recovery.h>
+#include "internal.h"
 
-/* One in a million. */
+/* Wrong data may pass a sector's check once in 2^20, or about a million. */
 #define RISK_BITS		20
-/* A check too short for that still gets a few, on decodes that look sound. */
+/* A check that is too short for that risk still gets a few tries, on decodes that look clean. */
 #define LEAST_GUESSES		4
-/* Its check cannot vouch for so many, so an ID with flips must also lie where it belongs. */
+/*
+ * An ID's check is too weak to confirm one of so many tries, so check a corrected ID's
+ * position on the track too.
+ */
 #define ID_GUESSES		64
-#define MOST_SLOTS_FROM_ANCHOR	3
+#define MOST_SLOTS_FROM_LAST_ID	3
 #define PITCH_TOLERANCE_SHARE	4
 /* With more bits than this to guess outright, the budget cannot find them. */
 #define MAX_ERASED_BITS		24
-/* Each is about as likely wrong as right. */
+/* A tied bit is about as likely wrong as right. */
 #define MAX_TIES		2
 #define SETTINGS_TRIED		2
-/* Beyond this many times the capture's cells, a track is given up. */
+/* A track is given up once this many times its cells have been decoded. */
 #define WORK_FACTOR		2
 
-static struct rd_recovery *recovery_of(struct rd_mender *mender)
+static struct rd_recovery *recovery_of(struct rd_corrector *corrector)
 {
-	return (struct rd_recovery *)((u8 *)mender - offsetof(struct rd_recovery, mender));
+	return (struct rd_recovery *)((u8 *)corrector - offsetof(struct rd_recovery, corrector));
 }
 
 /* Fills recovery->bits for the field in the reader. Returns as rd_soft_decode() does. */
-static int soften(struct rd_recovery *recovery, struct rd_reader *reader,
-		  const struct rd_field *field, u32 start, u32 bytes)
+static int read_soft_bits(struct rd_recovery *recovery, struct rd_reader *reader,
+			  const struct rd_field *field, u32 start, u32 bytes)
 {
 	const struct rd_capture *capture = recovery->capture;
 	const struct rd_code *code = reader->code;
@@ -57,7 +60,7 @@ static int soften(struct rd_recovery *recovery, struct rd_reader *reader,
 	return violations;
 }
 
-/* Leaves its best guess in the reader, good or not. */
+/* Returns whether the field passes. Leaves the best guess in the reader, good or not. */
 static bool try_bits(struct rd_recovery *recovery, struct rd_reader *reader,
 		     const struct rd_field *field, const struct rd_crc *check, const s8 *bits,
 		     u32 bytes, u32 *budget)
@@ -79,53 +82,53 @@ static bool is_expected(const struct rd_recovery *recovery, const struct rd_read
 			const struct rd_id *id, u32 start)
 {
 	const struct rd_geometry *geometry = recovery->geometry;
-	struct rd_id expected = recovery->anchor;
+	struct rd_id expected = recovery->last_id;
 	u32 slots, pitch;
 
-	if (!geometry || !recovery->anchored || !is_numbered(geometry, id) ||
+	if (!geometry || !recovery->has_last_id || !is_numbered(geometry, id) ||
 	    !is_numbered(geometry, &expected))
 		return false;
 	slots = (rd_geometry_slot(geometry, id->items[RD_ID_SECTOR]) + geometry->sectors -
 		 rd_geometry_slot(geometry, expected.items[RD_ID_SECTOR])) % geometry->sectors;
-	pitch = (geometry->least_pitch ?:
-		 reader->format->pitch_bytes) * reader->code->cells_per_byte;
+	pitch = geometry->least_pitch ?: reader->format->pitch_bytes;
+	pitch *= reader->code->cells_per_byte;
 	expected.items[RD_ID_SECTOR] = id->items[RD_ID_SECTOR];
 	expected.items[RD_ID_BLOCK] = id->items[RD_ID_BLOCK];
 	expected.items[RD_ID_LAST] = id->items[RD_ID_LAST];
-	return slots && slots <= MOST_SLOTS_FROM_ANCHOR && !memcmp(id, &expected, sizeof(*id)) &&
-	       abs((s32)(start - recovery->anchor_at - slots * pitch)) <
+	return slots && slots <= MOST_SLOTS_FROM_LAST_ID && !memcmp(id, &expected, sizeof(*id)) &&
+	       abs((s32)(start - recovery->last_id_at - slots * pitch)) <
 	       pitch / PITCH_TOLERANCE_SHARE;
 }
 
-static bool mend_id(struct rd_mender *mender, struct rd_reader *reader, u32 start)
+static bool correct_id(struct rd_corrector *corrector, struct rd_reader *reader, u32 start)
 {
-	struct rd_recovery *recovery = recovery_of(mender);
+	struct rd_recovery *recovery = recovery_of(corrector);
 	const struct rd_format *format = reader->format;
 	const struct rd_field *field = &format->id;
 	u32 bytes = rd_field_bytes(field, 0), budget = ID_GUESSES;
-	struct rd_bearing bearing = {};
-	bool sound = true;
+	struct rd_id_counts counts = {};
+	bool clean = true;
 	struct rd_id id;
 
 	if (!rd_crc_passes(&reader->id_check, reader->field + field->check_from,
 			   rd_field_covered(field, 0))) {
-		sound = !soften(recovery, reader, field, start, bytes);
+		clean = !read_soft_bits(recovery, reader, field, start, bytes);
 		if (!try_bits(recovery, reader, field, &reader->id_check, recovery->bits, bytes,
 			      &budget))
 			return false;
-		sound &= budget == ID_GUESSES - 1;
+		clean &= budget == ID_GUESSES - 1;
 	}
 	rd_id_unpack(format, reader->field, &id);
-	if (!rd_track_claims(recovery->track, format, &id, &bearing) ||
-	    !(sound || is_expected(recovery, reader, &id, start)))
+	if (!rd_track_match_id(recovery->track, format, &id, &counts) ||
+	    !(clean || is_expected(recovery, reader, &id, start)))
 		return false;
-	recovery->anchor = id;
-	recovery->anchor_at = start;
-	recovery->anchored = true;
+	recovery->last_id = id;
+	recovery->last_id_at = start;
+	recovery->has_last_id = true;
 	return true;
 }
 
-static u32 allowance(const struct rd_recovery *recovery, const struct rd_crc *check)
+static u32 guess_budget(const struct rd_recovery *recovery, const struct rd_crc *check)
 {
 	u32 spare_bits = min(max(check->strength - RISK_BITS, 0), fls(RD_MAX_GUESSES) - 1);
 
@@ -145,7 +148,7 @@ static s8 *add_to_sum(struct rd_recovery *recovery, const struct retrodisk_secto
 	return sum;
 }
 
-static bool looks_sound(const s8 *bits, u32 bytes)
+static bool looks_clean(const s8 *bits, u32 bytes)
 {
 	u32 i, ties = 0;
 
@@ -158,20 +161,21 @@ static bool looks_sound(const s8 *bits, u32 bytes)
 }
 
 /*
- * Spends @quarters of what is left of the budget, so that later reads get some.
- * A short check has only single tries, and only for bits that may well be right.
+ * Tries @bits with @quarters of what is left of the sector's budget, so that later reads
+ * get some. A short check gets only single tries, and only for bits that may well be
+ * right.
  */
-static bool spend(struct rd_recovery *recovery, struct rd_reader *reader,
-		  struct rd_sector_note *note, const s8 *bits, u32 bytes, u32 quarters)
+static bool try_within_budget(struct rd_recovery *recovery, struct rd_reader *reader,
+			      struct rd_sector_note *note, const s8 *bits, u32 bytes, u32 quarters)
 {
 	const struct rd_crc *check = &reader->data_check;
-	u32 budget, given, whole = allowance(recovery, check);
+	u32 budget, given, whole = guess_budget(recovery, check);
 	u32 left = whole - min_t(u32, note->guesses, whole);
 	bool good;
 
 	given = DIV_ROUND_UP(left * quarters, 4);
 	if (check->strength <= RISK_BITS)
-		given = left && looks_sound(bits, bytes);
+		given = left && looks_clean(bits, bytes);
 	budget = given;
 	good = try_bits(recovery, reader, &reader->format->data, check, bits, bytes, &budget);
 	note->guesses += given - budget;
@@ -179,39 +183,39 @@ static bool spend(struct rd_recovery *recovery, struct rd_reader *reader,
 }
 
 static bool try_burst(struct rd_recovery *recovery, struct rd_reader *reader,
-		      struct rd_sighting *sighting)
+		      struct rd_sector_read *read)
 {
 	const struct rd_field *field = &reader->format->data;
 	u32 from = field->check_from;
 
 	if (!recovery->ecc_span || field->check.bits < 32 ||
 	    !rd_correct_burst(&reader->data_check, reader->field + from,
-			      rd_field_covered(field, sighting->data_bytes), recovery->ecc_span))
+			      rd_field_covered(field, read->data_bytes), recovery->ecc_span))
 		return false;
-	sighting->flags |= RETRODISK_SECTOR_BURST;
+	read->flags |= RETRODISK_SECTOR_BURST;
 	return true;
 }
 
-static bool mend_data(struct rd_mender *mender, struct rd_reader *reader, u32 start,
-		      struct rd_sighting *sighting)
+static bool correct_data(struct rd_corrector *corrector, struct rd_reader *reader, u32 start,
+			 struct rd_sector_read *read)
 {
-	struct rd_recovery *recovery = recovery_of(mender);
+	struct rd_recovery *recovery = recovery_of(corrector);
 	const struct rd_field *field = &reader->format->data;
-	u32 bytes = rd_field_bytes(field, sighting->data_bytes);
+	u32 bytes = rd_field_bytes(field, read->data_bytes);
 	bool blocks = rd_format_has_item(reader->format, RD_ID_BLOCK);
-	const struct rd_id *id = blocks && recovery->anchored ? &recovery->anchor : &sighting->id;
+	const struct rd_id *id = blocks && recovery->has_last_id ? &recovery->last_id : &read->id;
 	const struct retrodisk_sector *sector;
 	struct rd_sector_note *note;
 	const s8 *sum = NULL;
 	int violations;
 	bool fresh;
 
-	/* Only the ID as it was claimed has a block's sector number. */
-	sector = rd_track_place(recovery->track, id->items[RD_ID_SECTOR], sighting->size);
+	/* Only the ID that rd_track_match_id() has seen has a block's sector number. */
+	sector = rd_track_place(recovery->track, id->items[RD_ID_SECTOR], read->size);
 	if (!sector || rd_sector_is_settled(sector))
 		return false;
 	note = &recovery->track->notes[sector - recovery->track->sectors];
-	violations = soften(recovery, reader, field, start, bytes);
+	violations = read_soft_bits(recovery, reader, field, start, bytes);
 	/* Bits that the first pass has tried as they are need no second try. */
 	fresh = (sector->flags & RETRODISK_SECTOR_NO_DATA) ||
 		recovery->capture->signal == RD_SIGNAL_FLUX || violations > 0;
@@ -220,39 +224,39 @@ static bool mend_data(struct rd_mender *mender, struct rd_reader *reader, u32 st
 	if (note->summed < 2)
 		sum = NULL;
 
-	if (fresh && spend(recovery, reader, note, recovery->bits, bytes,
-			   sum || !recovery->first_setting ? 1 : 3))
+	if (fresh && try_within_budget(recovery, reader, note, recovery->bits, bytes,
+				       sum || !recovery->first_setting ? 1 : 3))
 		return true;
-	if (sum && spend(recovery, reader, note, sum, bytes, 2))
+	if (sum && try_within_budget(recovery, reader, note, sum, bytes, 2))
 		return true;
 	return recovery->first_setting && sector->status == RETRODISK_BAD &&
-	       try_burst(recovery, reader, sighting);
+	       try_burst(recovery, reader, read);
 }
 
 static void take_pass(struct rd_recovery *recovery, struct rd_reader *reader,
-		      const struct rd_cells *cells, struct rd_bearing *bearing)
+		      const struct rd_cells *cells, struct rd_id_counts *counts)
 {
-	struct rd_bearing own = {};
+	struct rd_id_counts own = {};
 
-	recovery->anchored = false;
+	recovery->has_last_id = false;
 	recovery->work_left = WORK_FACTOR * cells->count;
 	rd_track_begin_pass(recovery->track);
-	reader->mender = &recovery->mender;
+	reader->corrector = &recovery->corrector;
 	rd_track_take(recovery->track, reader, cells, &own);
-	reader->mender = NULL;
+	reader->corrector = NULL;
 	recovery->first_setting = false;
-	bearing->here = max(bearing->here, own.here);
+	counts->here = max(counts->here, own.here);
 }
 
 /* Runs every setting of the loop, and then takes those that fit the flux best. */
 static void try_settings(struct rd_recovery *recovery, struct rd_reader *reader,
-			 struct rd_cells *cells, struct rd_bearing *bearing)
+			 struct rd_cells *cells, struct rd_id_counts *counts)
 {
 	const struct rd_capture *capture = recovery->capture;
 	u32 cell_hz = rd_format_cell_hz(reader->format, capture->rpm);
 	struct rd_clocking *clocking = &recovery->clocking;
 	s32 rates[RD_LOOP_SETTINGS + 1] = {};
-	u32 i, turn, misfits[RD_LOOP_SETTINGS];
+	u32 i, turn, errors[RD_LOOP_SETTINGS];
 
 	for (i = 0; i < RD_LOOP_SETTINGS; i++) {
 		/* The quickest loops slip the most, so their rates are no guide. */
@@ -262,28 +266,31 @@ static void try_settings(struct rd_recovery *recovery, struct rd_reader *reader,
 		if (!rate)
 			return;
 		rates[i + 1] = i < 2 ? 0 : rate;
-		misfits[i] = clocking->misfit;
+		errors[i] = clocking->mean_square_error;
 	}
-	for (turn = 0; turn < SETTINGS_TRIED && (!turn || bearing->here); turn++) {
+	for (turn = 0; turn < SETTINGS_TRIED && (!turn || counts->here); turn++) {
 		u32 best = 0;
 
 		if (turn && !rd_geometry_lacks(recovery->geometry, recovery->track))
 			return;
 		for (i = 1; i < RD_LOOP_SETTINGS; i++)
-			if (misfits[i] < misfits[best])
+			if (errors[i] < errors[best])
 				best = i;
-		misfits[best] = ~0U;
+		errors[best] = ~0U;
 		rd_pll_trace(clocking, cells, capture, reader->code, cell_hz, best, rates[best]);
 		rd_soft_begin(&recovery->soft, &clocking->shifts);
-		take_pass(recovery, reader, cells, bearing);
+		take_pass(recovery, reader, cells, counts);
 	}
 }
 
-/* @track has had @capture merged already. @reader is in the format to try. */
+/*
+ * Corrects what it can of @track, which has had @capture merged. @reader is in the format
+ * to try.
+ */
 void rd_recover(struct rd_recovery *recovery, struct rd_track *track,
 		const struct rd_geometry *geometry, struct rd_reader *reader,
 		const struct rd_capture *capture, struct rd_cells *cells,
-		struct rd_bearing *bearing)
+		struct rd_id_counts *counts)
 {
 	const struct rd_format *format = reader->format;
 	u32 i;
@@ -291,15 +298,15 @@ void rd_recover(struct rd_recovery *recovery, struct rd_track *track,
 	for (i = 0; recovery->track != track && i < track->count; i++)
 		track->notes[i].summed = 0;
 	recovery->track = track;
-	recovery->mender = (struct rd_mender) { mend_id, mend_data };
+	recovery->corrector = (struct rd_corrector) { correct_id, correct_data };
 	recovery->geometry = geometry;
 	recovery->capture = capture;
 	recovery->first_setting = true;
 	if (capture->signal == RD_SIGNAL_FLUX) {
-		try_settings(recovery, reader, cells, bearing);
+		try_settings(recovery, reader, cells, counts);
 		return;
 	}
 	rd_cells_recover(cells, capture, format->encoding, format->bit_rate);
 	rd_soft_begin(&recovery->soft, NULL);
-	take_pass(recovery, reader, cells, bearing);
+	take_pass(recovery, reader, cells, counts);
 }

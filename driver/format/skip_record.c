@@ -4,22 +4,31 @@
  * The manuals give neither byte order nor kind of complement; big-endian and
  * ones' complement are assumed.
  */
-#include <retrodisk/format.h>
+#include "internal.h"
 
 #define SYNC_BYTE	0xfb
 #define FILL_BYTES	2
 #define CHECKSUM_AT	(1 + 2 * RETRODISK_SKIP_DEFECTS)
-/* Any later, and the sync would be the first sector's. */
 
 static u16 checksum(const u16 *defects)
 {
 	return ~(defects[0] + defects[1] + defects[2]);
 }
 
-/* Keeps a good @record, and otherwise tries the one behind @index_at. */
+/**
+ * rd_skip_record_read() - read the skip-defect record behind an index pulse
+ * @record: gets the defects and a status, unless it is good already
+ * @cells: NRZ bits
+ * @index_at: the cell of the index pulse
+ *
+ * The status stays as it is if no sync is found, or if the cells end too soon.
+ *
+ * Context: Any context.
+ */
 void rd_skip_record_read(struct retrodisk_skip_record *record,
 			 const struct rd_cells *cells, u32 index_at)
 {
+	/* If the sync came later than @limit, it would be the first sector's. */
 	u32 sync, limit = index_at + RD_PRIAM_LEAD_BYTES * 8;
 	u16 defects[RETRODISK_SKIP_DEFECTS];
 	u8 bytes[RD_SKIP_RECORD_BYTES];
@@ -43,6 +52,13 @@ void rd_skip_record_read(struct retrodisk_skip_record *record,
 	}
 }
 
+/**
+ * rd_skip_record_write() - append a skip-defect record, with its preamble
+ * @cells: the cells of a track, at index
+ * @defects: RETRODISK_SKIP_DEFECTS addresses
+ *
+ * Context: Any context.
+ */
 void rd_skip_record_write(struct rd_cells *cells, const u16 *defects)
 {
 	unsigned int i;

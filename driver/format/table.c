@@ -6,10 +6,10 @@
 #define VERSION		1
 #define FLAG_COMPLETE	BIT(0)
 
-/* These stay where they are in every version. */
+/* These fields stay where they are in every version. */
 struct stored_prefix {
 	char magic[8];
-	__le32 check;		/* of the rest, up to @bytes */
+	__le32 check;		/* covers what follows, up to @bytes */
 	__le16 bytes;
 	__le16 version;
 } __packed;
@@ -58,7 +58,14 @@ static u32 check_of(struct rd_table_image *image, u32 bytes)
 	return rd_crc_of(&image->check, image->bytes + from, bytes - from);
 }
 
-/* Returns the bytes used. The rest are zeros. */
+/**
+ * rd_table_pack() - convert a defect table to its form on the disk
+ * @table: the defect table
+ * @image: gets the bytes, padded with zeros
+ *
+ * Context: Any context.
+ * Return: The bytes used.
+ */
 u32 rd_table_pack(const struct rd_table *table, struct rd_table_image *image)
 {
 	u32 i, bytes = stored_bytes(table->defect_count, table->remap_count);
@@ -99,7 +106,7 @@ u32 rd_table_pack(const struct rd_table *table, struct rd_table_image *image)
 	return bytes;
 }
 
-/* The bytes of the track's first sectors, up to one that is not good. */
+/* Copies the track's first sectors to @image, up to one that is not good. Returns their bytes. */
 static u32 gather(struct rd_table_image *image, const struct rd_track *track,
 		  const struct rd_format *format)
 {
@@ -186,16 +193,22 @@ static int unpack_entries(struct rd_table *table, const struct rd_table_image *i
 	return 0;
 }
 
-/*
- * Reads the copy on @track. -ENOENT if there is none, -EUCLEAN if it is
- * damaged, and -EPROTO if a later release wrote it; @table is then garbage.
+/**
+ * rd_table_unpack() - read a copy of the defect table from a track
+ * @table: gets the table; garbage after an error
+ * @image: room to work in
+ * @track: a track that has been read
+ * @format: the format in which it was read
+ *
+ * Context: Any context.
+ * Return: 0; -ENOENT if the track has no copy of this disk's table; -EUCLEAN if the copy is
+ * damaged; or -EPROTO if a later release wrote it, or it names no known format of a hard disk.
  */
 int rd_table_unpack(struct rd_table *table, struct rd_table_image *image,
 		    const struct rd_track *track, const struct rd_format *format)
 {
 	const struct stored_header *header = (const void *)image->bytes;
-	u32 bytes, readable = gather(image, track, format);
-	u32 index;
+	u32 bytes, index, readable = gather(image, track, format);
 	int err;
 
 	if (!readable || memcmp(header->prefix.magic, MAGIC, sizeof(header->prefix.magic)))
@@ -206,11 +219,13 @@ int rd_table_unpack(struct rd_table *table, struct rd_table_image *image,
 		return -EUCLEAN;
 	if (le16_to_cpu(header->prefix.version) != VERSION)
 		return -EPROTO;
-	err = unpack_header(table, header, format) ?: unpack_entries(table, image);
+	err = unpack_header(table, header, format);
+	if (!err)
+		err = unpack_entries(table, image);
 	if (err)
 		return err;
 
-	/* Anywhere else, it is some other disk's table that was stored as data. */
+	/* A table on any other track is some other disk's, which was stored as data. */
 	index = track->cylinder * table->geometry.heads + track->head;
 	return rd_table_track(table, 0) - index < RD_TABLE_COPIES ? 0 : -ENOENT;
 }
@@ -224,7 +239,14 @@ static u32 remap_index(const struct rd_table *table, u32 sector)
 	return i;
 }
 
-/* The sector that holds @sector's data. @table may be NULL. */
+/**
+ * rd_table_locate() - find the sector that holds a sector's data
+ * @table: the defect table, or NULL
+ * @sector: the sector, in the order of the block device
+ *
+ * Context: Any context.
+ * Return: The spare that @sector is remapped to, or else @sector.
+ */
 u32 rd_table_locate(const struct rd_table *table, u32 sector)
 {
 	u32 i;
@@ -236,7 +258,16 @@ u32 rd_table_locate(const struct rd_table *table, u32 sector)
 					sector;
 }
 
-/* There is room, since every remap has used up a spare. */
+/**
+ * rd_table_remap() - move a sector to a spare
+ * @table: the defect table
+ * @sector: the sector, in the order of the block device
+ * @spare: the spare, counted from the first
+ *
+ * The list always has room, since every remap has used up a spare.
+ *
+ * Context: Any context.
+ */
 void rd_table_remap(struct rd_table *table, u32 sector, u32 spare)
 {
 	u32 i = remap_index(table, sector);
@@ -245,7 +276,7 @@ void rd_table_remap(struct rd_table *table, u32 sector, u32 spare)
 	table->remap_count = max(table->remap_count, i + 1);
 }
 
-/* The whole of @sector, as a defect. */
+/* Describes the whole of @sector as a defect, and gives its @slot. */
 static struct retrodisk_defect extent_of(const struct rd_table *table, u32 sector, u32 *slot)
 {
 	const struct rd_geometry *geometry = &table->geometry;
@@ -262,7 +293,14 @@ static struct retrodisk_defect extent_of(const struct rd_table *table, u32 secto
 	};
 }
 
-/* Whether a listed defect touches @sector. */
+/**
+ * rd_table_lists() - tell whether a sector has a known defect
+ * @table: the defect table
+ * @sector: the sector, in the order of the block device
+ *
+ * Context: Any context.
+ * Return: True if a listed defect touches @sector.
+ */
 bool rd_table_lists(const struct rd_table *table, u32 sector)
 {
 	u32 i, slot;
@@ -278,7 +316,16 @@ bool rd_table_lists(const struct rd_table *table, u32 sector)
 	return false;
 }
 
-/* A full list loses only the record, which the next format would have used. */
+/**
+ * rd_table_add_grown() - list a sector as a grown defect
+ * @table: the defect table
+ * @sector: the sector, in the order of the block device
+ *
+ * Does nothing if the sector is listed already, or if the list is full. A full list loses only
+ * the record, which the next format would have used.
+ *
+ * Context: Any context.
+ */
 void rd_table_add_grown(struct rd_table *table, u32 sector)
 {
 	u32 slot;

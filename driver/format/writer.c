@@ -1,18 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Lays a track out as cells. */
-#include <retrodisk/format.h>
+#include "internal.h"
 
-/* A floppy's last sector ends this share of a revolution before index, for a fast spindle. */
-#define SPEED_TOLERANCE_SHARE	64
-/* On a crowded floppy track, this is all that is left of the lead. */
-#define LEAST_LEAD_BYTES	16
-
-struct spacing {
-	bool index_mark;
-	u32 lead;
-	u32 gap;	/* after each sector's postamble */
-};
-
+/**
+ * rd_writer_init() - set a writer to a format
+ * @writer: the writer
+ * @format: a format whose code can encode, which must outlive its use by the writer
+ *
+ * Context: Any context.
+ */
 void rd_writer_init(struct rd_writer *writer, const struct rd_format *format)
 {
 	writer->format = format;
@@ -51,7 +47,7 @@ static void put_preamble(const struct rd_writer *writer, struct rd_cells *cells,
 	put_run(writer, cells, 0, field->mark_gap_bytes);
 }
 
-/* From the sync to the check. The header and any data are in writer->field. */
+/* Appends a field from its sync to its check. The header and any data are in writer->field. */
 static void put_field(struct rd_writer *writer, struct rd_cells *cells,
 		      const struct rd_field *field, const struct rd_crc *check, u32 data_bytes,
 		      bool spoiled)
@@ -65,7 +61,14 @@ static void put_field(struct rd_writer *writer, struct rd_cells *cells,
 		writer->code->encode(cells, writer->field[i], i == 0);
 }
 
-/* An ID from its sync to its check, as a card would match it. */
+/**
+ * rd_writer_id() - append an ID from its sync to its check, as a card would match it
+ * @writer: a writer, set to the format
+ * @cells: the string to append to
+ * @header: the ID's bytes, without the check
+ *
+ * Context: Any context.
+ */
 void rd_writer_id(struct rd_writer *writer, struct rd_cells *cells, const u8 *header)
 {
 	memcpy(writer->field, header, writer->format->id.header_bytes);
@@ -86,14 +89,33 @@ static void put_data(struct rd_writer *writer, struct rd_cells *cells, const u8 
 	put_run(writer, cells, field->postamble_fill, field->postamble_bytes);
 }
 
-/* All that the update of a sector writes. A @mark of 0 is the usual one. */
+/**
+ * rd_writer_data() - append all that the update of a sector writes
+ * @writer: a writer, set to the format
+ * @cells: gets the data field, with its preamble and postamble
+ * @data: the sector's bytes
+ * @size: the bytes of the sector's data
+ * @mark: the data mark, or 0 for the usual one
+ *
+ * Context: Any context.
+ */
 void rd_writer_data(struct rd_writer *writer, struct rd_cells *cells, const u8 *data, u32 size,
 		    u8 mark)
 {
 	put_data(writer, cells, data, size, mark, false);
 }
 
-/* The ID of a sector with no flags. @last: it is the last before index. */
+/**
+ * rd_writer_header() - make the ID of a sector that has no flags
+ * @format: the format
+ * @track: gives the ID's cylinder and head
+ * @number: the sector's number
+ * @size: the bytes of the sector's data
+ * @last: whether the sector is the last before index
+ * @header: gets the ID's bytes, without the check
+ *
+ * Context: Any context.
+ */
 void rd_writer_header(const struct rd_format *format, const struct rd_track *track,
 		      u32 number, u32 size, bool last, u8 *header)
 {
@@ -110,7 +132,15 @@ void rd_writer_header(const struct rd_format *format, const struct rd_track *tra
 	rd_id_pack(format, &id, header);
 }
 
-/* From its ID's preamble to its data's postamble. */
+/**
+ * rd_writer_sector() - append a sector, from its ID's preamble to its data's postamble
+ * @writer: a writer, set to the format
+ * @cells: the string to append to
+ * @track: has the sector's data, and its note
+ * @slot: the sector's index in @track->sectors
+ *
+ * Context: Any context.
+ */
 void rd_writer_sector(struct rd_writer *writer, struct rd_cells *cells,
 		      const struct rd_track *track, u32 slot)
 {
@@ -131,42 +161,6 @@ void rd_writer_sector(struct rd_writer *writer, struct rd_cells *cells,
 			 note->fault == RD_FAULT_BAD_CHECK);
 }
 
-/* The bytes of a floppy track that are left for its lead and gaps. */
-static int spare_bytes(const struct rd_format *format, const struct rd_track *track)
-{
-	u32 bytes = rd_format_track_bytes(format);
-
-	return bytes - bytes / SPEED_TOLERANCE_SHARE - track->data_bytes -
-	       track->count * rd_format_sector_bytes(format, 0);
-}
-
-/* Whether @track's sectors go into a revolution of a floppy. */
-bool rd_writer_fits(const struct rd_format *format, const struct rd_track *track)
-{
-	return spare_bytes(format, track) >= LEAST_LEAD_BYTES;
-}
-
-/* A floppy may have more on a track than its format has room for; the gaps then shrink. */
-static struct spacing space_out(const struct rd_format *format, const struct rd_track *track)
-{
-	struct spacing spacing = {
-		.index_mark = format->index_mark_bytes,
-		.lead = format->lead_bytes,
-		.gap = format->pitch_bytes - rd_format_sector_bytes(format, format->sector_size),
-	};
-	int spare, gaps = track->count - 1;
-
-	if (!format->rpm || format->holes || gaps < 1)
-		return spacing;
-	spare = spare_bytes(format, track);
-	if (spare < (int)(spacing.lead + gaps * spacing.gap / 2)) {
-		spacing.index_mark = false;
-		spacing.lead = LEAST_LEAD_BYTES;
-	}
-	spacing.gap = min_t(u32, spacing.gap, max(spare - (int)spacing.lead, 0) / gaps);
-	return spacing;
-}
-
 static void put_index_mark(const struct rd_writer *writer, struct rd_cells *cells)
 {
 	const struct rd_format *format = writer->format;
@@ -178,23 +172,32 @@ static void put_index_mark(const struct rd_writer *writer, struct rd_cells *cell
 		rd_cells_append(cells, (u16)(format->index_mark_cells >> 16 * left), 16);
 }
 
-/* From index on, with the sectors in the order that @track has them. */
+/**
+ * rd_writer_track() - lay a whole track out, from index on
+ * @writer: a writer, set to the format
+ * @cells: gets the track, in place of what it held
+ * @track: the sectors, in the order that they are to pass the head
+ * @track_bytes: the length to fill up to with gap bytes
+ *
+ * Context: Any context.
+ */
 void rd_writer_track(struct rd_writer *writer, struct rd_cells *cells,
 		     const struct rd_track *track, u32 track_bytes)
 {
 	const struct rd_format *format = writer->format;
-	const struct spacing spacing = space_out(format, track);
-	u32 i, offset = spacing.lead;
+	u32 gap = format->pitch_bytes - rd_format_sector_bytes(format, format->sector_size);
+	u32 i, offset = format->lead_bytes;
+	bool crowded = rd_floppy_shrink_gaps(format, track, &offset, &gap);
 
 	cells->count = 0;
 	if (format->skip_record)
 		rd_skip_record_write(cells, track->skip_record.defects);
-	if (spacing.index_mark)
+	if (format->index_mark_bytes && !crowded)
 		put_index_mark(writer, cells);
 	for (i = 0; i < track->count; i++) {
 		put_gap_until(writer, cells, offset);
 		rd_writer_sector(writer, cells, track, i);
-		offset += rd_format_sector_bytes(format, track->sectors[i].size) + spacing.gap;
+		offset += rd_format_sector_bytes(format, track->sectors[i].size) + gap;
 	}
 	put_gap_until(writer, cells, track_bytes);
 }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A Greaseweazle. The card's lock makes its users take turns.
+ * A Greaseweazle. The port's lock makes its users take turns.
  *
  * Below the port, a call fails with -ENOLINK if the adapter is gone, -ETIMEDOUT
- * if it is silent and -EPROTO if it talks nonsense. A command returns the
+ * if it is silent and -EPROTO if its answer is invalid. A command returns the
  * adapter's own refusal as a positive enum gw_ack.
  */
 #ifndef RETRODISK_GREASEWEAZLE_ADAPTER_H
@@ -35,21 +35,25 @@ struct gw_line {
 
 struct gw_adapter {
 	struct gw_line line;
-	struct rd_link *link;
+	struct rd_port *port;
 	struct file *file;	/* keeps the tty open while a drive is attached */
 	struct ktermios old_termios;
 
 	bool in_step;		/* the adapter waits for a command, and owes no byte */
-	const char *awaited;	/* for a message */
+	const char *awaited;	/* what the last command was, for a message */
 	u32 sample_hz;		/* 0 until the firmware is accepted */
+	struct gw_firmware_info firmware;
+	bool lacks_low_current;	/* the track needs pin 2 low, and the board has no such pin */
+	bool told_of_pin_2;
 
 	/* As last told to the adapter: */
 	enum gw_bus bus;
 	unsigned int selected;
 	unsigned long motors;
-	bool interrupted;	/* both were off for a moment */
+	u32 cylinders[RD_PORT_UNITS];
+	bool interrupted;	/* the select and motor lines were off for a moment */
 
-	struct rd_capture nowhere;	/* has no room, for flux that is not wanted */
+	struct rd_capture discard;	/* has no room, for flux that is not wanted */
 	u8 piece[SZ_4K];	/* of a flux stream */
 	u8 fifo[GW_MAX_STREAM_BYTES];
 };
@@ -86,6 +90,12 @@ int gw_read_flux(struct gw_adapter *adapter, u32 duration_us, struct rd_capture 
 int gw_await_index(struct gw_adapter *adapter, u32 revolution_us);
 int gw_write_flux(struct gw_adapter *adapter, const struct rd_channel *channel,
 		  const struct rd_write *write, u32 revolution_us);
+
+/* connect.c */
+int gw_explain(struct rd_unit *unit, int result);
+int gw_port_open(struct rd_port *port);
+void gw_port_close(struct rd_port *port);
+int gw_port_connect(struct rd_unit *unit);
 
 /* port.c */
 extern const struct rd_port_ops gw_port_ops;

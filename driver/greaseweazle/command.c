@@ -9,7 +9,7 @@
 #define TRIES			2
 
 #define SELECT_US		10
-/* It turns the motors off if this host dies. */
+/* The firmware's watchdog turns the motors off if this host dies. */
 #define WATCHDOG_MS		10000
 #define SIDE_TO_WRITE_US	100
 #define TUNNEL_ERASE_US		1000
@@ -47,8 +47,9 @@ static int exchange(struct gw_adapter *adapter, const struct command *command)
 
 	adapter->awaited = command->awaited;
 	adapter->in_step = false;
-	err = gw_line_send(line, packet, packet[1], deadline) ?:
-	      gw_line_receive(line, reply, sizeof(reply), deadline);
+	err = gw_line_send(line, packet, packet[1], deadline);
+	if (!err)
+		err = gw_line_receive(line, reply, sizeof(reply), deadline);
 	if (err)
 		return err;
 	if (reply[0] != command->code || reply[1] >= GW_ACKS)
@@ -75,14 +76,23 @@ static int get_in_step(struct gw_adapter *adapter)
 	return err;
 }
 
-/* For a command that does no harm if it is carried out twice. */
+static int send_command(struct gw_adapter *adapter, const struct command *command)
+{
+	int err = get_in_step(adapter);
+
+	if (err)
+		return err;
+	return exchange(adapter, command);
+}
+
+/* This tries again, so it is for commands that do no harm if they are carried out twice. */
 static int run(struct gw_adapter *adapter, const struct command *command)
 {
 	int err, tries = TRIES;
 
 	do {
-		err = get_in_step(adapter) ?: exchange(adapter, command);
-		/* With more behind it, the answer was garbage that happened to fit. */
+		err = send_command(adapter, command);
+		/* If more bytes follow, the answer was garbage that happened to fit. */
 		if (err >= 0 && !gw_line_is_idle(&adapter->line))
 			err = -EPROTO;
 	} while ((err == -EPROTO || err == -ETIMEDOUT) && --tries);
@@ -191,7 +201,7 @@ int gw_seek(struct gw_adapter *adapter, u16 cylinder, u32 work_ms)
 	});
 }
 
-/* It is asked once only: after gw_line_clear(), a stream that was cut short counts as good. */
+/* This asks only once: after gw_line_clear(), a stream that was cut short counts as good. */
 static int get_flux_status(struct gw_adapter *adapter)
 {
 	if (!gw_line_is_idle(&adapter->line))
@@ -202,7 +212,7 @@ static int get_flux_status(struct gw_adapter *adapter)
 /* The adapter is out of step from here until get_flux_status(). */
 static int start_stream(struct gw_adapter *adapter, const struct command *command)
 {
-	int err = get_in_step(adapter) ?: exchange(adapter, command);
+	int err = send_command(adapter, command);
 
 	if (!err)
 		adapter->in_step = false;
@@ -211,7 +221,7 @@ static int start_stream(struct gw_adapter *adapter, const struct command *comman
 
 static int read_flux(struct gw_adapter *adapter, u32 duration_us, struct gw_decoder *decoder)
 {
-	/* It is never 0, which would be no limit. */
+	/* The count is never 0, which would mean no limit. */
 	const u32 ticks = mul_u64_u32_div(duration_us, adapter->sample_hz, USEC_PER_SEC) + 1;
 	const struct gw_read_limits limits = { cpu_to_le32(ticks) };
 	unsigned long deadline;
@@ -236,8 +246,9 @@ static int read_flux(struct gw_adapter *adapter, u32 duration_us, struct gw_deco
 			return -EPROTO;
 		gw_decode(decoder, adapter->piece, count);
 	}
-	/* An overflow ends the stream anywhere, so the status has the first word. */
-	return get_flux_status(adapter) ?: decoder->malformed ? -EPROTO : 0;
+	/* An overflow ends the stream anywhere, so the status counts before the stream's form. */
+	err = get_flux_status(adapter);
+	return !err && decoder->malformed ? -EPROTO : err;
 }
 
 int gw_read_flux(struct gw_adapter *adapter, u32 duration_us, struct rd_capture *capture)
@@ -248,30 +259,35 @@ int gw_read_flux(struct gw_adapter *adapter, u32 duration_us, struct rd_capture 
 	return read_flux(adapter, duration_us, &decoder);
 }
 
-/* GW_ACK_NO_INDEX if none comes in a little over a revolution. */
+/* Returns GW_ACK_NO_INDEX if no index comes in a little over a revolution. */
 int gw_await_index(struct gw_adapter *adapter, u32 revolution_us)
 {
 	struct gw_decoder decoder;
 	int err;
 
-	gw_decoder_init(&decoder, &adapter->nowhere, adapter->sample_hz);
+	gw_decoder_init(&decoder, &adapter->discard, adapter->sample_hz);
 	err = read_flux(adapter, revolution_us + revolution_us / 8, &decoder);
-	return decoder.saw_index ? 0 : err ?: GW_ACK_NO_INDEX;
+	if (decoder.saw_index)
+		return 0;
+	if (err)
+		return err;
+	return GW_ACK_NO_INDEX;
 }
 
 static int send_flux(struct gw_adapter *adapter, struct gw_encoder *encoder, u32 limit_ms)
 {
 	unsigned long deadline = jiffies + msecs_to_jiffies(limit_ms);
 	struct gw_line *line = &adapter->line;
-	int err = 0;
 	u8 done;
 
-	while (!err && !encoder->ended) {
+	while (!encoder->ended) {
 		size_t count = gw_encode(encoder, adapter->piece, sizeof(adapter->piece));
+		int err = gw_line_send(line, adapter->piece, count, deadline);
 
-		err = gw_line_send(line, adapter->piece, count, deadline);
+		if (err)
+			return err;
 	}
-	return err ?: gw_line_receive(line, &done, sizeof(done), deadline);
+	return gw_line_receive(line, &done, sizeof(done), deadline);
 }
 
 int gw_write_flux(struct gw_adapter *adapter, const struct rd_channel *channel,
@@ -287,7 +303,9 @@ int gw_write_flux(struct gw_adapter *adapter, const struct rd_channel *channel,
 		GW_WRITE_FLUX, "a write to end", ARGUMENT(limits)
 	});
 	if (!err)
-		err = send_flux(adapter, &encoder, limit_ms) ?: get_flux_status(adapter);
+		err = send_flux(adapter, &encoder, limit_ms);
+	if (!err)
+		err = get_flux_status(adapter);
 	/* The write may still be armed. */
 	if (err < 0)
 		get_in_step(adapter);

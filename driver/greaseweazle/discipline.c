@@ -1,75 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A line discipline that offers its tty as a link, under the tty's name. While
- * a drive is attached the link keeps the tty open, so no daemon has to.
+ * A line discipline that offers its tty as a port, under the tty's name. While
+ * a drive is attached the port keeps the tty open, so no daemon has to.
  */
 #include <linux/capability.h>
-#include <linux/file.h>
-#include <linux/fs.h>
 #include <linux/module.h>
 #include <linux/slab.h>
 #include <retrodisk/compat.h>
-#include <retrodisk/link.h>
+#include <retrodisk/port_ops.h>
 
 #include "adapter.h"
 
 static int ldisc = N_DEVELOPMENT;
 module_param(ldisc, int, 0444);
 MODULE_PARM_DESC(ldisc, "The line discipline's number");
-
-static struct file *hold_open(struct tty_struct *tty)
-{
-	struct tty_file_private *opener;
-	struct file *file = NULL;
-
-	spin_lock(&tty->files_lock);
-	list_for_each_entry(opener, &tty->tty_files, list) {
-		file = get_file_active(&opener->file);
-		if (file)
-			break;
-	}
-	spin_unlock(&tty->files_lock);
-	return file;
-}
-
-static int gw_link_open(void *context)
-{
-	struct gw_adapter *adapter = context;
-	struct tty_struct *tty = adapter->line.tty;
-
-	adapter->file = hold_open(tty);
-	if (!adapter->file)
-		return -ENOLINK;
-	down_read(&tty->termios_rwsem);
-	adapter->old_termios = tty->termios;
-	up_read(&tty->termios_rwsem);
-
-	adapter->in_step = false;
-	adapter->sample_hz = 0;
-	adapter->bus = GW_BUS_NONE;
-	adapter->selected = GW_NO_UNIT;
-	adapter->motors = 0;
-	return 0;
-}
-
-static void gw_link_close(void *context)
-{
-	struct gw_adapter *adapter = context;
-
-	/* Its next user counts on the firmware's own delays. */
-	if (adapter->sample_hz)
-		gw_reset(adapter);
-	if (!READ_ONCE(adapter->line.gone))
-		tty_set_termios(adapter->line.tty, &adapter->old_termios);
-	/* The last close unregisters this link, but fput() puts that off. */
-	fput(adapter->file);
-}
-
-static const struct rd_link_ops gw_link_ops = {
-	.open = gw_link_open,
-	.close = gw_link_close,
-	.port = &gw_port_ops,
-};
 
 static int check_tty(struct tty_struct *tty)
 {
@@ -101,8 +45,8 @@ static int gw_tty_open(struct tty_struct *tty)
 	init_waitqueue_head(&adapter->line.wait);
 	err = kfifo_init(&adapter->line.received, adapter->fifo, sizeof(adapter->fifo));
 	if (!err) {
-		adapter->link = rd_link_register(tty_name(tty), &gw_link_ops, adapter);
-		err = PTR_ERR_OR_ZERO(adapter->link);
+		adapter->port = rd_port_register(tty_name(tty), &gw_port_ops, adapter);
+		err = PTR_ERR_OR_ZERO(adapter->port);
 	}
 	if (err) {
 		kvfree(adapter);
@@ -127,7 +71,7 @@ static void gw_tty_close(struct tty_struct *tty)
 	struct gw_adapter *adapter = tty->disc_data;
 
 	gw_line_hang_up(&adapter->line);
-	rd_link_unregister(adapter->link);
+	rd_port_unregister(adapter->port);
 	clear_bit(TTY_DO_WRITE_WAKEUP, &tty->flags);
 	clear_bit(TTY_EXCLUSIVE, &tty->flags);
 	tty->disc_data = NULL;

@@ -3,7 +3,7 @@
 #ifndef RETRODISK_GREASEWEAZLE_FLUX_H
 #define RETRODISK_GREASEWEAZLE_FLUX_H
 
-#include <retrodisk/card.h>
+#include <retrodisk/port.h>
 
 #include "protocol.h"
 

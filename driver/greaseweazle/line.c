@@ -6,6 +6,7 @@
 
 /* Bytes that were on their way have arrived after this long. */
 #define QUIET_MS	20
+#define MAX_CLEARS	5
 
 void gw_line_received(struct gw_line *line, const u8 *bytes, size_t count)
 {
@@ -36,7 +37,7 @@ static bool can_receive(struct gw_line *line)
 	return !kfifo_is_empty(&line->received);
 }
 
-/* No signal ends it: a write that is given up has destroyed a track. */
+/* No signal ends this wait, since a write that is given up has destroyed a track. */
 static int wait_until(struct gw_line *line, bool (*ready)(struct gw_line *line),
 		      unsigned long deadline)
 {
@@ -66,14 +67,14 @@ int gw_line_send(struct gw_line *line, const void *bytes, size_t count, unsigned
 		} else if (time_after(jiffies, deadline)) {
 			err = -ETIMEDOUT;
 		} else {
-			/* If it was an error, the hangup is about to say which. */
+			/* If the write failed, a hangup is about to follow. */
 			err = wait_until(line, can_send, deadline);
 		}
 	}
 	return err;
 }
 
-/* Returns how many there were, which is at least one. */
+/* Returns how many bytes it has received, which is at least one. */
 int gw_line_receive_some(struct gw_line *line, void *bytes, size_t size, unsigned long deadline)
 {
 	int count, err = wait_until(line, can_receive, deadline);
@@ -120,14 +121,17 @@ static void set_baud(struct gw_line *line, speed_t baud)
 	tty_set_termios(tty, &termios);
 }
 
-static int discard_until_quiet(struct gw_line *line)
+/* Sets @received if any byte came meanwhile. */
+static int discard_until_quiet(struct gw_line *line, bool *received)
 {
 	unsigned long deadline = gw_deadline(0);
 	int err;
 
+	*received = false;
 	do {
 		if (time_after(jiffies, deadline))
 			return -EPROTO;
+		*received |= can_receive(line);
 		kfifo_reset_out(&line->received);
 		WRITE_ONCE(line->overrun, false);
 		err = wait_until(line, can_receive, jiffies + msecs_to_jiffies(QUIET_MS));
@@ -135,8 +139,7 @@ static int discard_until_quiet(struct gw_line *line)
 	return err == -ETIMEDOUT ? 0 : err;
 }
 
-/* Ends whatever the adapter is doing, and empties the line both ways. The drives stay on. */
-int gw_line_clear(struct gw_line *line)
+static int clear_once(struct gw_line *line, bool *received)
 {
 	int err;
 
@@ -147,8 +150,38 @@ int gw_line_clear(struct gw_line *line)
 	if (tty_get_baud_rate(line->tty) == GW_BAUD_CLEAR)
 		set_baud(line, GW_BAUD_NORMAL);
 	set_baud(line, GW_BAUD_CLEAR);
-	err = discard_until_quiet(line);
+	err = discard_until_quiet(line, received);
 	if (err != -ENOLINK)
 		set_baud(line, GW_BAUD_NORMAL);
 	return err;
+}
+
+/**
+ * gw_line_clear() - end whatever the adapter is doing, and empty the line both ways
+ * @line: the line
+ *
+ * A clear empties the firmware's command buffer, but not the USB packets that
+ * wait behind it. After an aborted write those hold flux. The firmware takes it
+ * for commands and refuses them, but the last is incomplete and would swallow
+ * the next real one. So clear again, and go on while refusals still come.
+ *
+ * The drives stay on.
+ *
+ * Context: Sleeps.
+ * Return: 0, -ENOLINK, or -EPROTO if the line does not fall quiet.
+ */
+int gw_line_clear(struct gw_line *line)
+{
+	unsigned int clears;
+
+	for (clears = 1; clears <= MAX_CLEARS; clears++) {
+		bool received;
+		int err = clear_once(line, &received);
+
+		if (err)
+			return err;
+		if (clears > 1 && !received)
+			return 0;
+	}
+	return -EPROTO;
 }

@@ -7,124 +7,18 @@
  * still has selected proves that neither has happened.
  */
 #include <linux/bitops.h>
+#include <retrodisk/port_ops.h>
 
 #include "adapter.h"
+#include "boards.h"
 
-/* The first with delays around a write, and an index mask. */
-#define OLDEST_MAJOR		1
-#define OLDEST_MINOR		6
-#define MIN_SAMPLE_HZ		8000000
-#define MAX_SAMPLE_HZ		500000000
-
-#define PC_UNITS		2
 /* On a drive that is modified for flippy disks, the firmware turns round at track 0. */
 #define REVERSAL_MS		20
 #define FLIPPY_STEPS		11
 #define CAPTURE_TRIES		3
 #define WRITE_TRIES		4
 
-/* Turns a command's result into the port's. */
-static int explain(struct gw_adapter *adapter, struct rd_drive *drive, int result)
-{
-	switch (result) {
-	case GW_ACK_NO_INDEX:
-		return -ENOMEDIUM;
-	case GW_ACK_NO_TRACK_0:
-		return -ENODATA;
-	case GW_ACK_PROTECTED:
-		return -EROFS;
-	case GW_ACK_OVERFLOW:
-	case GW_ACK_UNDERFLOW:
-		return rd_drive_report(drive, -EAGAIN,
-				       "USB does not keep up with the flux; give the Greaseweazle a port of its own");
-	case GW_ACK_NO_UNIT:
-		adapter->selected = GW_NO_UNIT;
-		adapter->motors = 0;
-		rd_drive_distrust_position(drive);
-		return rd_drive_report(drive, -EAGAIN,
-				       "the Greaseweazle's watchdog has stopped the drive");
-	case -EPROTO:
-		return rd_drive_report(drive, -EAGAIN,
-				       "the Greaseweazle sent garbage while the driver waited for %s",
-				       adapter->awaited);
-	case -ETIMEDOUT:
-		return rd_drive_report(drive, -ETIMEDOUT,
-				       "the Greaseweazle fell silent while the driver waited for %s",
-				       adapter->awaited);
-	}
-	if (result > 0)
-		return rd_drive_report(drive, -EIO, "the Greaseweazle refuses %s, with code %d",
-				       adapter->awaited, result);
-	return result;
-}
-
-static int accept_firmware(struct gw_adapter *adapter, struct rd_drive *drive)
-{
-	struct gw_firmware_info info;
-	int err = gw_get_firmware(adapter, &info);
-	u32 sample_hz;
-
-	if (err == -ENOLINK)
-		return err;
-	if (err)
-		return rd_drive_report(drive, -ENODEV, "%s %s; is it a Greaseweazle?",
-				       drive->card->name,
-				       err == -ETIMEDOUT ? "does not answer" : "answers nonsense");
-	if (!info.is_main)
-		return rd_drive_report(drive, -ENODEV,
-				       "the Greaseweazle is in its bootloader; remove the update jumper, or run 'gw update'");
-	if (info.major < OLDEST_MAJOR || (info.major == OLDEST_MAJOR && info.minor < OLDEST_MINOR))
-		return rd_drive_report(drive, -ENODEV,
-				       "the Greaseweazle's firmware %u.%u is older than %u.%u; run 'gw update'",
-				       info.major, info.minor, OLDEST_MAJOR, OLDEST_MINOR);
-	sample_hz = le32_to_cpu(info.sample_hz);
-	if (sample_hz < MIN_SAMPLE_HZ || sample_hz > MAX_SAMPLE_HZ)
-		return rd_drive_report(drive, -ENODEV, "the Greaseweazle claims a clock of %u Hz",
-				       sample_hz);
-
-	err = gw_reset(adapter) ?: gw_set_delays(adapter, RD_MAX_STEP_US, 0);
-	if (!err)
-		adapter->sample_hz = sample_hz;
-	return explain(adapter, drive, err);
-}
-
-static int check_change_line(struct gw_adapter *adapter, struct rd_drive *drive)
-{
-	bool changed;
-	int err = gw_get_pin(adapter, GW_PIN_CHANGED, &changed);
-
-	if (err == GW_ACK_BAD_PIN)
-		return rd_drive_report(drive, -EINVAL,
-				       "this Greaseweazle cannot read DISK CHANGE on pin 34");
-	return explain(adapter, drive, err);
-}
-
-static int gw_port_connect(void *context, struct rd_drive *drive)
-{
-	enum gw_bus bus = drive->settings.cable == RD_FLOPPY_CABLE_PC ? GW_BUS_PC : GW_BUS_SHUGART;
-	struct gw_adapter *adapter = context;
-	int err = 0;
-
-	if (drive->settings.side_select != RD_SIDE_BY_LINE)
-		return rd_drive_report(drive, -EINVAL,
-				       "a Greaseweazle selects a side only by the SIDE SELECT line");
-	if (bus == GW_BUS_PC && drive->unit >= PC_UNITS)
-		return rd_drive_report(drive, -EINVAL, "a PC cable has only the units 0 and 1");
-	if (adapter->bus != GW_BUS_NONE && adapter->bus != bus)
-		return rd_drive_report(drive, -EINVAL,
-				       "the Greaseweazle's other drive has the other kind of cable");
-
-	if (!adapter->sample_hz)
-		err = accept_firmware(adapter, drive);
-	if (!err && drive->settings.change_line)
-		err = check_change_line(adapter, drive);
-	if (err)
-		return err;
-	adapter->bus = bus;
-	return explain(adapter, drive, gw_set_bus(adapter, bus));
-}
-
-/* GW_ACK_NO_UNIT if the drive has not been selected ever since gw_port_select(). */
+/* Returns GW_ACK_NO_UNIT if the drive has been deselected since gw_port_select(). */
 static int check_selected(struct gw_adapter *adapter)
 {
 	struct gw_drive_info info;
@@ -132,17 +26,20 @@ static int check_selected(struct gw_adapter *adapter)
 	return gw_get_selected_drive(adapter, &info);
 }
 
-static int switch_on(struct gw_adapter *adapter, unsigned int unit)
+static int switch_on(struct gw_adapter *adapter, unsigned int number)
 {
 	int err;
 
 	adapter->selected = GW_NO_UNIT;
-	err = gw_set_bus(adapter, adapter->bus) ?: gw_select(adapter, unit) ?:
-	      gw_set_motor(adapter, unit, true);
+	err = gw_set_bus(adapter, adapter->bus);
+	if (!err)
+		err = gw_select(adapter, number);
+	if (!err)
+		err = gw_set_motor(adapter, number, true);
 	if (err)
 		return err;
-	adapter->selected = unit;
-	__set_bit(unit, &adapter->motors);
+	adapter->selected = number;
+	__set_bit(number, &adapter->motors);
 	return 0;
 }
 
@@ -152,56 +49,70 @@ static bool is_at(const struct gw_drive_info *info, u32 cylinder)
 	       le32_to_cpu(info->cylinder) == cylinder;
 }
 
-static int gw_port_select(void *context, struct rd_drive *drive, bool *started)
+static int gw_port_select(struct rd_unit *unit)
 {
-	struct gw_adapter *adapter = context;
+	struct gw_adapter *adapter = unit->port->context;
 	struct gw_drive_info info;
 	int err = gw_get_selected_drive(adapter, &info);
 
 	if (err == GW_ACK_NO_UNIT) {
 		if (adapter->selected != GW_NO_UNIT)
-			rd_drive_distrust_position(drive);
+			unit->position_known = false;
 		adapter->selected = GW_NO_UNIT;
 		adapter->motors = 0;
 	} else if (err) {
-		return explain(adapter, drive, err);
+		return gw_explain(unit, err);
 	}
 
-	*started = adapter->selected != drive->unit || adapter->interrupted;
-	if (adapter->selected != drive->unit) {
-		err = switch_on(adapter, drive->unit) ?: gw_get_selected_drive(adapter, &info);
+	unit->motor_started = adapter->selected != unit->number || adapter->interrupted;
+	if (adapter->selected != unit->number) {
+		err = switch_on(adapter, unit->number);
+		if (!err)
+			err = gw_get_selected_drive(adapter, &info);
 		if (err)
-			return explain(adapter, drive, err);
+			return gw_explain(unit, err);
 	}
 	adapter->interrupted = false;
 	/* Recalibrating one drive makes the firmware forget where the others are. */
-	if (!is_at(&info, drive->cylinder))
-		rd_drive_distrust_position(drive);
+	if (!is_at(&info, adapter->cylinders[unit->number]))
+		unit->position_known = false;
 	return 0;
 }
 
-static int gw_port_rest(void *context, struct rd_drive *drive)
+static int gw_port_deselect(struct rd_unit *unit, u32 *last_lines)
 {
-	struct gw_adapter *adapter = context;
+	struct gw_adapter *adapter = unit->port->context;
 	int err = 0;
 
-	__clear_bit(drive->unit, &adapter->motors);
+	__clear_bit(unit->number, &adapter->motors);
 	/* A Shugart bus has one motor line for all. */
 	if (adapter->bus == GW_BUS_PC || !adapter->motors)
-		err = gw_set_motor(adapter, drive->unit, false);
-	if (adapter->selected == drive->unit) {
+		err = gw_set_motor(adapter, unit->number, false);
+	if (adapter->selected == unit->number) {
 		adapter->selected = GW_NO_UNIT;
-		err = err ?: gw_deselect(adapter);
+		if (!err)
+			err = gw_deselect(adapter);
 	}
-	return explain(adapter, drive, err);
+	return gw_explain(unit, err);
 }
 
-static int gw_port_select_side(void *context, struct rd_drive *drive, u32 head, bool low_current)
+static int gw_port_set_lines(struct rd_unit *unit, u32 mask, u32 lines, u32 hold_ns)
 {
-	struct gw_adapter *adapter = context;
+	struct gw_adapter *adapter = unit->port->context;
+	bool low_current = lines & RD_OUT_SHUGART_LOW_CURRENT;
+	int err = 0;
 
-	return explain(adapter, drive, gw_set_head(adapter, head) ?:
-		       gw_set_pin(adapter, GW_PIN_LOW_CURRENT, low_current));
+	if (mask & RD_OUT_SHUGART_SIDE)
+		err = gw_set_head(adapter, !!(lines & RD_OUT_SHUGART_SIDE));
+	if (!err && (mask & RD_OUT_SHUGART_LOW_CURRENT)) {
+		/* The Slim boards have no pin 2, so the drive sees it high. */
+		err = gw_set_pin(adapter, GW_PIN_LOW_CURRENT, low_current);
+		adapter->lacks_low_current = low_current && err == GW_ACK_BAD_PIN;
+		if (err == GW_ACK_BAD_PIN)
+			err = 0;
+	}
+	rd_host_sleep(hold_ns);
+	return gw_explain(unit, err);
 }
 
 static int add_line(struct gw_adapter *adapter, enum gw_pin pin, u32 line, u32 *lines)
@@ -214,18 +125,19 @@ static int add_line(struct gw_adapter *adapter, enum gw_pin pin, u32 line, u32 *
 	return err;
 }
 
-static int gw_port_get_lines(void *context, struct rd_drive *drive, u32 *lines)
+static int gw_port_get_lines(struct rd_unit *unit, u32 *lines)
 {
-	struct gw_adapter *adapter = context;
-	int err;
+	struct gw_adapter *adapter = unit->port->context;
+	int err = add_line(adapter, GW_PIN_TRACK_0, RD_IN_SHUGART_TRACK_0, lines);
 
-	*lines = 0;
-	err = add_line(adapter, GW_PIN_TRACK_0, RD_IN_SHUGART_TRACK_0, lines) ?:
-	      add_line(adapter, GW_PIN_PROTECTED, RD_IN_SHUGART_PROTECTED, lines);
-	/* Otherwise pin 34 may be READY or DISK CHANGE, which mean nearly the opposite. */
-	if (!err && drive->settings.change_line)
+	if (!err)
+		err = add_line(adapter, GW_PIN_PROTECTED, RD_IN_SHUGART_PROTECTED, lines);
+	/* Unless the user has said, pin 34 may be READY, which means nearly the opposite. */
+	if (!err && unit->change_line)
 		err = add_line(adapter, GW_PIN_CHANGED, RD_IN_SHUGART_CHANGED, lines);
-	return explain(adapter, drive, err ?: check_selected(adapter));
+	if (!err)
+		err = check_selected(adapter);
+	return gw_explain(unit, err);
 }
 
 static u32 steps_ms(u32 steps, u32 period_us)
@@ -233,45 +145,51 @@ static u32 steps_ms(u32 steps, u32 period_us)
 	return DIV_ROUND_UP(steps * period_us, USEC_PER_MSEC);
 }
 
-static int gw_port_move(void *context, struct rd_drive *drive, u32 cylinder, u32 period_us)
+/* The firmware takes a cylinder and not a count, so its own count must agree with ours. */
+static int gw_port_step(struct rd_unit *unit, const struct rd_steps *steps)
 {
-	u32 steps = abs((int)cylinder - (int)drive->cylinder);
-	struct gw_adapter *adapter = context;
+	struct gw_adapter *adapter = unit->port->context;
+	u32 *cylinder = &adapter->cylinders[unit->number];
 	struct gw_drive_info info;
 	int err = gw_get_selected_drive(adapter, &info);
 
-	if (!err && !is_at(&info, drive->cylinder))
+	if (!err && !is_at(&info, *cylinder))
 		err = -EAGAIN;
-	err = err ?: gw_set_delays(adapter, period_us, 0) ?:
-	      gw_seek(adapter, cylinder, steps_ms(steps, period_us));
+	*cylinder += steps->count;
+	if (!err)
+		err = gw_set_delays(adapter, steps->period_us, 0);
+	if (!err)
+		err = gw_seek(adapter, *cylinder, steps_ms(abs(steps->count), steps->period_us));
 	if (err)
-		rd_drive_distrust_position(drive);
-	return explain(adapter, drive, err);
+		unit->position_known = false;
+	return gw_explain(unit, err);
 }
 
 /*
  * The firmware looks for TRACK 0 only if it has no count of the steps, and only
- * a change of bus takes that away. It turns every drive off as well.
+ * a change of bus takes that away. That change turns every drive off as well.
  */
-static int forget_cylinders(struct gw_adapter *adapter, unsigned int unit)
-{
-	adapter->selected = GW_NO_UNIT;
-	adapter->motors = 0;
-	adapter->interrupted = true;
-	return gw_set_bus(adapter, GW_BUS_NONE) ?: switch_on(adapter, unit);
-}
-
-static int gw_port_find_track_0(void *context, struct rd_drive *drive, u32 period_us)
+static int gw_port_find_track_0(struct rd_unit *unit, u32 period_us)
 {
 	u32 work_ms = steps_ms(GW_MAX_STEPS_TO_TRACK_0 + FLIPPY_STEPS, period_us) + 2 * REVERSAL_MS;
-	struct gw_adapter *adapter = context;
+	struct gw_adapter *adapter = unit->port->context;
 	struct gw_drive_info info;
 	int err = gw_get_selected_drive(adapter, &info);
 
-	if (!err && (le32_to_cpu(info.flags) & GW_DRIVE_CYLINDER_KNOWN))
-		err = forget_cylinders(adapter, drive->unit);
-	return explain(adapter, drive, err ?: gw_set_delays(adapter, period_us, REVERSAL_MS) ?:
-		       gw_seek(adapter, 0, work_ms));
+	adapter->cylinders[unit->number] = 0;
+	if (!err && (le32_to_cpu(info.flags) & GW_DRIVE_CYLINDER_KNOWN)) {
+		adapter->selected = GW_NO_UNIT;
+		adapter->motors = 0;
+		adapter->interrupted = true;
+		err = gw_set_bus(adapter, GW_BUS_NONE);
+		if (!err)
+			err = switch_on(adapter, unit->number);
+	}
+	if (!err)
+		err = gw_set_delays(adapter, period_us, REVERSAL_MS);
+	if (!err)
+		err = gw_seek(adapter, 0, work_ms);
+	return gw_explain(unit, err);
 }
 
 static bool was_cut_short(int result)
@@ -280,39 +198,52 @@ static bool was_cut_short(int result)
 	       result == -ETIMEDOUT;
 }
 
-static int gw_port_capture(void *context, struct rd_drive *drive, u32 duration_us,
+static int gw_port_capture(struct rd_unit *unit, const struct rd_channel *channel, u32 duration_us,
 			   struct rd_capture *capture)
 {
-	struct gw_adapter *adapter = context;
+	struct gw_adapter *adapter = unit->port->context;
 	int err, tries = CAPTURE_TRIES;
 
 	do {
 		err = gw_read_flux(adapter, duration_us, capture);
 	} while (was_cut_short(err) && --tries);
 	/* A drive that was turned off would pass for an empty one. */
-	return explain(adapter, drive, err ?: check_selected(adapter));
+	if (!err)
+		err = check_selected(adapter);
+	return gw_explain(unit, err);
+}
+
+/* The adapter has no write jumper. */
+static int gw_port_check_writable(struct rd_unit *unit, u32 bit_rate)
+{
+	return 0;
 }
 
 /* A write that did not end may have been waiting for a disk that was taken out. */
-static int check_disk(struct gw_adapter *adapter, const struct rd_drive *drive, u32 revolution_us)
+static int check_disk(struct gw_adapter *adapter, const struct rd_unit *unit, u32 revolution_us)
 {
 	bool changed = false;
 	int err = gw_await_index(adapter, revolution_us);
 
-	if (!err && drive->settings.change_line)
+	if (!err && unit->change_line)
 		err = gw_get_pin(adapter, GW_PIN_CHANGED, &changed);
-	return err ?: changed ? GW_ACK_NO_INDEX : 0;
+	return !err && changed ? GW_ACK_NO_INDEX : err;
 }
 
-static int gw_port_write(void *context, struct rd_drive *drive, const struct rd_channel *channel,
+static int gw_port_write(struct rd_unit *unit, const struct rd_channel *channel,
 			 const struct rd_write *writes, u32 count, u32 revolution_us)
 {
-	struct gw_adapter *adapter = context;
-	int err, tries = WRITE_TRIES;
+	struct gw_adapter *adapter = unit->port->context;
+	int err, selected, tries = WRITE_TRIES;
 
 	if (count != 1 || writes->trigger != RD_TRIGGER_INDEX)
-		return rd_drive_report(drive, -EOPNOTSUPP,
-				       "a Greaseweazle writes only whole tracks");
+		return rd_report(unit->log, -EOPNOTSUPP, "a Greaseweazle writes only whole tracks");
+	if (adapter->lacks_low_current && !adapter->told_of_pin_2) {
+		rd_report(unit->log, 0,
+			  "the Greaseweazle %s has no pin 2, so it cannot lower the write current or the density",
+			  gw_board_of(&adapter->firmware)->name);
+		adapter->told_of_pin_2 = true;
+	}
 
 	/* Half a write has destroyed the track, and the caller's copy is the only one. */
 	err = check_selected(adapter);
@@ -321,25 +252,31 @@ static int gw_port_write(void *context, struct rd_drive *drive, const struct rd_
 		if (!was_cut_short(err))
 			break;
 		if (!--tries)
-			return rd_drive_report(drive, -EAGAIN,
-					       "%d writes in a row were cut short on the way to the Greaseweazle",
-					       WRITE_TRIES);
-		err = err == GW_ACK_UNDERFLOW ? 0 : check_disk(adapter, drive, revolution_us);
+			return rd_report(unit->log, -EAGAIN,
+					 "%d writes in a row were cut short on the way to the Greaseweazle",
+					 WRITE_TRIES);
+		err = err == GW_ACK_UNDERFLOW ? 0 : check_disk(adapter, unit, revolution_us);
 	}
-	if (err && err != GW_ACK_NO_INDEX)
-		return explain(adapter, drive, err);
-	return explain(adapter, drive, check_selected(adapter) ?: err);
+	/* A drive that was turned off gives no index, and takes no write. */
+	selected = !err || err == GW_ACK_NO_INDEX ? check_selected(adapter) : 0;
+	if (selected)
+		err = selected;
+	return gw_explain(unit, err);
 }
 
 const struct rd_port_ops gw_port_ops = {
-	.whole_tracks = true,
+	.caps = RD_PORT_WHOLE_TRACKS | RD_PORT_COUNTS_STEPS | RD_PORT_PC_CABLE,
+	.gone_text = "the adapter has been unplugged",
+	.open = gw_port_open,
+	.close = gw_port_close,
 	.connect = gw_port_connect,
 	.select = gw_port_select,
-	.rest = gw_port_rest,
-	.select_side = gw_port_select_side,
+	.deselect = gw_port_deselect,
+	.set_lines = gw_port_set_lines,
 	.get_lines = gw_port_get_lines,
-	.move = gw_port_move,
+	.step = gw_port_step,
 	.find_track_0 = gw_port_find_track_0,
 	.capture = gw_port_capture,
+	.check_writable = gw_port_check_writable,
 	.write = gw_port_write,
 };

@@ -72,7 +72,9 @@ struct gw_firmware_info {
 	u8 is_main;		/* not the bootloader */
 	u8 max_code;
 	__le32 sample_hz;
-	u8 unused[24];
+	u8 model;
+	u8 submodel;
+	u8 unused[22];
 };
 
 #define GW_INFO_SELECTED_DRIVE	7

@@ -29,51 +29,72 @@ struct gpio_link {
 struct named_card {
 	struct list_head node;
 	struct platform_device *device;
-	struct gpiod_lookup_table *lookup;
 	int id;
 	int probe_result;
 	char device_name[32];
 	char chip[64];
-	char name[128];		/* of its link: what was written to new_card */
+	char name[128];		/* the link's name, as written to new_card */
+	struct gpiod_lookup_table lookup;	/* ends in a flexible array */
 };
 
 static LIST_HEAD(named_cards);
 static DEFINE_MUTEX(named_cards_lock);
 static DEFINE_IDA(named_card_ids);
 
+/*
+ * A write may be posted, as it is over PCIe on a Raspberry Pi 5, so that several
+ * reach the pins late and together. A read returns only once they have arrived.
+ */
+static void set_line(struct gpio_desc *line, bool asserted)
+{
+	gpiod_set_value_cansleep(line, asserted);
+	gpiod_get_value_cansleep(line);
+}
+
+/* Reads all eight lines, even to flush writes, since they need not be on one chip. */
+static int read_data_lines(struct gpio_link *link, unsigned long *value)
+{
+	return gpiod_get_array_value_cansleep(DATA_LINES, link->data->desc, link->data->info,
+					      value);
+}
+
 /* The card drives the bus only under a strobe with /WRITE high. */
-static int take_bus(struct gpio_link *link, u8 byte)
+static int drive_bus(struct gpio_link *link, u8 byte)
 {
 	int i, err = 0;
 
-	gpiod_set_value_cansleep(link->write, 1);
+	set_line(link->write, true);
 	for (i = 0; i < DATA_LINES && !err; i++)
 		err = gpiod_direction_output(link->data->desc[i], (byte >> i) & 1);
 	link->driving = !err;
 	return err;
 }
 
-static int leave_bus(struct gpio_link *link)
+static int release_bus(struct gpio_link *link)
 {
+	unsigned long value = 0;
 	int i, err = 0;
 
 	link->driving = false;
 	for (i = 0; i < DATA_LINES && !err; i++)
 		err = gpiod_direction_input(link->data->desc[i]);
+	/* The lines must be free before the card may drive them. */
 	if (!err)
-		gpiod_set_value_cansleep(link->write, 0);
+		err = read_data_lines(link, &value);
+	if (!err)
+		set_line(link->write, false);
 	return err;
 }
 
 static void begin_strobe(struct gpio_desc *strobe)
 {
-	gpiod_set_value_cansleep(strobe, 1);
+	set_line(strobe, true);
 	ndelay(RD_LINK_STROBE_NS);
 }
 
 static void end_strobe(struct gpio_desc *strobe)
 {
-	gpiod_set_value_cansleep(strobe, 0);
+	set_line(strobe, false);
 	ndelay(RD_LINK_RECOVERY_NS);
 }
 
@@ -88,7 +109,10 @@ static int put_bytes(struct gpio_link *link, struct gpio_desc *strobe, const u8 
 			err = gpiod_set_array_value_cansleep(DATA_LINES, link->data->desc,
 							     link->data->info, &value);
 		else
-			err = take_bus(link, value);
+			err = drive_bus(link, value);
+		/* The data must be on the pins before the strobe falls. */
+		if (!err)
+			err = read_data_lines(link, &value);
 		if (err)
 			return err;
 		begin_strobe(strobe);
@@ -97,16 +121,19 @@ static int put_bytes(struct gpio_link *link, struct gpio_desc *strobe, const u8 
 	return 0;
 }
 
-static int get_bytes(struct gpio_link *link, struct gpio_desc *strobe, u8 *bytes, size_t count)
+/* Writes @address, and then reads @count bytes with @strobe. */
+static int read_at(struct gpio_link *link, u8 address, struct gpio_desc *strobe, u8 *bytes,
+		   size_t count)
 {
-	int err = leave_bus(link);
+	int err = put_bytes(link, link->address_strobe, &address, 1);
 
+	if (!err)
+		err = release_bus(link);
 	while (count-- && !err) {
 		unsigned long value = 0;
 
 		begin_strobe(strobe);
-		err = gpiod_get_array_value_cansleep(DATA_LINES, link->data->desc,
-						     link->data->info, &value);
+		err = read_data_lines(link, &value);
 		end_strobe(strobe);
 		*bytes++ = value;
 	}
@@ -117,29 +144,29 @@ static int gpio_link_read(void *context, u8 reg, void *buffer, size_t count)
 {
 	struct gpio_link *link = context;
 
-	return put_bytes(link, link->address_strobe, &reg, 1) ?:
-	       get_bytes(link, link->data_strobe, buffer, count);
+	return read_at(link, reg, link->data_strobe, buffer, count);
 }
 
 static int gpio_link_write(void *context, u8 reg, const void *buffer, size_t count)
 {
 	struct gpio_link *link = context;
+	int err = put_bytes(link, link->address_strobe, &reg, 1);
 
-	return put_bytes(link, link->address_strobe, &reg, 1) ?:
-	       put_bytes(link, link->data_strobe, buffer, count);
+	if (err)
+		return err;
+	return put_bytes(link, link->data_strobe, buffer, count);
 }
 
 static int gpio_link_echo(void *context, u8 address, u8 *answer)
 {
 	struct gpio_link *link = context;
 
-	return put_bytes(link, link->address_strobe, &address, 1) ?:
-	       get_bytes(link, link->address_strobe, answer, 1);
+	return read_at(link, address, link->address_strobe, answer, 1);
 }
 
 static void gpio_link_close(void *context)
 {
-	leave_bus(context);
+	release_bus(context);
 }
 
 static const struct rd_link_ops gpio_link_ops = {
@@ -152,12 +179,18 @@ static const struct rd_link_ops gpio_link_ops = {
 static int get_control(struct device *dev, const char *name, struct gpio_desc **line)
 {
 	*line = devm_gpiod_get(dev, name, GPIOD_OUT_LOW);
-	return IS_ERR(*line) ? dev_err_probe(dev, PTR_ERR(*line), "no %s line\n", name) : 0;
+	if (IS_ERR(*line))
+		return dev_err_probe(dev, PTR_ERR(*line), "no %s line\n", name);
+	/* A pull-down may have asserted the line until now, so let the card see it released. */
+	gpiod_get_value_cansleep(*line);
+	ndelay(RD_LINK_RECOVERY_NS);
+	return 0;
 }
 
-static int offer_link(struct device *dev, const char *name)
+static int register_link(struct device *dev, const char *name)
 {
 	struct gpio_link *link = devm_kzalloc(dev, sizeof(*link), GFP_KERNEL);
+	int err;
 
 	if (!link)
 		return -ENOMEM;
@@ -166,16 +199,20 @@ static int offer_link(struct device *dev, const char *name)
 		return dev_err_probe(dev, PTR_ERR(link->data), "no data lines\n");
 	if (link->data->ndescs != DATA_LINES)
 		return dev_err_probe(dev, -EINVAL, "needs %d data lines\n", DATA_LINES);
-	return get_control(dev, "address-strobe", &link->address_strobe) ?:
-	       get_control(dev, "data-strobe", &link->data_strobe) ?:
-	       get_control(dev, "write", &link->write) ?:
-	       devm_rd_link_register(dev, name, &gpio_link_ops, link);
+	err = get_control(dev, "address-strobe", &link->address_strobe);
+	if (!err)
+		err = get_control(dev, "data-strobe", &link->data_strobe);
+	if (!err)
+		err = get_control(dev, "write", &link->write);
+	if (err)
+		return err;
+	return devm_rd_link_register(dev, name, &gpio_link_ops, link);
 }
 
 static int gpio_link_probe(struct platform_device *device)
 {
 	struct named_card **card = dev_get_platdata(&device->dev);
-	int err = offer_link(&device->dev, card ? (*card)->name : dev_name(&device->dev));
+	int err = register_link(&device->dev, card ? (*card)->name : dev_name(&device->dev));
 
 	if (card)
 		(*card)->probe_result = err;
@@ -214,7 +251,7 @@ static int parse_lines(struct named_card *card, const char *text)
 		/* U16_MAX would make the chip's label a line's name. */
 		if (line < 0 || line >= U16_MAX)
 			return -EINVAL;
-		card->lookup->table[i] = i < DATA_LINES ?
+		card->lookup.table[i] = i < DATA_LINES ?
 			GPIO_LOOKUP_IDX(card->chip, line, "data", i, GPIO_ACTIVE_HIGH) :
 			GPIO_LOOKUP(card->chip, line, controls[i - DATA_LINES], GPIO_ACTIVE_LOW);
 	}
@@ -224,7 +261,7 @@ static int parse_lines(struct named_card *card, const char *text)
 static void remove_device(struct named_card *card)
 {
 	platform_device_unregister(card->device);
-	gpiod_remove_lookup_table(card->lookup);
+	gpiod_remove_lookup_table(&card->lookup);
 	ida_free(&named_card_ids, card->id);
 }
 
@@ -236,68 +273,62 @@ static int add_device(struct named_card *card)
 	if (card->id < 0)
 		return card->id;
 	snprintf(card->device_name, sizeof(card->device_name), DRIVER_NAME ".%d", card->id);
-	card->lookup->dev_id = card->device_name;
-	gpiod_add_lookup_table(card->lookup);
+	card->lookup.dev_id = card->device_name;
+	gpiod_add_lookup_table(&card->lookup);
 
 	card->probe_result = -ENODEV;
 	card->device = platform_device_register_data(NULL, DRIVER_NAME, card->id, &card,
 						     sizeof(card));
-	err = PTR_ERR_OR_ZERO(card->device) ?: card->probe_result;
+	err = IS_ERR(card->device) ? PTR_ERR(card->device) : card->probe_result;
 	if (err)
 		remove_device(card);
-	/* That is how gpiolib says that no chip has the label. */
+	/* gpiolib returns -EPROBE_DEFER if no chip has the label. */
 	return err == -EPROBE_DEFER ? -ENODEV : err;
-}
-
-static void free_card(struct named_card *card)
-{
-	kfree(card->lookup);
-	kfree(card);
 }
 
 static void delete_card(struct named_card *card)
 {
 	list_del(&card->node);
 	remove_device(card);
-	free_card(card);
+	kfree(card);
 }
 
 static ssize_t new_card_store(struct device_driver *driver, const char *text, size_t count)
 {
-	struct named_card *card = kzalloc(sizeof(*card), GFP_KERNEL);
+	struct named_card *card = kzalloc(struct_size(card, lookup.table, LINES + 1), GFP_KERNEL);
 	int err;
 
 	if (!card)
 		return -ENOMEM;
-	card->lookup = kzalloc(struct_size(card->lookup, table, LINES + 1), GFP_KERNEL);
-	err = card->lookup ? parse_lines(card, text) : -ENOMEM;
+	err = parse_lines(card, text);
 
 	mutex_lock(&named_cards_lock);
 	if (!err)
 		err = find_card(card->name) ? -EEXIST : add_device(card);
-	if (err)
-		free_card(card);
-	else
+	if (!err)
 		list_add(&card->node, &named_cards);
 	mutex_unlock(&named_cards_lock);
-	return err ?: count;
+	if (!err)
+		return count;
+	kfree(card);
+	return err;
 }
 static DRIVER_ATTR_WO(new_card);
 
-/* To a driver that is using the card, this is a pulled cable. */
+/* A driver that is using the card sees the same as if its cable were pulled. */
 static ssize_t delete_card_store(struct device_driver *driver, const char *text, size_t count)
 {
 	struct named_card *card;
-	int err = 0;
+	ssize_t ret = count;
 
 	mutex_lock(&named_cards_lock);
 	card = find_card(text);
 	if (card)
 		delete_card(card);
 	else
-		err = -ENODEV;
+		ret = -ENODEV;
 	mutex_unlock(&named_cards_lock);
-	return err ?: count;
+	return ret;
 }
 static DRIVER_ATTR_WO(delete_card);
 

@@ -61,10 +61,15 @@ static int put_bytes(struct parport *port, u8 strobe, const u8 *bytes, size_t co
 	return 0;
 }
 
-static int get_bytes(struct parport *port, u8 strobe, u8 *bytes, size_t count)
+/* Writes @address, and then reads @count bytes with @strobe. */
+static int read_at(struct port_link *link, u8 address, u8 strobe, u8 *bytes, size_t count)
 {
+	struct parport *port = link->port;
+	int err = put_bytes(port, PIN_ADDRESS, &address, 1);
 	size_t done;
 
+	if (err)
+		return err;
 	parport_data_reverse(port);
 	if (port->modes & PARPORT_MODE_EPP) {
 		done = strobe == PIN_DATA ? port->ops->epp_read_data(port, bytes, count, 0) :
@@ -81,26 +86,22 @@ static int get_bytes(struct parport *port, u8 strobe, u8 *bytes, size_t count)
 
 static int port_link_read(void *context, u8 reg, void *buffer, size_t count)
 {
-	struct port_link *link = context;
-
-	return put_bytes(link->port, PIN_ADDRESS, &reg, 1) ?:
-	       get_bytes(link->port, PIN_DATA, buffer, count);
+	return read_at(context, reg, PIN_DATA, buffer, count);
 }
 
 static int port_link_write(void *context, u8 reg, const void *buffer, size_t count)
 {
 	struct port_link *link = context;
+	int err = put_bytes(link->port, PIN_ADDRESS, &reg, 1);
 
-	return put_bytes(link->port, PIN_ADDRESS, &reg, 1) ?:
-	       put_bytes(link->port, PIN_DATA, buffer, count);
+	if (err)
+		return err;
+	return put_bytes(link->port, PIN_DATA, buffer, count);
 }
 
 static int port_link_echo(void *context, u8 address, u8 *answer)
 {
-	struct port_link *link = context;
-
-	return put_bytes(link->port, PIN_ADDRESS, &address, 1) ?:
-	       get_bytes(link->port, PIN_ADDRESS, answer, 1);
+	return read_at(context, address, PIN_ADDRESS, answer, 1);
 }
 
 static int port_link_open(void *context)
@@ -118,7 +119,7 @@ static int port_link_open(void *context)
 		parport_unregister_device(link->device);
 		return -EBUSY;
 	}
-	/* A port starts out as for a printer, with the address strobe low. */
+	/* A port starts out set for a printer, with the address strobe low. */
 	parport_write_control(port, PINS_IDLE);
 	ndelay(RD_LINK_RECOVERY_NS);
 	return 0;

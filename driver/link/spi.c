@@ -10,7 +10,7 @@
 /* The address, and a byte in which the card fetches the data. */
 #define READ_HEADER_BYTES	2
 
-/* The callers' buffers may be on the stack or in vmalloc space, so DMA needs these. */
+/* The callers' buffers may be on the stack or in vmalloc space, so DMA uses these instead. */
 struct spi_link {
 	struct spi_device *spi;
 	u8 *header;

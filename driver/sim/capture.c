@@ -1,20 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The card's track buffer. It fills when the host looks, up to that time. */
+/* The card's CAPTURE command. The buffer is filled lazily, each time the host accesses the card. */
 #include "sim.h"
 
+/* @drive is the selected drive, or NULL. */
 void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 {
 	struct sim_capture *capture = &card->capture;
-	u8 *buffer = capture->buffer;
-	const char *flaw;
 
-	memset(capture, 0, sizeof(*capture));
-	capture->buffer = buffer;
+	memset_startat(capture, 0, drive);
 	capture->began = card->now;
 	capture->sampled_to = card->now;
 	capture->ends = card->now + sim_duration_ns(card);
 	card->status = (card->status & ~RD_STATUS_OVERRUN) | RD_STATUS_CAPTURING;
-	if (!drive || (card->now < drive->up_at && !drive->model->floppy))
+	if (!drive || (card->now < drive->up_at && !drive->model->pins->reads_after_spin_up))
 		return;
 
 	capture->drive = drive;
@@ -22,14 +20,12 @@ void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 		drive->surface.cylinder = SIM_NO_TRACK;
 	drive->noisy = sim_take_fault(&drive->knobs.noisy_captures);
 	sim_choose_flaws(drive);
-	/* Flux has no gate, so it is the capture that can come too early. */
-	flaw = sim_gives_nrz(drive) ? NULL : sim_read_flaw(drive, card->now);
-	if (flaw) {
-		sim_violation(drive, flaw);
+	/* A drive that gives flux has no READ GATE, so check the start of the capture instead. */
+	if (!sim_is_nrz(drive) && sim_violation(drive, sim_check_read(drive, card->now)))
 		drive->noisy = true;
-	}
 }
 
+/* Samples a running capture up to card->now, and ends it when it is due or has overrun. */
 void sim_capture_advance(struct sim_card *card)
 {
 	struct sim_capture *capture = &card->capture;
@@ -48,50 +44,4 @@ void sim_capture_advance(struct sim_card *card)
 	capture->sampled_to = to;
 	if (to == capture->ends || (card->status & RD_STATUS_OVERRUN))
 		card->status &= ~RD_STATUS_CAPTURING;
-}
-
-void sim_capture_mark(struct sim_capture *capture, u32 position, bool index)
-{
-	if (capture->mark_count < RD_CARD_MARKS)
-		capture->marks[capture->mark_count++] =
-			cpu_to_le32(position | (index ? RD_MARK_INDEX : 0));
-}
-
-/* What does not fit is lost. */
-void sim_capture_load(struct sim_capture *capture, const u8 *bytes, size_t count)
-{
-	count = min_t(size_t, count, sim_capture_room(capture));
-	while (count) {
-		u32 at = capture->fill % RD_CARD_BUFFER_BYTES;
-		u32 run = min_t(size_t, count, RD_CARD_BUFFER_BYTES - at);
-
-		memcpy(capture->buffer + at, bytes, run);
-		capture->fill += run;
-		bytes += run;
-		count -= run;
-	}
-}
-
-/* Both ports give zeros once they are empty. */
-void sim_capture_read_data(struct sim_capture *capture, u8 *bytes, size_t count)
-{
-	while (count && capture->drained < capture->fill) {
-		u32 at = capture->drained % RD_CARD_BUFFER_BYTES;
-		u32 run = min_t(size_t, count, min_t(u32, capture->fill - capture->drained,
-						     RD_CARD_BUFFER_BYTES - at));
-
-		memcpy(bytes, capture->buffer + at, run);
-		capture->drained += run;
-		bytes += run;
-		count -= run;
-	}
-	memset(bytes, 0, count);
-}
-
-void sim_capture_read_marks(struct sim_capture *capture, u8 *bytes, size_t count)
-{
-	size_t left = capture->mark_count * sizeof(__le32) - capture->mark_bytes_read;
-
-	memcpy_and_pad(bytes, count, (u8 *)capture->marks + capture->mark_bytes_read, left, 0);
-	capture->mark_bytes_read += min(left, count);
 }

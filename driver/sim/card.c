@@ -20,7 +20,7 @@ static struct sim_drive *selected_drive(struct sim_card *card)
 	return NULL;
 }
 
-/* A drive hears nothing unless the card is set for its kind of cable. */
+/* A drive receives no line unless the card is set for its kind of cable. */
 static u32 lines_for(const struct sim_card *card, const struct sim_drive *drive)
 {
 	return drive->model->pins->cable == card->registers[RD_REG_CABLE] ? card->lines : 0;
@@ -35,13 +35,13 @@ static void drive_cable(struct sim_card *card, u64 now)
 			sim_drive_set_lines(drive, now, lines_for(card, drive));
 }
 
-static void follow_power(struct sim_card *card)
+static void update_drives(struct sim_card *card)
 {
 	struct sim_drive *drive;
 
 	for (drive = card->drives; drive < card->drives + RD_CARD_UNITS; drive++)
 		if (drive->plugged)
-			sim_drive_follow_power(drive, card->now, lines_for(card, drive));
+			sim_drive_update(drive, card->now, lines_for(card, drive));
 }
 
 static u32 read_cable(struct sim_card *card)
@@ -73,11 +73,12 @@ static void advance_steps(struct sim_card *card)
 	}
 }
 
+/* Brings the drives, and any steps, write or capture in progress, up to the present time. */
 void sim_card_catch_up(struct sim_card *card)
 {
 	if (card->real_clock)
 		card->now = ktime_get_ns() - card->epoch;
-	follow_power(card);
+	update_drives(card);
 	advance_steps(card);
 	if ((card->status & RD_STATUS_WRITING) && card->now >= card->write_ends) {
 		card->status &= ~RD_STATUS_WRITING;
@@ -115,7 +116,7 @@ static void execute(struct sim_card *card, enum rd_command command)
 		break;
 	case RD_COMMAND_WRITE:
 		if (armed && !(card->status & RD_STATUS_WRITING))
-			sim_write_start(card, selected_drive(card));
+			sim_write_list_start(card, selected_drive(card));
 		break;
 	}
 }
@@ -136,7 +137,10 @@ static void write_register(struct sim_card *card, unsigned int reg, u8 value)
 	}
 }
 
-/* All that can be read. A drive's model judges each look at IN, so only a real one is made. */
+/*
+ * Fills @latched with the readable registers. A drive checks the timing of each read of its
+ * lines, so IN is sampled only if the host's transfer covers it.
+ */
 static void latch(struct sim_card *card, u8 *latched, bool with_lines)
 {
 	put_unaligned_le32(RD_CARD_MAGIC, latched + RD_REG_MAGIC);
@@ -176,7 +180,7 @@ static void read_bytes(struct sim_card *card, u8 reg, u8 *bytes, size_t count)
 		sim_capture_read_marks(&card->capture, bytes, count);
 }
 
-/* Carries CHECK on over these bytes. */
+/* Also adds the bytes to the CRC in CHECK. */
 static void write_bytes(struct sim_card *card, u8 reg, const u8 *bytes, size_t count)
 {
 	card->check = crc32_le(card->check, bytes, count);
@@ -207,11 +211,11 @@ static void sim_wait(void *context, u64 ns)
 	mutex_lock(&card->lock);
 	card->now += ns;
 	mutex_unlock(&card->lock);
-	/* The driver believes that it has slept. */
+	/* The driver expects a wait to sleep, so let other tasks run. */
 	cond_resched();
 }
 
-/* The address costs as much as a byte. */
+/* Lets the time of a transfer pass. Its address takes as long as a byte of data. */
 static void charge_link(struct sim_card *card, size_t count)
 {
 	u32 speed = READ_ONCE(card->link_speed);
@@ -270,20 +274,14 @@ const struct rd_link_ops sim_link_ops = {
 	.wait = sim_wait,
 };
 
+/* Resets the card and installs each drive that has a model. The log calls the card @name. */
 int sim_card_power_on(struct sim_card *card, const char *name)
 {
 	unsigned int unit;
 	int err = 0;
 
-	card->now = 0;
+	memset_startat(card, 0, now);
 	card->epoch = ktime_get_ns();
-	card->status = 0;
-	card->lines = 0;
-	card->check = 0;
-	card->unlocked = false;
-	card->write_ends = 0;
-	memset(card->registers, 0, sizeof(card->registers));
-	memset(&card->capture, 0, sizeof(card->capture));
 	card->capture.buffer = kvmalloc(RD_CARD_BUFFER_BYTES, GFP_KERNEL);
 	if (!card->capture.buffer)
 		return -ENOMEM;
@@ -294,11 +292,11 @@ int sim_card_power_on(struct sim_card *card, const char *name)
 	if (err)
 		sim_card_power_off(card);
 	else
-		follow_power(card);
+		update_drives(card);
 	return err;
 }
 
-/* The counters stay readable. */
+/* The drives' counters stay readable, and their media stay in. */
 void sim_card_power_off(struct sim_card *card)
 {
 	unsigned int unit;

@@ -4,21 +4,17 @@
  * Writing 1 to its "live" powers it on and offers it as the link <name>.
  */
 #include <linux/module.h>
+#include <linux/reboot.h>
 #include <linux/slab.h>
 
 #include "configfs.h"
 
-/* Slower, and a single transfer would take minutes. */
+/* On a slower link, a single transfer would take minutes. */
 #define MIN_LINK_SPEED	10000
-
-static struct card_item *to_card(struct config_item *item)
-{
-	return container_of(to_config_group(item), struct card_item, group);
-}
 
 static int power_on(struct card_item *card)
 {
-	const char *name = config_item_name(&card->group.cg_item);
+	const char *name = config_item_name(&card->item.group.cg_item);
 	struct rd_link *link;
 	int err;
 
@@ -34,7 +30,7 @@ static int power_on(struct card_item *card)
 	return 0;
 }
 
-/* To a driver that is using the card, this is a pulled cable. */
+/* A driver that is using the card sees the same as if its cable were pulled. */
 static void power_off(struct card_item *card)
 {
 	rd_link_unregister(card->link);
@@ -42,10 +38,10 @@ static void power_off(struct card_item *card)
 	sim_card_power_off(&card->sim);
 }
 
-/* The link's ops cannot run in either of those two, so sim.lock is not needed. */
-static ssize_t card_live_store(struct config_item *item, const char *page, size_t count)
+/* The card is powered on and off while it has no link, so sim.lock is not needed. */
+static ssize_t live_store(struct config_item *item, const char *page, size_t count)
 {
-	struct card_item *card = to_card(item);
+	struct card_item *card = to_sim_item(item)->card;
 	bool live;
 	int err;
 
@@ -58,113 +54,67 @@ static ssize_t card_live_store(struct config_item *item, const char *page, size_
 	else if (!live && card->link)
 		power_off(card);
 	mutex_unlock(&card->power_lock);
-	return err ?: count;
+	if (err)
+		return err;
+	return count;
 }
 
-static ssize_t card_clock_store(struct config_item *item, const char *page, size_t count)
+static int set_clock(struct sim_item *item, const char *page)
 {
 	static const char *const clocks[] = { "instant", "real" };
 	int choice = sysfs_match_string(clocks, page);
-	struct card_item *card = to_card(item);
-	int err = 0;
 
 	if (choice < 0)
 		return choice;
-	lock_card(card);
-	if (card->link)
-		err = -EBUSY;
-	else
-		card->sim.real_clock = choice;
-	unlock_card(card);
-	return err ?: count;
+	if (item->card->link)
+		return -EBUSY;
+	item->card->sim.real_clock = choice;
+	return 0;
 }
 
-static ssize_t card_link_speed_store(struct config_item *item, const char *page, size_t count)
+static int set_link_speed(struct sim_item *item, const char *page)
 {
 	u32 speed;
 	int err = kstrtou32(page, 10, &speed);
 
-	if (err || (speed && speed < MIN_LINK_SPEED))
-		return err ?: -ERANGE;
-	WRITE_ONCE(to_card(item)->sim.link_speed, speed);
-	return count;
+	if (err)
+		return err;
+	if (speed && speed < MIN_LINK_SPEED)
+		return -ERANGE;
+	WRITE_ONCE(item->card->sim.link_speed, speed);
+	return 0;
 }
 
-#define CARD_SHOW(name, conversion, value)				\
-static ssize_t card_##name##_show(struct config_item *item, char *page)	\
-{									\
-	struct card_item *card = to_card(item);				\
-	ssize_t length;							\
-									\
-	lock_card(card);						\
-	length = sysfs_emit(page, conversion "\n", value);		\
-	unlock_card(card);						\
-	return length;							\
-}
+SIM_STORE(clock)
+SIM_STORE(link_speed)
 
-CARD_SHOW(live, "%d", !!card->link)
-CARD_SHOW(clock, "%s", card->sim.real_clock ? "real" : "instant")
-CARD_SHOW(link_speed, "%u", card->sim.link_speed)
-CARD_SHOW(elapsed_ns, "%llu", card->sim.now)
+SIM_SHOW(live, "%d", !!card->link)
+SIM_SHOW(clock, "%s", card->sim.real_clock ? "real" : "instant")
+SIM_SHOW(link_speed, "%u", card->sim.link_speed)
+SIM_SHOW(elapsed_ns, "%llu", card->sim.now)
 
-static ssize_t set_knob(struct card_item *card, u32 *knob, u32 most, const char *page, size_t count)
-{
-	u32 value;
-	int err = kstrtou32(page, 0, &value);
-
-	if (err || value > most)
-		return err ?: -ERANGE;
-	lock_card(card);
-	*knob = value;
-	unlock_card(card);
-	return count;
-}
-
-#define KNOB_STORE(name, most)								\
-static ssize_t card_##name##_store(struct config_item *item, const char *page,		\
-				   size_t count)					\
-{											\
-	return set_knob(to_card(item), &to_card(item)->sim.name, most, page, count);	\
-}
-
-KNOB_STORE(jumper_open, 1)
-KNOB_STORE(loopback_plug, 1)
-KNOB_STORE(broken_lines, RD_LOOPBACK_LINES)
-KNOB_STORE(garbled_reads, U32_MAX)
-KNOB_STORE(garbled_writes, U32_MAX)
-
-CARD_SHOW(jumper_open, "%u", card->sim.jumper_open)
-CARD_SHOW(loopback_plug, "%u", card->sim.loopback_plug)
-CARD_SHOW(broken_lines, "%u", card->sim.broken_lines)
-CARD_SHOW(garbled_reads, "%u", card->sim.garbled_reads)
-CARD_SHOW(garbled_writes, "%u", card->sim.garbled_writes)
-
-CONFIGFS_ATTR(card_, jumper_open);
-CONFIGFS_ATTR(card_, loopback_plug);
-CONFIGFS_ATTR(card_, broken_lines);
-CONFIGFS_ATTR(card_, garbled_reads);
-CONFIGFS_ATTR(card_, garbled_writes);
-CONFIGFS_ATTR(card_, live);
-CONFIGFS_ATTR(card_, clock);
-CONFIGFS_ATTR(card_, link_speed);
-CONFIGFS_ATTR_RO(card_, elapsed_ns);
+SIM_NUMBER(item->card->sim, jumper_open, 1)
+SIM_NUMBER(item->card->sim, loopback_plug, 1)
+SIM_NUMBER(item->card->sim, broken_lines, RD_LOOPBACK_LINES)
+SIM_NUMBER(item->card->sim, garbled_reads, U32_MAX)
+SIM_NUMBER(item->card->sim, garbled_writes, U32_MAX)
 
 static struct configfs_attribute *card_attrs[] = {
-	&card_attr_live,
-	&card_attr_clock,
-	&card_attr_link_speed,
-	&card_attr_elapsed_ns,
-	&card_attr_jumper_open,
-	&card_attr_loopback_plug,
-	&card_attr_broken_lines,
-	&card_attr_garbled_reads,
-	&card_attr_garbled_writes,
+	SIM_ATTR_RW(live),
+	SIM_ATTR_RW(clock),
+	SIM_ATTR_RW(link_speed),
+	SIM_ATTR_RO(elapsed_ns),
+	SIM_ATTR_RW(jumper_open),
+	SIM_ATTR_RW(loopback_plug),
+	SIM_ATTR_RW(broken_lines),
+	SIM_ATTR_RW(garbled_reads),
+	SIM_ATTR_RW(garbled_writes),
 	NULL
 };
 
 static void release_card(struct config_item *item)
 {
-	struct card_item *card = to_card(item);
+	struct card_item *card = to_sim_item(item)->card;
 	unsigned int unit;
 
 	for (unit = 0; unit < RD_CARD_UNITS; unit++)
@@ -184,6 +134,25 @@ static const struct config_item_type card_type = {
 	.ct_owner = THIS_MODULE,
 };
 
+/* Nobody can read configfs after a shutdown, so log the state that each drive is left in. */
+static int report_at_shutdown(struct notifier_block *block, unsigned long action, void *unused)
+{
+	struct card_item *card = container_of(block, struct card_item, shutdown);
+	unsigned int unit;
+
+	lock_card(card);
+	for (unit = 0; unit < RD_CARD_UNITS; unit++) {
+		const struct sim_drive *drive = &card->sim.drives[unit];
+
+		if (drive->plugged)
+			pr_warn("%s/%u: left on cylinder %u, %s\n", drive->card_name, unit,
+				drive->cylinder,
+				sim_is_spinning(drive, card->sim.now) ? "spinning" : "stopped");
+	}
+	unlock_card(card);
+	return NOTIFY_DONE;
+}
+
 static struct config_group *make_card(struct config_group *root, const char *name)
 {
 	static const char *const unit_names[RD_CARD_UNITS] = { "0", "1", "2", "3" };
@@ -194,25 +163,31 @@ static struct config_group *make_card(struct config_group *root, const char *nam
 		return ERR_PTR(-ENOMEM);
 	mutex_init(&card->power_lock);
 	mutex_init(&card->sim.lock);
-	config_group_init_type_name(&card->group, name, &card_type);
+	card->item.card = card;
+	config_group_init_type_name(&card->item.group, name, &card_type);
 	for (i = 0; i < RD_CARD_UNITS; i++) {
-		struct unit_item *unit = &card->units[i];
+		struct sim_item *unit = &card->units[i];
 
 		unit->card = card;
 		unit->drive = &card->sim.drives[i];
 		config_group_init_type_name(&unit->group, unit_names[i], &sim_unit_type);
-		configfs_add_default_group(&unit->group, &card->group);
+		configfs_add_default_group(&unit->group, &card->item.group);
 	}
-	return &card->group;
+	/* The report must come after the driver has parked the drives. */
+	card->shutdown.priority = INT_MIN;
+	card->shutdown.notifier_call = report_at_shutdown;
+	register_reboot_notifier(&card->shutdown);
+	return &card->item.group;
 }
 
 static void drop_card(struct config_group *root, struct config_item *item)
 {
-	struct card_item *card = to_card(item);
+	struct card_item *card = to_sim_item(item)->card;
 
+	unregister_reboot_notifier(&card->shutdown);
 	if (card->link)
 		power_off(card);
-	configfs_remove_default_groups(&card->group);
+	configfs_remove_default_groups(&card->item.group);
 	config_item_put(item);
 }
 

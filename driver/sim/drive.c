@@ -5,57 +5,53 @@
 #include "sim.h"
 
 #define NOISE_SEED	1980
-#define DISKOS_BIT_NS	120
 #define FACTORY_PITCH	560
 
-/* The caller then does what the real drive would do. */
-void sim_violation(struct sim_drive *drive, const char *rule)
+/*
+ * Counts and logs a violation of @rule, and returns true. The caller then does what the real
+ * drive would do. A check that has passed gives a NULL @rule, for which this returns false.
+ */
+bool sim_violation(struct sim_drive *drive, const char *rule)
 {
+	if (!rule)
+		return false;
 	drive->violations++;
 	drive->last_violation = rule;
 	pr_notice_ratelimited("%s/%u: protocol violation: %s\n", drive->card_name, drive->unit,
 			      rule);
+	return true;
 }
 
-const char *sim_medium_misfit(const struct sim_drive *drive)
+/* A generic NRZ model takes its speed from the medium, as it does its geometry. */
+const char *sim_fit_hard_disk(struct sim_drive *drive)
 {
+	const struct retrodisk_medium *header = &drive->header;
+	u32 bits = le32_to_cpu(header->track_bytes) * 8, rpm = le32_to_cpu(header->rpm);
+
 	if (!drive->medium)
 		return drive->cylinders ? NULL : "this model needs a medium for its geometry";
-	if (!!drive->model->floppy != rd_medium_is_floppy(&drive->header))
+	if (!drive->model->cylinders && header->sector_pitch) {
+		drive->bit_ns = DIV_ROUND_CLOSEST_ULL(60ULL * NSEC_PER_SEC, rpm * bits);
+		drive->revolution_ns = drive->bit_ns * bits;
+	}
+	if (le32_to_cpu(header->version) != RETRODISK_MEDIUM_VERSION ||
+	    sim_is_nrz(drive) != !!header->sector_pitch ||
+	    (sim_is_nrz(drive) && bits != sim_track_bits(drive)))
 		return "the medium is for another kind of drive";
-	/* A floppy drive reads as much of a disk as it can reach. */
-	if (drive->model->floppy)
-		return NULL;
-	if (sim_gives_nrz(drive) != !!drive->header.sector_pitch ||
-	    (sim_gives_nrz(drive) &&
-	     le32_to_cpu(drive->header.track_bytes) * 8 != sim_track_bits(drive)))
-		return "the medium is for another kind of drive";
-	if (le32_to_cpu(drive->header.cylinders) > drive->cylinders ||
-	    le32_to_cpu(drive->header.heads) > drive->heads)
+	if (le32_to_cpu(header->cylinders) > drive->cylinders ||
+	    le32_to_cpu(header->heads) > drive->heads)
 		return "the medium has more cylinders or heads than the drive";
 	return NULL;
 }
 
-static void set_spindle(struct sim_drive *drive)
-{
-	u32 bits = le32_to_cpu(drive->header.track_bytes) * 8, rpm = le32_to_cpu(drive->header.rpm);
-
-	drive->revolution_ns = drive->model->revolution_ns;
-	drive->bit_ns = drive->model->bit_ns ?: DISKOS_BIT_NS;
-	if (drive->model->floppy && drive->knobs.rpm)
-		drive->revolution_ns = div_u64(60ULL * NSEC_PER_SEC,
-					       max_t(u32, drive->knobs.rpm, RD_MIN_FLOPPY_RPM));
-	if (drive->model->cylinders || !drive->header.sector_pitch)
-		return;
-	drive->bit_ns = DIV_ROUND_CLOSEST_ULL(60ULL * NSEC_PER_SEC, rpm * bits);
-	drive->revolution_ns = drive->bit_ns * bits;
-}
-
-/* It gets its power from sim_drive_follow_power(). */
+/*
+ * Plugs in a drive whose model is set. The drive has no power until sim_drive_update().
+ * Returns -EMEDIUMTYPE if the medium does not fit it, or -ENOMEM.
+ */
 int sim_drive_install(struct sim_drive *drive, const char *card_name, unsigned int unit)
 {
 	const struct sim_model *model = drive->model;
-	const char *flaw;
+	const char *problem;
 
 	memset_startat(drive, 0, card_name);
 	drive->card_name = card_name;
@@ -63,10 +59,11 @@ int sim_drive_install(struct sim_drive *drive, const char *card_name, unsigned i
 	drive->cylinders = model->cylinders ?: le32_to_cpu(drive->header.cylinders);
 	drive->heads = model->heads ?: le32_to_cpu(drive->header.heads);
 	drive->up_at = SIM_NEVER;
-	set_spindle(drive);
-	flaw = sim_medium_misfit(drive);
-	if (flaw) {
-		pr_err("%s/%u: %s\n", card_name, unit, flaw);
+	drive->revolution_ns = model->revolution_ns;
+	drive->bit_ns = model->bit_ns;
+	problem = model->pins->fit_medium(drive);
+	if (problem) {
+		pr_err("%s/%u: %s\n", card_name, unit, problem);
 		return -EMEDIUMTYPE;
 	}
 	prandom_seed_state(&drive->random, NOISE_SEED + unit);
@@ -74,6 +71,7 @@ int sim_drive_install(struct sim_drive *drive, const char *card_name, unsigned i
 	return drive->plugged ? 0 : -ENOMEM;
 }
 
+/* Unplugs the drive, if it is plugged in. The medium and the counters stay. */
 void sim_drive_uninstall(struct sim_drive *drive)
 {
 	drive->plugged = false;
@@ -82,7 +80,7 @@ void sim_drive_uninstall(struct sim_drive *drive)
 }
 
 /* Acts on a change of the knob "unpowered", and on the passing of time. */
-void sim_drive_follow_power(struct sim_drive *drive, u64 now, u32 lines)
+void sim_drive_update(struct sim_drive *drive, u64 now, u32 lines)
 {
 	if (drive->powered && drive->model->pins->advance)
 		drive->model->pins->advance(drive, now);
@@ -96,7 +94,7 @@ void sim_drive_follow_power(struct sim_drive *drive, u64 now, u32 lines)
 	if (!drive->powered)
 		return;
 	drive->model->pins->power_on(drive, now);
-	/* A drive that wakes to these lines has seen no edges on them. */
+	/* Lines that are already asserted at power-on must not count as edges. */
 	drive->lines = lines & ~drive->model->pins->shared_lines;
 	drive->selected = drive->model->pins->is_selected(drive, lines);
 	sim_drive_set_lines(drive, now, lines);
@@ -107,7 +105,7 @@ bool sim_selected_by_line(const struct sim_drive *drive, u32 lines)
 	return lines & BIT(drive->unit);
 }
 
-/* Most of a drive's receivers are gated by its selection. */
+/* Applies new @lines on the cable. Most of a drive's receivers are gated by its selection. */
 void sim_drive_set_lines(struct sim_drive *drive, u64 now, u32 lines)
 {
 	const struct sim_pins *pins = drive->model->pins;
@@ -143,23 +141,23 @@ u32 sim_write_to_read_ns(const struct sim_drive *drive)
 {
 	const struct sim_model *model = drive->model;
 
-	return max_t(u32, model->pins->write_to_read_ns,
-		     model->floppy ? model->floppy->erase_us * NSEC_PER_USEC : 0);
+	return max_t(u32, model->pins->write_to_read_ns, model->erase_us * NSEC_PER_USEC);
 }
 
-/* The rule that reading now would break, or NULL. */
-const char *sim_read_flaw(const struct sim_drive *drive, u64 now)
+/* Returns the rule that reading now would break, or NULL. */
+const char *sim_check_read(const struct sim_drive *drive, u64 now)
 {
 	if (drive->written_until && now < drive->written_until + sim_write_to_read_ns(drive))
 		return "read too soon after a write";
-	return drive->model->pins->transfer_flaw(drive, now);
+	return drive->model->pins->check_transfer(drive, now);
 }
 
-/* The sector length that a DISKOS drive is set to. */
-u32 sim_switches(const struct sim_drive *drive)
+/* Returns the sector length, in bytes, that a DISKOS drive's switches are set to. */
+u32 sim_sector_switches(const struct sim_drive *drive)
 {
-	return drive->knobs.sector_pitch ?: le32_to_cpu(drive->header.sector_pitch) ?:
-	       FACTORY_PITCH;
+	if (drive->knobs.sector_pitch)
+		return drive->knobs.sector_pitch;
+	return le32_to_cpu(drive->header.sector_pitch) ?: FACTORY_PITCH;
 }
 
 u64 sim_spin_up_ns(const struct sim_drive *drive)
@@ -167,6 +165,7 @@ u64 sim_spin_up_ns(const struct sim_drive *drive)
 	return (u64)(drive->knobs.spin_up_ms ?: drive->model->spin_up_ms) * NSEC_PER_MSEC;
 }
 
+/* Stops the spindle at once, and keeps the count of its revolutions. */
 void sim_spin_down(struct sim_drive *drive, u64 now)
 {
 	if (now > drive->up_at)
@@ -174,7 +173,10 @@ void sim_spin_down(struct sim_drive *drive, u64 now)
 	drive->up_at = SIM_NEVER;
 }
 
-/* Where a voice coil lands, or -1 on a fault. It counts tracks, so it misses a slip. */
+/*
+ * Counts a seek, and returns the cylinder on which a voice coil ends it, or -1 on a seek fault.
+ * The servo only counts tracks, so the drive does not notice a slip.
+ */
 int sim_servo_seek(struct sim_drive *drive, int distance)
 {
 	int landing = (int)drive->cylinder + distance;
@@ -187,7 +189,7 @@ int sim_servo_seek(struct sim_drive *drive, int distance)
 	return landing;
 }
 
-/* With eight bits of fraction. */
+/* Returns the square root with eight bits of fraction. */
 static u32 root(u32 distance)
 {
 	return int_sqrt(distance << 16);
@@ -199,8 +201,8 @@ static u32 interpolate(u32 x, u32 from, u32 from_us, u32 to, u32 to_us)
 }
 
 /*
- * Settling included. The curve passes through the manual's three figures: it
- * is a root while the coil accelerates, and a line once it coasts.
+ * Returns the time of a seek, with settling. The curve passes through the manual's three
+ * figures: it is a root while the coil accelerates, and a line once it coasts.
  */
 u64 sim_seek_ns(const struct sim_drive *drive, u32 distance)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The medium file, read and written a track at a time. What it lacks is blank. */
+/* The medium file, read and written a track at a time. A track that it lacks is blank. */
 #include <linux/file.h>
 #include <linux/fs.h>
 
@@ -19,7 +19,10 @@ static int write_whole(struct file *file, const void *buffer, size_t bytes, loff
 	return put == bytes ? 0 : put < 0 ? put : -ENOSPC;
 }
 
-/* Takes a reference of its own to @file. */
+/*
+ * Reads the header and flaws of @file, and takes a reference to it. Returns -EMEDIUMTYPE if the
+ * file is no valid medium, and the old medium then stays in.
+ */
 int sim_medium_insert(struct sim_drive *drive, struct file *file)
 {
 	struct retrodisk_medium header = {};
@@ -56,7 +59,7 @@ void sim_medium_eject(struct sim_drive *drive)
 	memset(&drive->header, 0, sizeof(drive->header));
 }
 
-/* With the one that was to follow it. */
+/* Ejects the medium, and drops the one that waits for the knob swap_cells. */
 void sim_medium_remove(struct sim_drive *drive)
 {
 	sim_medium_eject(drive);
@@ -65,12 +68,10 @@ void sim_medium_remove(struct sim_drive *drive)
 	drive->next_medium = NULL;
 }
 
-/* The one under the heads. */
+/* Returns the medium's cylinder under the heads. A 96 tpi drive steps twice for a 48 tpi track. */
 u32 sim_medium_cylinder(const struct sim_drive *drive)
 {
-	const struct sim_floppy_model *floppy = drive->model->floppy;
-
-	if (!floppy || !floppy->tpi || floppy->tpi != 2 * drive->header.floppy.tpi)
+	if (!drive->model->tpi || drive->model->tpi != 2 * drive->header.floppy.tpi)
 		return drive->cylinder;
 	return drive->cylinder % 2 ? SIM_BETWEEN_TRACKS : drive->cylinder / 2;
 }
@@ -80,7 +81,7 @@ bool sim_medium_is_writable(const struct sim_drive *drive)
 	return drive->medium && (drive->medium->f_mode & FMODE_WRITE);
 }
 
-/* With a read-only medium, the change lasts as long as the medium is in. */
+/* Saves the header and the flaws. On a read-only medium, a change lasts until it is ejected. */
 int sim_medium_save_header(struct sim_drive *drive)
 {
 	size_t flaw_bytes = le32_to_cpu(drive->header.flaw_count) * sizeof(*drive->flaws);
@@ -101,7 +102,7 @@ static bool has_slot(const struct sim_drive *drive)
 	       drive->surface.head < le32_to_cpu(drive->header.heads);
 }
 
-/* Fills in drive->surface, which has its place set and is otherwise blank. */
+/* Reads a track into drive->surface, which has its cylinder and head set and is otherwise blank. */
 int sim_medium_load(struct sim_drive *drive)
 {
 	struct sim_surface *surface = &drive->surface;
@@ -119,8 +120,9 @@ int sim_medium_load(struct sim_drive *drive)
 		return -EUCLEAN;
 
 	splices = le32_to_cpu(track.splice_count);
-	err = read_whole(drive->medium, surface->splices, splices * sizeof(__le32), &at) ?:
-	      read_whole(drive->medium, surface->data, rd_medium_data_bytes(&track), &at);
+	err = read_whole(drive->medium, surface->splices, splices * sizeof(__le32), &at);
+	if (!err)
+		err = read_whole(drive->medium, surface->data, rd_medium_data_bytes(&track), &at);
 	if (err)
 		return err;
 	le32_to_cpu_array(surface->splices, splices);
@@ -131,7 +133,7 @@ int sim_medium_load(struct sim_drive *drive)
 	return 0;
 }
 
-/* The surface is one revolution, and is to be loaded again afterwards. */
+/* Saves drive->surface, which must be one revolution long and must be reloaded afterwards. */
 int sim_medium_save(struct sim_drive *drive)
 {
 	struct sim_surface *surface = &drive->surface;
@@ -151,7 +153,7 @@ int sim_medium_save(struct sim_drive *drive)
 		return -EROFS;
 	if (surface->cylinder == SIM_BETWEEN_TRACKS)
 		return -EFBIG;
-	/* A medium that stops early can grow; the heads fix where the slots are. */
+	/* A medium can gain cylinders, but not heads, whose number sets where the slots lie. */
 	if (surface->cylinder >= le32_to_cpu(drive->header.cylinders)) {
 		drive->header.cylinders = cpu_to_le32(surface->cylinder + 1);
 		err = sim_medium_save_header(drive);
@@ -162,7 +164,10 @@ int sim_medium_save(struct sim_drive *drive)
 		return -EFBIG;
 	cpu_to_le32_array(surface->splices, surface->splice_count);
 	err = write_whole(drive->medium, &track, sizeof(track), &at);
-	return err ?: write_whole(drive->medium, surface->splices,
-				  surface->splice_count * sizeof(__le32), &at) ?:
-	       write_whole(drive->medium, surface->data, rd_medium_data_bytes(&track), &at);
+	if (!err)
+		err = write_whole(drive->medium, surface->splices,
+				  surface->splice_count * sizeof(__le32), &at);
+	if (err)
+		return err;
+	return write_whole(drive->medium, surface->data, rd_medium_data_bytes(&track), &at);
 }

@@ -16,7 +16,7 @@
 #define T_RST_NS	(100 * NSEC_PER_MSEC)
 
 #define BRAKE_NS	(30ULL * NSEC_PER_SEC)
-#define GIVE_UP_NS	(120ULL * NSEC_PER_SEC)
+#define SPIN_UP_TIMEOUT_NS	(120ULL * NSEC_PER_SEC)
 /* The manuals give no figure for these two. */
 #define COMMAND_NS	(100 * NSEC_PER_USEC)
 #define RESTORE_NS	(50 * NSEC_PER_MSEC)
@@ -39,7 +39,7 @@ static void priam_power_on(struct sim_drive *drive, u64 now)
 	drive->priam = (struct sim_priam) { .status = WRITE_PROTECT };
 }
 
-/* Table 10.3-1: a line that it does not need is ignored, and an unused code is head 0. */
+/* Table 10.3-1: the drive ignores a line that it does not need, and an unused code is head 0. */
 static u32 priam_selected_head(const struct sim_drive *drive)
 {
 	u32 head = FIELD_GET(RD_OUT_HEAD, drive->lines) & (roundup_pow_of_two(drive->heads) - 1);
@@ -68,14 +68,14 @@ static bool is_ready(const struct sim_drive *drive, u64 now)
 	return status_now(drive, now) & READY;
 }
 
-static void be_busy(struct sim_priam *priam, u64 until, u8 meanwhile, u8 afterwards)
+static void set_busy(struct sim_priam *priam, u64 until, u8 while_busy, u8 afterwards)
 {
 	priam->busy_until = until;
-	priam->busy_status = meanwhile;
+	priam->busy_status = while_busy;
 	priam->status = afterwards;
 }
 
-static void land_on(struct sim_drive *drive, u32 cylinder, u64 when, u8 faults)
+static void move_heads(struct sim_drive *drive, u32 cylinder, u64 when, u8 faults)
 {
 	struct sim_priam *priam = &drive->priam;
 	u8 status = faults | (priam->status & DRIVE_FAULT);
@@ -88,26 +88,27 @@ static void land_on(struct sim_drive *drive, u32 cylinder, u64 when, u8 faults)
 		status |= CYLINDER_ZERO;
 	drive->cylinder = cylinder;
 	priam->address = cylinder;
-	be_busy(priam, when, WHILE_HEADS_BUSY, status);
+	set_busy(priam, when, WHILE_HEADS_BUSY, status);
 }
 
 static void restore(struct sim_drive *drive, u64 now, u8 faults)
 {
-	land_on(drive, 0, now + RESTORE_NS + sim_seek_ns(drive, drive->cylinder), faults);
+	move_heads(drive, 0, now + RESTORE_NS + sim_seek_ns(drive, drive->cylinder), faults);
 }
 
 static void sequence_up(struct sim_drive *drive, u64 now)
 {
 	struct sim_priam *priam = &drive->priam;
 
-	drive->sector_pitch = sim_switches(drive);
+	drive->sector_pitch = sim_sector_switches(drive);
 	if (drive->up_at != SIM_NEVER) {
 		restore(drive, now, 0);
 	} else if (drive->knobs.never_ready) {
-		be_busy(priam, now + GIVE_UP_NS, WHILE_SPINDLE_BUSY, WRITE_PROTECT | DRIVE_FAULT);
+		set_busy(priam, now + SPIN_UP_TIMEOUT_NS, WHILE_SPINDLE_BUSY,
+			 WRITE_PROTECT | DRIVE_FAULT);
 	} else {
 		drive->up_at = now + sim_spin_up_ns(drive);
-		land_on(drive, 0, drive->up_at, 0);
+		move_heads(drive, 0, drive->up_at, 0);
 		priam->busy_status = WHILE_SPINDLE_BUSY;
 	}
 }
@@ -117,8 +118,8 @@ static void sequence_down(struct sim_drive *drive, u64 now)
 	u64 takes = drive->up_at == SIM_NEVER ? COMMAND_NS : BRAKE_NS;
 
 	sim_spin_down(drive, now);
-	be_busy(&drive->priam, now + takes, WHILE_SPINDLE_BUSY,
-		WRITE_PROTECT | (drive->priam.status & DRIVE_FAULT));
+	set_busy(&drive->priam, now + takes, WHILE_SPINDLE_BUSY,
+		 WRITE_PROTECT | (drive->priam.status & DRIVE_FAULT));
 }
 
 static void seek(struct sim_drive *drive, u64 now)
@@ -131,20 +132,20 @@ static void seek(struct sim_drive *drive, u64 now)
 		restore(drive, now + sim_seek_ns(drive, drive->cylinders - 1), SEEK_FAULT);
 		return;
 	}
-	land_on(drive, priam->target,
-		now + (distance ? sim_seek_ns(drive, abs(distance)) : COMMAND_NS),
-		priam->status & SEEK_FAULT);
+	move_heads(drive, priam->target,
+		   now + (distance ? sim_seek_ns(drive, abs(distance)) : COMMAND_NS),
+		   priam->status & SEEK_FAULT);
 	drive->cylinder = landing;
 }
 
-/* The manuals say that it clears the two bits, so READY waits for a Restore. */
+/* The manuals say only that Fault Reset clears the two fault bits, so READY needs a Restore. */
 static void fault_reset(struct sim_drive *drive, u64 now)
 {
-	be_busy(&drive->priam, now + COMMAND_NS, WHILE_HEADS_BUSY,
-		drive->priam.status & ~(DRIVE_FAULT | SEEK_FAULT));
+	set_busy(&drive->priam, now + COMMAND_NS, WHILE_HEADS_BUSY,
+		 drive->priam.status & ~(DRIVE_FAULT | SEEK_FAULT));
 }
 
-static void give_parameter(struct sim_drive *drive, u64 now, u16 value)
+static void report_parameter(struct sim_drive *drive, u64 now, u16 value)
 {
 	struct sim_priam *priam = &drive->priam;
 
@@ -153,7 +154,7 @@ static void give_parameter(struct sim_drive *drive, u64 now, u16 value)
 		return;
 	}
 	priam->address = value & GENMASK(10, 0);
-	be_busy(priam, now + COMMAND_NS, WHILE_HEADS_BUSY, priam->status & ~READY);
+	set_busy(priam, now + COMMAND_NS, WHILE_HEADS_BUSY, priam->status & ~READY);
 }
 
 static void reject(struct sim_drive *drive, const char *rule)
@@ -188,10 +189,10 @@ static void execute(struct sim_drive *drive, u64 now, u8 command)
 		fault_reset(drive, now);
 		break;
 	case 0x10:
-		give_parameter(drive, now, drive->knobs.drive_id ?: drive->model->drive_id);
+		report_parameter(drive, now, drive->knobs.drive_id ?: drive->model->drive_id);
 		break;
 	case 0x11:
-		give_parameter(drive, now, drive->sector_pitch);
+		report_parameter(drive, now, drive->sector_pitch);
 		break;
 	default:
 		reject(drive, "no such command");
@@ -221,7 +222,7 @@ static void require(struct sim_drive *drive, bool kept, const char *rule)
 {
 	if (kept)
 		return;
-	drive->priam.load_spoiled = true;
+	drive->priam.load_invalid = true;
 	sim_violation(drive, rule);
 }
 
@@ -234,7 +235,7 @@ static void strobes_end(struct sim_drive *drive, u64 now, u32 before, u32 ended)
 		require(drive, (before & RD_OUT_PRIAM_DRIVE_BUS) && now - priam->bus_at >= T_DW_NS,
 			"data not set up for WR");
 		priam->wr_at = now;
-		if (!priam->load_spoiled)
+		if (!priam->load_invalid)
 			load_register(drive, now, before);
 	}
 	if (ended & RD_OUT_PRIAM_RD) {
@@ -271,7 +272,7 @@ static void strobes_begin(struct sim_drive *drive, u64 now, u32 begun)
 	struct sim_priam *priam = &drive->priam;
 
 	if (begun & RD_OUT_PRIAM_WR) {
-		priam->load_spoiled = false;
+		priam->load_invalid = false;
 		require(drive, since(now, priam->wr_at, T_RV_NS), "no recovery time between loads");
 		priam->wr_at = now;
 	}
@@ -290,7 +291,7 @@ static void strobes_begin(struct sim_drive *drive, u64 now, u32 begun)
 	}
 }
 
-/* In this order, lines that change together break their set-up and hold times. */
+/* The order of these calls makes lines that change together break their set-up and hold times. */
 static void priam_lines_changed(struct sim_drive *drive, u64 now, u32 changed)
 {
 	strobes_end(drive, now, drive->lines ^ changed, changed & ~drive->lines);
@@ -315,7 +316,7 @@ static u32 priam_read_lines(struct sim_drive *drive, u64 now)
 	return FIELD_PREP(RD_IN_PRIAM_BUS, bus) | (is_ready(drive, now) ? RD_IN_READY : 0);
 }
 
-static const char *priam_transfer_flaw(const struct sim_drive *drive, u64 now)
+static const char *priam_check_transfer(const struct sim_drive *drive, u64 now)
 {
 	if (!is_ready(drive, now))
 		return "a gate while not READY";
@@ -333,12 +334,13 @@ const struct sim_pins sim_priam_pins = {
 	.cable = RD_CABLE_PRIAM,
 	.lock_ns = 9000,
 	.write_to_read_ns = 13000,
+	.fit_medium = sim_fit_hard_disk,
 	.is_selected = sim_selected_by_line,
 	.power_on = priam_power_on,
 	.lines_changed = priam_lines_changed,
 	.read_lines = priam_read_lines,
 	.selected_head = priam_selected_head,
-	.transfer_flaw = priam_transfer_flaw,
+	.check_transfer = priam_check_transfer,
 	.is_protected = priam_is_protected,
 	.raise_fault = priam_raise_fault,
 };

@@ -59,7 +59,7 @@ static void next_state(struct sim_card *card, u64 clock)
 		      max(list_value(card, RD_GATE_HUNT(field)), lock) - lock);
 		break;
 	case SIM_GATE_HUNT:
-		/* With no field to time them from, the later ones are left out. */
+		/* Later fields are timed from this one, which was not found, so skip them. */
 		capture->field = RD_GATE_LIST_FIELDS;
 		fallthrough;
 	case SIM_GATE_FIELD:
@@ -71,7 +71,7 @@ static void next_state(struct sim_card *card, u64 clock)
 	}
 }
 
-/* A mark never cuts a field short: its list waits for the one in hand. */
+/* A mark never cuts a field short: its gate list waits for the current one to end. */
 static void queue_list(struct sim_card *card, u64 clock, u8 list)
 {
 	struct sim_capture *capture = &card->capture;
@@ -82,24 +82,23 @@ static void queue_list(struct sim_card *card, u64 clock, u8 list)
 		capture->clocks_left = 0;
 }
 
-static void take_mark(struct sim_card *card, u64 clock, bool index)
+static void handle_mark(struct sim_card *card, u64 clock, bool index)
 {
 	struct sim_capture *capture = &card->capture;
 
-	if (!(card->status & RD_STATUS_OVERRUN))
-		sim_capture_mark(capture, capture->fill * 8 + capture->shifted, index);
+	sim_capture_mark(card, capture->fill * 8 + capture->shifted, index);
 	if (index)
 		queue_list(card, clock, RD_REG_GATE_INDEX);
 	if (!index || card->registers[RD_REG_CABLE] == RD_CABLE_SMD)
 		capture->delayed_mark = clock + sim_register16(card, RD_REG_MARK_DELAY);
 }
 
-/* Takes at most @most bits, and returns how many. Invalid ones are stored as zeros. */
-static u32 take_bits(struct sim_card *card, u64 clock, u32 most)
+/* Samples at most @limit bits, and returns how many. Invalid bits are stored as zeros. */
+static u32 sample_bits(struct sim_card *card, u64 clock, u32 limit)
 {
 	struct sim_capture *capture = &card->capture;
 	enum sim_gate_state state = capture->state;
-	u32 count = state == SIM_GATE_HUNT ? 1 : min(most, capture->clocks_left);
+	u32 count = state == SIM_GATE_HUNT ? 1 : min(limit, capture->clocks_left);
 	u32 bits = 0;
 
 	if (state != SIM_GATE_IDLE && state != SIM_GATE_PAUSE)
@@ -112,6 +111,7 @@ static u32 take_bits(struct sim_card *card, u64 clock, u32 most)
 	return count;
 }
 
+/* Runs the gate lists between two times, and stores the bits and the marks. */
 void sim_sample_nrz(struct sim_card *card, u64 from, u64 to)
 {
 	struct sim_capture *capture = &card->capture;
@@ -127,7 +127,7 @@ void sim_sample_nrz(struct sim_card *card, u64 from, u64 to)
 		u64 until;
 
 		if (clock == mark) {
-			take_mark(card, clock, index);
+			handle_mark(card, clock, index);
 			mark = sim_next_mark(capture->drive, clock + 1, &index);
 		}
 		if (clock == capture->delayed_mark)
@@ -138,6 +138,6 @@ void sim_sample_nrz(struct sim_card *card, u64 from, u64 to)
 		until = min3(end, mark, clock + MAX_RUN_BITS);
 		if (capture->delayed_mark > clock)
 			until = min(until, capture->delayed_mark);
-		clock += take_bits(card, clock, until - clock);
+		clock += sample_bits(card, clock, until - clock);
 	}
 }

@@ -8,13 +8,13 @@
 
 #define FIRST_MARK_BITS	(36 * 8)
 
-/* The first mark at or after @clock. A remainder too short for a sector has none. */
+/* Returns the first mark at or after @clock. A remainder too short for a sector has none. */
 u64 sim_next_mark(const struct sim_drive *drive, u64 clock, bool *index)
 {
 	u32 pitch = drive->sector_pitch * 8, track_bits = sim_track_bits(drive);
-	u32 angle, mark = drive->model->pins->index_is_sector ? pitch : FIRST_MARK_BITS;
+	u32 mark = drive->model->pins->index_is_sector ? pitch : FIRST_MARK_BITS;
+	u32 angle = sim_phase(clock, track_bits);
 
-	div_u64_rem(clock, track_bits, &angle);
 	if (angle > mark)
 		mark += roundup(angle - mark, pitch);
 	*index = !angle || mark + pitch > track_bits;
@@ -23,24 +23,23 @@ u64 sim_next_mark(const struct sim_drive *drive, u64 clock, bool *index)
 	return clock - angle + mark;
 }
 
-/* A flaw in a gap misleads the best of hosts, so that is not held against it. */
+/* A flaw in a gap can mislead a correct host, so a pass with flaws counts no violation. */
 static void garble(struct sim_drive *drive, const char *rule)
 {
-	if (!drive->separator.garbled && !drive->spoiled_count)
+	if (!drive->separator.garbled && !drive->active_flaw_count)
 		sim_violation(drive, rule);
 	drive->separator.garbled = true;
 }
 
+/* Checks that the drive may be read at @clock, and starts the separator locking. */
 void sim_raise_read_gate(struct sim_drive *drive, u64 clock)
 {
-	const char *flaw = sim_read_flaw(drive, clock * drive->bit_ns);
+	bool too_early = sim_violation(drive, sim_check_read(drive, clock * drive->bit_ns));
 
 	drive->separator = (struct sim_separator) {
-		.garbled = drive->noisy || flaw,
+		.garbled = drive->noisy || too_early,
 		.locked_at = clock + drive->model->pins->lock_ns / drive->bit_ns,
 	};
-	if (flaw)
-		sim_violation(drive, flaw);
 }
 
 static bool splice_within(struct sim_separator *separator, const struct sim_surface *surface,
@@ -54,8 +53,8 @@ static bool splice_within(struct sim_separator *separator, const struct sim_surf
 	return false;
 }
 
-/* Of @count bits from @at on, with the first in the highest place. */
-static u32 spoiled_bits(const struct sim_drive *drive, u32 at, unsigned int count)
+/* Returns a mask of the flawed bits among @count from @at on. The first bit is the highest. */
+static u32 flawed_bits(const struct sim_drive *drive, u32 at, unsigned int count)
 {
 	u32 bits = 0;
 
@@ -63,7 +62,7 @@ static u32 spoiled_bits(const struct sim_drive *drive, u32 at, unsigned int coun
 		u32 run = min(count, 8 - at % 8);
 
 		bits <<= run;
-		if (sim_is_spoiled(drive, at % sim_track_bits(drive) / 8))
+		if (sim_in_flaw(drive, at % sim_track_bits(drive) / 8))
 			bits |= BIT(run) - 1;
 		at += run;
 		count -= run;
@@ -71,29 +70,28 @@ static u32 spoiled_bits(const struct sim_drive *drive, u32 at, unsigned int coun
 	return bits;
 }
 
-/* The next @count bits, 1 to 32, under a high gate. They must not span the index. */
+/* Returns @count bits, 1 to 32, read with READ GATE high. They must not span the index. */
 u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count)
 {
 	const struct sim_surface *surface = sim_surface_under_head(drive);
 	struct sim_separator *separator = &drive->separator;
 	bool locking = clock < separator->locked_at;
-	u32 at, bits = 0, sound = 0;
+	u32 at = sim_phase(clock, surface->loop_ns / drive->bit_ns), bits = 0, intact = 0;
 
-	div_u64_rem(clock, surface->loop_ns / drive->bit_ns, &at);
 	if (at < surface->length)
 		bits = (get_unaligned_be64(surface->data + at / 8) << (at % 8)) >> (64 - count);
-	if (drive->spoiled_count)
-		bits ^= spoiled_bits(drive, at, count);
+	if (drive->active_flaw_count)
+		bits ^= flawed_bits(drive, at, count);
 
 	if (splice_within(separator, surface, at, count)) {
-		/* The bits before it are as they were, wherever this run began. */
+		/* The bits before the splice stay intact, wherever this run of bits began. */
 		if (!locking && !separator->garbled)
-			sound = surface->splices[separator->next_splice] - at;
+			intact = surface->splices[separator->next_splice] - at;
 		garble(drive, "READ GATE held across a write splice");
 	}
 	if (locking && bits >> (count - min_t(u64, count, separator->locked_at - clock)))
 		garble(drive, "READ GATE rose too close to data");
 	if (locking || separator->garbled)
-		return bits ^ (prandom_u32_state(&drive->random) >> (32 - count + sound));
+		return bits ^ (prandom_u32_state(&drive->random) >> (32 - count + intact));
 	return bits;
 }

@@ -7,7 +7,7 @@
 #define MIN_BUFFERED_NS		15000
 #define MAX_BUFFERED_NS		2900000
 #define MOTOR_OFF_TURNS		16
-/* The heads are anywhere at power-on. */
+/* The heads can be anywhere at power-on, so they do not start on track 0. */
 #define FIRST_CYLINDER		5
 
 static void shugart_power_on(struct sim_drive *drive, u64 now)
@@ -18,6 +18,7 @@ static void shugart_power_on(struct sim_drive *drive, u64 now)
 		.disk_at = drive->medium ? 0 : SIM_NEVER,
 		.changed = true,
 	};
+	drive->door_locked = false;
 	drive->cylinder = FIRST_CYLINDER;
 	drive->settled_at = now;
 }
@@ -39,7 +40,7 @@ static bool motor_is_wanted(const struct sim_drive *drive)
 	case SIM_MOTOR_BY_BOTH:
 		return line && drive->selected;
 	}
-	return drive->model->floppy->is_sa800 ? drive->selected : line;
+	return drive->model->is_sa800 ? drive->selected : line;
 }
 
 static void shugart_advance(struct sim_drive *drive, u64 now)
@@ -69,10 +70,10 @@ static void run_motor(struct sim_drive *drive, u64 now)
 	}
 }
 
-/* What the erase head has not passed yet stays untrimmed, and will not read. */
-static void cut_erase(struct sim_drive *drive, u64 now, const char *rule)
+/* The part of a write that the erase head has not passed stays untrimmed, and is unreadable. */
+static void interrupt_erase(struct sim_drive *drive, u64 now, const char *rule)
 {
-	u64 ends = drive->written_until + drive->model->floppy->erase_us * NSEC_PER_USEC;
+	u64 ends = drive->written_until + drive->model->erase_us * NSEC_PER_USEC;
 
 	if (!drive->written_until || now < drive->written_until || now >= ends)
 		return;
@@ -80,10 +81,10 @@ static void cut_erase(struct sim_drive *drive, u64 now, const char *rule)
 	sim_erase(drive, drive->written_until - (ends - now), ends - now);
 }
 
-/* The rule that a pulse now would break, or NULL. */
-static const char *pulse_flaw(const struct sim_drive *drive, u64 now, bool inward)
+/* Returns the rule that a step pulse now would break, or NULL. */
+static const char *check_step(const struct sim_drive *drive, u64 now, bool inward)
 {
-	const struct sim_floppy_model *model = drive->model->floppy;
+	const struct sim_model *model = drive->model;
 	const struct sim_floppy *floppy = &drive->floppy;
 	u64 period = now - floppy->pulse_at;
 
@@ -106,23 +107,21 @@ static const char *pulse_flaw(const struct sim_drive *drive, u64 now, bool inwar
 
 static void step_pulse(struct sim_drive *drive, u64 now)
 {
-	const struct sim_floppy_model *model = drive->model->floppy;
+	const struct sim_model *model = drive->model;
 	struct sim_floppy *floppy = &drive->floppy;
 	bool inward = drive->lines & RD_OUT_SHUGART_INWARD, moving = now < drive->settled_at;
-	const char *flaw = pulse_flaw(drive, now, inward);
+	const char *broken_rule = check_step(drive, now, inward);
 	u64 step_ns = model->step_us * NSEC_PER_USEC;
 
-	cut_erase(drive, now, "STEP before the tunnel erase was over");
+	interrupt_erase(drive, now, "STEP before the tunnel erase was over");
 	floppy->pulse_at = now;
-	if (flaw) {
-		sim_violation(drive, flaw);
+	if (sim_violation(drive, broken_rule))
 		return;
-	}
 	if (!model->is_sa800 && now >= floppy->disk_at)
 		floppy->changed = false;
-	if (now - floppy->obeyed_at < drive->knobs.min_step_us * NSEC_PER_USEC)
+	if (now - floppy->accepted_at < drive->knobs.min_step_us * NSEC_PER_USEC)
 		return;
-	floppy->obeyed_at = now;
+	floppy->accepted_at = now;
 	floppy->inward = inward;
 	floppy->moved_at = max(now, floppy->moved_at + step_ns);
 	drive->settled_at = floppy->moved_at + step_ns +
@@ -137,7 +136,7 @@ static void step_pulse(struct sim_drive *drive, u64 now)
 		drive->cylinder += inward ? 1 : -1;
 }
 
-static u32 side_asked_for(const struct sim_drive *drive)
+static u32 requested_side(const struct sim_drive *drive)
 {
 	static const u32 lines[] = {
 		[SIM_SIDE_BY_LINE] = RD_OUT_SHUGART_SIDE,
@@ -149,12 +148,12 @@ static u32 side_asked_for(const struct sim_drive *drive)
 	       (drive->lines & (jumper == SIM_SIDE_BY_SELECT ? 2 << drive->unit : lines[jumper]));
 }
 
-/* Two index holes after the door has closed, or three on a two-sided disk. */
-static bool has_seen_holes(const struct sim_drive *drive, u64 now)
+/* The drive must sense two index holes after the door has closed, or three on a two-sided disk. */
+static bool index_holes_sensed(const struct sim_drive *drive, u64 now)
 {
 	u64 since = drive->floppy.disk_at;
 
-	/* One that was in before the power came has been seen to by the time a host asks. */
+	/* A disk that was in at power-on has been sensed by the time that a host asks. */
 	if (!since)
 		return true;
 	return now >= since &&
@@ -163,10 +162,8 @@ static bool has_seen_holes(const struct sim_drive *drive, u64 now)
 
 static void deselect(struct sim_drive *drive, u64 now)
 {
-	cut_erase(drive, now, "deselected before the tunnel erase was over");
-	drive->floppy.door_latched = drive->knobs.in_use_line &&
-				     (drive->lines & RD_OUT_SHUGART_IN_USE);
-	if (drive->model->floppy->is_sa800 && has_seen_holes(drive, now))
+	interrupt_erase(drive, now, "deselected before the tunnel erase was over");
+	if (drive->model->is_sa800 && index_holes_sensed(drive, now))
 		drive->floppy.changed = false;
 }
 
@@ -176,6 +173,10 @@ static void shugart_lines_changed(struct sim_drive *drive, u64 now, u32 changed)
 	bool step = drive->lines & SIM_LINE_STEP;
 	u32 selects = drive->lines & RD_OUT_SELECT;
 
+	/* The door lock follows IN USE while the drive is selected, and then keeps its state. */
+	if (drive->selected || (changed & RD_OUT_SELECT))
+		drive->door_locked = drive->knobs.in_use_line &&
+				     (drive->lines & RD_OUT_SHUGART_IN_USE);
 	if (!drive->selected && (changed & RD_OUT_SELECT))
 		deselect(drive, now);
 	run_motor(drive, now);
@@ -183,9 +184,8 @@ static void shugart_lines_changed(struct sim_drive *drive, u64 now, u32 changed)
 		return;
 	if (selects & (selects - 1))
 		sim_violation(drive, "two drives selected at once");
-	floppy->door_latched = drive->knobs.in_use_line && (drive->lines & RD_OUT_SHUGART_IN_USE);
-	if (side_asked_for(drive) != floppy->head) {
-		cut_erase(drive, now, "the side changed before the tunnel erase was over");
+	if (requested_side(drive) != floppy->head) {
+		interrupt_erase(drive, now, "the side changed before the tunnel erase was over");
 		floppy->head = !floppy->head;
 		floppy->side_at = now;
 	}
@@ -196,7 +196,7 @@ static void shugart_lines_changed(struct sim_drive *drive, u64 now, u32 changed)
 	if (!step && now - floppy->edge_at < MIN_PULSE_NS)
 		sim_violation(drive, "STEP pulse too short");
 	floppy->edge_at = now;
-	if (step != drive->model->floppy->steps_on_trailing_edge)
+	if (step != drive->model->steps_on_trailing_edge)
 		step_pulse(drive, now);
 }
 
@@ -204,15 +204,15 @@ static bool is_ready(const struct sim_drive *drive, u64 now)
 {
 	if (drive->knobs.ready_lost)
 		return false;
-	if (drive->model->floppy->eight_inch)
-		return has_seen_holes(drive, now) &&
+	if (drive->model->eight_inch)
+		return index_holes_sensed(drive, now) &&
 		       drive->floppy.head < le32_to_cpu(drive->header.heads);
 	if (drive->knobs.ready_line == SIM_READY_WHEN_TURNING)
 		return now >= drive->up_at && now - drive->up_at >= 2ULL * drive->revolution_ns;
 	return drive->knobs.ready_line == SIM_READY_ALWAYS;
 }
 
-/* A file that cannot be written is a disk with its notch set. */
+/* A file that cannot be written is a disk that is write protected. */
 static bool shugart_is_protected(const struct sim_drive *drive)
 {
 	return drive->knobs.write_protect || !sim_medium_is_writable(drive);
@@ -224,8 +224,8 @@ static u32 shugart_read_lines(struct sim_drive *drive, u64 now)
 	bool ready = is_ready(drive, now);
 	u32 lines = ready ? RD_IN_READY : 0;
 
-	/* On MLC 0 it does not wait for the motor. */
-	if (drive->model->floppy->is_sa800 && ready && now >= drive->settled_at &&
+	/* On MLC 0, TRUE READY does not wait for the motor. */
+	if (drive->model->is_sa800 && ready && now >= drive->settled_at &&
 	    !drive->knobs.stuck_busy && (now >= drive->up_at || drive->knobs.mlc_0))
 		lines |= RD_IN_SHUGART_TRUE_READY;
 	if (!drive->cylinder && now >= floppy->moved_at)
@@ -245,8 +245,8 @@ static u32 shugart_selected_head(const struct sim_drive *drive)
 	return drive->floppy.head;
 }
 
-/* Listening to a drive whose disk is not in yet is how a host finds that out. */
-static const char *shugart_transfer_flaw(const struct sim_drive *drive, u64 now)
+/* A host detects a new disk by reading, so a disk that is not in yet is no violation. */
+static const char *shugart_check_transfer(const struct sim_drive *drive, u64 now)
 {
 	const struct sim_floppy *floppy = &drive->floppy;
 
@@ -256,12 +256,12 @@ static const char *shugart_transfer_flaw(const struct sim_drive *drive, u64 now)
 		return "read or write before the motor is at speed";
 	if (now < drive->settled_at)
 		return "read or write before the heads have settled";
-	if (now - floppy->side_at < drive->model->floppy->side_us * NSEC_PER_USEC)
+	if (now - floppy->side_at < drive->model->side_us * NSEC_PER_USEC)
 		return "read or write too soon after a change of side";
 	return NULL;
 }
 
-/* It has no fault line. */
+/* A floppy drive has no fault line. */
 static void shugart_raise_fault(struct sim_drive *drive)
 {
 }
@@ -270,12 +270,16 @@ const struct sim_pins sim_shugart_pins = {
 	.cable = RD_CABLE_SHUGART,
 	.shared_lines = RD_OUT_SHUGART_MOTOR | RD_OUT_SHUGART_IN_USE | RD_OUT_SHUGART_LOW_CURRENT,
 	.write_to_read_ns = 50000,
+	.mutes_after_write = true,
+	.reads_after_spin_up = true,
+	.removable = true,
+	.fit_medium = sim_fit_floppy,
 	.is_selected = shugart_is_selected,
 	.power_on = shugart_power_on,
 	.lines_changed = shugart_lines_changed,
 	.read_lines = shugart_read_lines,
 	.selected_head = shugart_selected_head,
-	.transfer_flaw = shugart_transfer_flaw,
+	.check_transfer = shugart_check_transfer,
 	.is_protected = shugart_is_protected,
 	.raise_fault = shugart_raise_fault,
 	.advance = shugart_advance,

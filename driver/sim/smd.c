@@ -27,7 +27,7 @@ static bool smd_is_selected(const struct sim_drive *drive, u32 lines)
 static void smd_power_on(struct sim_drive *drive, u64 now)
 {
 	drive->smd = (struct sim_smd) {};
-	drive->sector_pitch = sim_switches(drive);
+	drive->sector_pitch = sim_sector_switches(drive);
 }
 
 static bool is_ready(const struct sim_drive *drive, u64 now)
@@ -45,7 +45,7 @@ static bool on_cylinder(const struct sim_drive *drive, u64 now)
 	return seek_ended(drive, now) && !drive->smd.seek_error;
 }
 
-static void go_to_zero(struct sim_drive *drive, u64 from)
+static void return_to_zero(struct sim_drive *drive, u64 from)
 {
 	drive->settled_at = from + RESTORE_NS + sim_seek_ns(drive, drive->cylinder);
 	drive->cylinder = 0;
@@ -57,7 +57,7 @@ static void follow_spindle_lines(struct sim_drive *drive, u64 now)
 	if ((drive->lines & SPINDLE) != SPINDLE) {
 		sim_spin_down(drive, now);
 	} else if (drive->up_at == SIM_NEVER && !drive->knobs.never_ready) {
-		go_to_zero(drive, now);
+		return_to_zero(drive, now);
 		drive->up_at = now + sim_spin_up_ns(drive);
 	}
 }
@@ -76,7 +76,7 @@ static void seek(struct sim_drive *drive, u64 now, u32 target)
 	landing = sim_servo_seek(drive, distance);
 	if (landing < 0) {
 		drive->smd.seek_error = true;
-		go_to_zero(drive, now + BAD_ADDRESS_NS);
+		return_to_zero(drive, now + BAD_ADDRESS_NS);
 		return;
 	}
 	drive->cylinder = landing;
@@ -90,15 +90,15 @@ static void control(struct sim_drive *drive, u64 now, u32 bus)
 		drive->smd.fault = false;
 	if (!(bus & BIT(6)) || now < drive->up_at)
 		return;
-	go_to_zero(drive, now);
+	return_to_zero(drive, now);
 	drive->smd.error_until = drive->smd.seek_error ? now + REACTION_NS : 0;
 	drive->smd.seek_error = false;
 	drive->smd.head = 0;
-	/* A real one reads its switches only as power comes, which would be tedious here. */
-	drive->sector_pitch = sim_switches(drive);
+	/* A real drive reads its switches only at power-on. Here, RTZ saves the power cycle. */
+	drive->sector_pitch = sim_sector_switches(drive);
 }
 
-/* A tag acts as it ends, if it was whole. */
+/* A tag takes effect on its trailing edge, if it was long enough. */
 static void tag_ends(struct sim_drive *drive, u64 now, u32 tag, u32 bus)
 {
 	if (now - drive->smd.tag_at < TAG_NS) {
@@ -174,7 +174,7 @@ static u32 smd_selected_head(const struct sim_drive *drive)
 	return drive->smd.head < drive->heads ? drive->smd.head : 0;
 }
 
-static const char *smd_transfer_flaw(const struct sim_drive *drive, u64 now)
+static const char *smd_check_transfer(const struct sim_drive *drive, u64 now)
 {
 	if (!(drive->lines & RD_OUT_SMD_TAG_3))
 		return "a gate without tag 3";
@@ -196,12 +196,13 @@ const struct sim_pins sim_smd_pins = {
 	.lock_ns = 8000,
 	.write_to_read_ns = 14000,
 	.index_is_sector = true,
+	.fit_medium = sim_fit_hard_disk,
 	.is_selected = smd_is_selected,
 	.power_on = smd_power_on,
 	.lines_changed = smd_lines_changed,
 	.read_lines = smd_read_lines,
 	.selected_head = smd_selected_head,
-	.transfer_flaw = smd_transfer_flaw,
+	.check_transfer = smd_check_transfer,
 	.is_protected = smd_is_protected,
 	.raise_fault = smd_raise_fault,
 };

@@ -6,7 +6,7 @@
 #include "sim.h"
 
 #define DIRECTION_SETUP_NS	100
-/* Its figure is lost; this is half of the shortest period. */
+/* The manual's figure for the pulse is lost. This is half of the shortest period. */
 #define MIN_PULSE_NS		1000
 #define MIN_PERIOD_NS		2000
 #define BAND_FROM_NS		200000
@@ -31,8 +31,8 @@ static bool is_settled(const struct sim_drive *drive, u64 now)
 	return now >= drive->settled_at && !drive->knobs.stuck_busy;
 }
 
-/* The rule that a pulse now would break, or NULL. */
-static const char *pulse_flaw(const struct sim_drive *drive, u64 now, bool inward)
+/* Returns the rule that a step pulse now would break, or NULL. */
+static const char *check_step(const struct sim_drive *drive, u64 now, bool inward)
 {
 	const struct sim_st506 *st506 = &drive->st506;
 	u64 period = now - st506->pulse_at;
@@ -70,17 +70,15 @@ static void step_pulse(struct sim_drive *drive, u64 now)
 {
 	struct sim_st506 *st506 = &drive->st506;
 	bool inward = drive->lines & RD_OUT_ST506_INWARD;
-	const char *flaw = pulse_flaw(drive, now, inward);
+	const char *broken_rule = check_step(drive, now, inward);
 	u32 distance;
 
 	st506->pulse_at = now;
-	if (flaw) {
-		sim_violation(drive, flaw);
+	if (sim_violation(drive, broken_rule))
 		return;
-	}
-	if (now - st506->obeyed_at < drive->knobs.min_step_us * NSEC_PER_USEC)
+	if (now - st506->accepted_at < drive->knobs.min_step_us * NSEC_PER_USEC)
 		return;
-	st506->obeyed_at = now;
+	st506->accepted_at = now;
 	if (now >= drive->settled_at) {
 		st506->wrapped = false;
 		drive->seeks++;
@@ -139,7 +137,7 @@ static u32 st506_selected_head(const struct sim_drive *drive)
 	return FIELD_GET(RD_OUT_HEAD, drive->lines) & (roundup_pow_of_two(drive->heads) - 1);
 }
 
-static const char *st506_transfer_flaw(const struct sim_drive *drive, u64 now)
+static const char *st506_check_transfer(const struct sim_drive *drive, u64 now)
 {
 	if (!is_ready(drive, now) || !is_settled(drive, now))
 		return "read or write before SEEK COMPLETE";
@@ -148,7 +146,7 @@ static const char *st506_transfer_flaw(const struct sim_drive *drive, u64 now)
 	return NULL;
 }
 
-/* It has no switch for that, but a latched fault inhibits writing. */
+/* The drive has no write-protect switch, but a latched fault inhibits writing. */
 static bool st506_is_protected(const struct sim_drive *drive)
 {
 	return drive->st506.fault;
@@ -161,13 +159,15 @@ static void st506_raise_fault(struct sim_drive *drive)
 
 const struct sim_pins sim_st506_pins = {
 	.cable = RD_CABLE_ST506,
+	.cell_ns = 100,
 	.write_to_read_ns = 8000,
+	.fit_medium = sim_fit_hard_disk,
 	.is_selected = sim_selected_by_line,
 	.power_on = st506_power_on,
 	.lines_changed = st506_lines_changed,
 	.read_lines = st506_read_lines,
 	.selected_head = st506_selected_head,
-	.transfer_flaw = st506_transfer_flaw,
+	.check_transfer = st506_check_transfer,
 	.is_protected = st506_is_protected,
 	.raise_fault = st506_raise_fault,
 };

@@ -5,10 +5,10 @@
 
 #include "sim.h"
 
-/* A word of NRZ bits can be loaded at any position. */
+/* NRZ bits are loaded a word at a time, which can reach past the end of the data. */
 #define SLACK_BYTES	8
 
-/* Enough for any slot, and for a whole revolution of bits or cells. */
+/* Returns the size of surface->data, which holds any slot or a revolution of bits or cells. */
 u32 sim_surface_room(const struct sim_drive *drive)
 {
 	return max_t(u32, le32_to_cpu(drive->header.slot_bytes), RD_MAX_TRACK_BYTES);
@@ -38,13 +38,13 @@ static int make_room(struct sim_surface *surface, u32 transitions)
 	return surface->transitions ? 0 : -ENOMEM;
 }
 
-/* Flux sits at an angle, so a track is stretched to this spindle's speed. */
+/* A transition has a fixed angle on the disk, so a track is scaled to this spindle's speed. */
 static u64 scale_for(const struct sim_surface *surface, u32 units)
 {
-	return div_u64((u64)(surface->loop_ns - 1) << 32, units ?: 1);
+	return div_u64((u64)(surface->loop_ns - 1) << 32, max(units, 1U));
 }
 
-static int place_flux(struct sim_surface *surface, const u8 *flux, u32 length)
+static int decode_flux(struct sim_surface *surface, const u8 *flux, u32 length)
 {
 	u32 i, ticks = 0, count = 0;
 	u64 scale, at = 0;
@@ -66,7 +66,7 @@ static int place_flux(struct sim_surface *surface, const u8 *flux, u32 length)
 	return 0;
 }
 
-static int place_cells(struct sim_surface *surface, const u8 *cells, u32 length)
+static int decode_cells(struct sim_surface *surface, const u8 *cells, u32 length)
 {
 	u64 scale = scale_for(surface, length);
 	u32 first, count = 0;
@@ -92,16 +92,17 @@ static int place_cells(struct sim_surface *surface, const u8 *cells, u32 length)
 	return 0;
 }
 
-static int place(struct sim_surface *surface)
+static int decode_track(struct sim_surface *surface)
 {
 	if (surface->coding == RETRODISK_CODING_FLUX)
-		return place_flux(surface, surface->data, surface->length);
+		return decode_flux(surface, surface->data, surface->length);
 	if (surface->coding == RETRODISK_CODING_CELLS)
-		return place_cells(surface, surface->data, surface->length);
+		return decode_cells(surface, surface->data, surface->length);
 	memset(surface->data + DIV_ROUND_UP(surface->length, 8), 0, SLACK_BYTES);
 	return 0;
 }
 
+/* Loads the track if the head has moved. An error is logged, and the track then reads as blank. */
 struct sim_surface *sim_surface_under_head(struct sim_drive *drive)
 {
 	struct sim_surface *surface = &drive->surface;
@@ -119,7 +120,9 @@ struct sim_surface *sim_surface_under_head(struct sim_drive *drive)
 	surface->splice_count = 0;
 	surface->transition_count = 0;
 
-	err = sim_medium_load(drive) ?: place(surface);
+	err = sim_medium_load(drive);
+	if (!err)
+		err = decode_track(surface);
 	surface->load_error = err == -ENOMEM || err == -EINTR || err == -EIO ? err : 0;
 	if (err)
 		pr_err_ratelimited("%s/%u: cannot load cylinder %u head %u of the medium: %pe\n",
@@ -127,7 +130,7 @@ struct sim_surface *sim_surface_under_head(struct sim_drive *drive)
 	return surface;
 }
 
-/* The index of the first at or after @offset. */
+/* Returns the index of the first transition at or after @offset, or their count if none is. */
 u32 sim_first_transition(const struct sim_surface *surface, u32 offset)
 {
 	u32 low = 0, high = surface->transition_count;
@@ -143,32 +146,33 @@ u32 sim_first_transition(const struct sim_surface *surface, u32 offset)
 	return low;
 }
 
-/* Throws the dice for each flaw under the head, once for a capture or a write. */
+/* Decides at random which flaws under the head are active, once for each capture or write. */
 void sim_choose_flaws(struct sim_drive *drive)
 {
 	u32 i, head = drive->model->pins->selected_head(drive);
 	u32 cylinder = sim_medium_cylinder(drive);
 
-	drive->spoiled_count = 0;
+	drive->active_flaw_count = 0;
 	for (i = 0; i < le32_to_cpu(drive->header.flaw_count); i++) {
 		const struct retrodisk_medium_flaw *flaw = &drive->flaws[i];
 
 		if (le16_to_cpu(flaw->cylinder) != cylinder || flaw->head != head ||
-		    drive->spoiled_count == SIM_TRACK_FLAWS ||
+		    drive->active_flaw_count == SIM_TRACK_FLAWS ||
 		    prandom_u32_state(&drive->random) % 100 >= flaw->percent)
 			continue;
-		drive->spoiled[drive->spoiled_count++] = (struct sim_extent) {
+		drive->active_flaws[drive->active_flaw_count++] = (struct sim_extent) {
 			le16_to_cpu(flaw->byte), le16_to_cpu(flaw->byte) + le16_to_cpu(flaw->length)
 		};
 	}
 }
 
-bool sim_is_spoiled(const struct sim_drive *drive, u32 byte)
+/* Whether an active flaw covers @byte, which counts from the index. */
+bool sim_in_flaw(const struct sim_drive *drive, u32 byte)
 {
 	u32 i;
 
-	for (i = 0; i < drive->spoiled_count; i++)
-		if (byte >= drive->spoiled[i].from && byte < drive->spoiled[i].to)
+	for (i = 0; i < drive->active_flaw_count; i++)
+		if (byte >= drive->active_flaws[i].from && byte < drive->active_flaws[i].to)
 			return true;
 	return false;
 }

@@ -15,12 +15,11 @@ struct cached_track {
 /* A byte more would take twice the pages, and a floppy's cache would outgrow 8 MiB. */
 static_assert(sizeof(struct cached_track) <= SZ_32K);
 
-/* Call rd_cache_free() even if this fails. */
+/* Fills the empty list @cache. The caller calls rd_cache_free() even if this fails. */
 int rd_cache_init(struct list_head *cache, u32 tracks)
 {
 	unsigned int i;
 
-	INIT_LIST_HEAD(cache);
 	for (i = 0; i < tracks; i++) {
 		struct cached_track *entry = kvmalloc(sizeof(*entry), GFP_KERNEL);
 

@@ -11,7 +11,7 @@
 
 #define LEAST_GOOD_COPIES	2
 
-/* Tries again only where there is a sign of a table, since most disks have none. */
+/* This tries again only where there is a sign of a table, since most disks have none. */
 static int read_copy(struct rd_volume *volume, u32 index, struct rd_table *table, u32 reads)
 {
 	struct rd_track *track = rd_volume_track(volume, index);
@@ -60,7 +60,7 @@ static int choose_newest(struct rd_volume *volume, struct rd_table *newest, stru
 
 	for (copy = 0; copy < RD_TABLE_COPIES; copy++) {
 		int err = read_copy(volume, rd_table_track(newest, copy), other,
-				    volume->drive->model.read_retries);
+				    volume->model->read_retries);
 
 		if (err && !is_absent(err))
 			return err;
@@ -76,20 +76,20 @@ static int choose_newest(struct rd_volume *volume, struct rd_table *newest, stru
 
 /*
  * The volume has the format and heads of the last cylinder. If there is a
- * table, it takes on the table's. -ENOENT if there is none.
+ * table, the volume takes on the table's. Returns -ENOENT if there is none, and
+ * -EUCLEAN if every copy is damaged.
  */
 int rd_volume_load_table(struct rd_volume *volume)
 {
 	struct rd_table *table = kvzalloc(sizeof(*table), GFP_KERNEL);
 	struct rd_table *other = kvzalloc(sizeof(*other), GFP_KERNEL);
-	struct rd_drive *drive = volume->drive;
 	int err = table && other ? find_any_copy(volume, table) : -ENOMEM;
 
-	if (!err && (table->geometry.cylinders != drive->model.cylinders ||
-		     table->geometry.heads > rd_drive_max_heads(drive)))
-		err = rd_drive_report(drive, -EINVAL,
-				      "the disk was formatted with %u cylinders and %u heads; attach it with those",
-				      table->geometry.cylinders, table->geometry.heads);
+	if (!err && (table->geometry.cylinders != volume->model->cylinders ||
+		     table->geometry.heads > rd_drive_max_heads(volume->info)))
+		err = rd_report(volume->log, -EINVAL,
+				"the disk was formatted with %u cylinders and %u heads; attach it with those",
+				table->geometry.cylinders, table->geometry.heads);
 	if (!err) {
 		rd_volume_set_format(volume, table->format, &table->geometry);
 		err = choose_newest(volume, table, other);
@@ -101,13 +101,13 @@ int rd_volume_load_table(struct rd_volume *volume)
 	kvfree(other);
 	kvfree(table);
 	if (err == -EPROTO)
-		return rd_drive_report(drive, err, RD_TABLE_UNKNOWN);
+		return rd_report(volume->log, err, RD_TABLE_UNKNOWN);
 	return err;
 }
 
 static int write_copy(struct rd_volume *volume, unsigned int copy, u32 bytes)
 {
-	struct rd_job *jobs = volume->scribe->table_jobs;
+	struct rd_job *jobs = volume->writer->table_jobs;
 	u32 i, size = volume->geometry.sector_size;
 
 	for (i = 0; i < DIV_ROUND_UP(bytes, size); i++)
@@ -116,7 +116,7 @@ static int write_copy(struct rd_volume *volume, unsigned int copy, u32 bytes)
 			.size = size,
 			.data = volume->table_image.bytes + i * size,
 		};
-	return rd_volume_store(volume, rd_table_track(volume->table, copy), jobs, i);
+	return rd_volume_write_sectors(volume, rd_table_track(volume->table, copy), jobs, i);
 }
 
 /* Damaged copies go first, so that the last sound one is never the one at risk. */
@@ -139,59 +139,95 @@ int rd_volume_save_table(struct rd_volume *volume)
 			break;
 		err = write_copy(volume, copy, bytes);
 		__assign_bit(copy, &volume->sound_copies, !err);
-		if (err && err != -EBADMSG)
+		if (err && err != RD_MISCOMPARE)
 			return err;
 	}
 	if (hweight_long(volume->sound_copies) < LEAST_GOOD_COPIES)
-		return rd_drive_report(volume->drive, -EIO,
-				       "the disk's last tracks will not hold two copies of the defect table");
+		return rd_report(volume->log, -EIO,
+				 "the disk's last tracks will not hold two copies of the defect table");
 	volume->table_stale = false;
 	return 0;
 }
 
-/* The next spare that no listed defect touches, or an error. */
+/* Returns the next spare that no listed defect touches, or -ENOSPC. */
 int rd_volume_take_spare(struct rd_volume *volume, struct rd_table *table)
 {
 	while (table->spares_used < table->spares)
 		if (!rd_table_lists(table, rd_table_user_sectors(table) + table->spares_used++))
 			return table->spares_used - 1;
-	return rd_drive_report(volume->drive, -ENOSPC,
-			       "all %u spare sectors are used up; only a format with more spares can help",
-			       table->spares);
+	return rd_report(volume->log, -ENOSPC,
+			 "all %u spare sectors are used up; only a format with more spares can help",
+			 table->spares);
 }
 
-/* The defect is recorded all the same, for the next format. */
-static int give_up(struct rd_volume *volume, u32 defects_before)
+/* Lists @physical, and the spares from @first up to @end, which were tried in its place. */
+static void record_defects(struct rd_table *table, u32 physical, u32 first, u32 end)
 {
-	if (volume->table->defect_count > defects_before)
-		rd_volume_save_table(volume);
-	return -ENOSPC;
+	rd_table_add_grown(table, physical);
+	while (first < end)
+		rd_table_add_grown(table, rd_table_user_sectors(table) + first++);
 }
 
-/* Gives @sector, which would not hold @data, a spare that does. */
-int rd_volume_reassign(struct rd_volume *volume, u32 sector, const u8 *data)
+/* Returns a spare that holds @data now, or an error. */
+static int write_to_spare(struct rd_volume *volume, const u8 *data, u32 *spares_tried)
 {
 	const struct rd_geometry *geometry = &volume->geometry;
-	struct rd_table *table = volume->table;
-	u32 home = rd_table_locate(table, sector);
-	u32 known = table->defect_count;
-	int spare, err;
 
-	do {
+	while ((*spares_tried)++ < RD_SPARES_PER_REQUEST) {
 		struct rd_job job = { .size = geometry->sector_size, .data = data };
+		int err, spare = rd_volume_take_spare(volume, volume->table);
+		u32 sector;
 
-		rd_table_add_grown(table, home);
-		spare = rd_volume_take_spare(volume, table);
 		if (spare < 0)
-			return give_up(volume, known);
-		home = rd_table_user_sectors(table) + spare;
-		job.number = geometry->first_sector + home % geometry->sectors;
-		err = rd_volume_store(volume, home / geometry->sectors, &job, 1);
-	} while (err == -EBADMSG);
-	if (err)
-		return err;
+			return spare;
+		sector = rd_table_user_sectors(volume->table) + spare;
+		job.number = geometry->first_sector + sector % geometry->sectors;
+		err = rd_volume_write_sectors(volume, sector / geometry->sectors, &job, 1);
+		if (!err)
+			return spare;
+		if (err != RD_MISCOMPARE)
+			return err;
+		if (job.state != RD_JOB_ON_DEFECT)
+			return rd_report(volume->log, -EIO,
+					 "the track of the next spare does not read; if that lasts, save the data and format the disk");
+	}
+	return rd_report(volume->log, -EIO,
+			 "one write has tried %u spares, and gets no more: the drive does not write well, or the surface is failing",
+			 RD_SPARES_PER_REQUEST);
+}
 
-	rd_table_remap(table, sector, spare);
-	volume->counters.reassignments++;
-	return rd_volume_save_table(volume);
+/**
+ * rd_volume_reassign() - give a sector that lies on a defect a spare
+ * @volume: a volume with a defect table
+ * @sector: in the order of the block device
+ * @data: what it would not hold
+ * @spares_tried: by this request so far; is counted up
+ *
+ * A drive that reads but does not write makes every place look like a defect. So
+ * the table changes only once a spare has held the data.
+ *
+ * Return: 0 if the data is on a spare and the table on the disk names it.
+ */
+int rd_volume_reassign(struct rd_volume *volume, u32 sector, const u8 *data, u32 *spares_tried)
+{
+	struct rd_table *table = volume->table;
+	const u32 used = table->spares_used, known = table->defect_count;
+	const u32 physical = rd_table_locate(table, sector);
+	int spare = write_to_spare(volume, data, spares_tried);
+
+	if (spare >= 0) {
+		record_defects(table, physical, used, spare);
+		rd_table_remap(table, sector, spare);
+		volume->counters.reassignments++;
+		return rd_volume_save_table(volume);
+	}
+	/* With no spare left, the defect is recorded for the next format, if the table holds it. */
+	if (spare == -ENOSPC) {
+		record_defects(table, physical, used, table->spares_used);
+		if (table->defect_count > known && !rd_volume_save_table(volume))
+			return spare;
+	}
+	table->spares_used = used;
+	table->defect_count = known;
+	return spare;
 }

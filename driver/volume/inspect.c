@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A track as it is on the disk, before any defect mapping. */
+/* Shows the disk and the drive as they are, before any defect mapping. */
 #include "internal.h"
 
 /* Outside the disk's own format, there is no telling what ought to be there. */
 #define BLIND_READS	3
-/* The third has slow steps. */
+/* The third try has slow steps. */
 #define SEEK_TRIES	3
 
 static int read_as_usual(struct rd_volume *volume, struct rd_track *track)
 {
 	u32 i, index = rd_track_index(track, &volume->geometry);
-	struct rd_effort effort = {};
+	struct rd_retry_state retry = {};
 
 	for (i = 0; i < rd_geometry_sectors(&volume->geometry, index); i++) {
-		const struct rd_spot spot = rd_geometry_spot(&volume->geometry, index, i);
+		const struct rd_location loc = rd_geometry_locate(&volume->geometry, index, i);
 
-		rd_volume_settle(volume, track, spot.number, spot.size, &effort);
+		rd_volume_retry_sector(volume, track, loc.number, loc.size, &retry);
 	}
 	/* A track that was never captured is not one with no sectors. */
 	if (track->reads || volume->geometry.quirks[track->head].cylinder_offset)
@@ -32,8 +32,8 @@ static int read_skip_record(struct rd_volume *volume, struct rd_track *track,
 	rd_format_gate(format, 0, &gate);
 	memset(&gate.sector, 0, sizeof(gate.sector));
 	rd_reader_init(&volume->reader, format);
-	err = rd_volume_capture(volume, rd_geometry_aim(&volume->geometry, track), track->head, 0,
-				&gate);
+	err = rd_volume_capture(volume, rd_geometry_map_track(&volume->geometry, track),
+				track->head, 0, &gate);
 	if (!err)
 		rd_track_merge(track, &volume->reader, &volume->capture, &volume->cells);
 	return err;
@@ -66,38 +66,48 @@ static int read_blind(struct rd_volume *volume, struct rd_track *track,
 	return err;
 }
 
-/* Valid until the lock is dropped. */
-const struct rd_track *rd_volume_inspect(struct rd_volume *volume,
-					 const struct retrodisk_track *request)
+/**
+ * rd_volume_inspect() - read a track, with all its sectors and their state
+ * @volume: the volume
+ * @request: the track, and the format to read it in
+ * @copy: gets the track
+ *
+ * Context: Sleeps.
+ * Return: 0 even if sectors are bad; -EMEDIUMTYPE if the format is unknown or does not
+ * suit; -EINVAL if there is no such track; or the drive's error.
+ */
+int rd_volume_inspect(struct rd_volume *volume, const struct retrodisk_track *request,
+		      struct rd_track *copy)
 {
 	const struct rd_format *format = volume->format;
 	bool record_only = request->flags & RETRODISK_TRACK_RECORD_ONLY;
 	const struct rd_geometry *geometry = &volume->geometry;
-	struct rd_drive *drive = volume->drive;
-	struct rd_track *track = &volume->spare_track;
-	int err = rd_volume_vouch(volume);
+	u32 index = request->cylinder * geometry->heads + request->head;
+	struct rd_track *track = &volume->scratch_track;
+	int err = rd_volume_revalidate(volume);
 
 	if (err)
-		return ERR_PTR(err);
+		return err;
 	if (request->format[0])
 		format = rd_volume_find_format(volume, request->format);
-	if (!format || !rd_model_holds(&drive->model, format) ||
+	if (!format || !rd_model_holds(volume->model, format) ||
 	    (record_only && !format->skip_record))
-		return ERR_PTR(-EMEDIUMTYPE);
-	if (request->cylinder >= drive->model.cylinders ||
-	    request->head >= rd_drive_max_heads(drive))
-		return ERR_PTR(-EINVAL);
+		return -EMEDIUMTYPE;
+	/* A floppy's IDs may count beyond the drive's cylinders. */
+	if (request->cylinder >= max(volume->model->cylinders, geometry->cylinders) ||
+	    request->head >= rd_drive_max_heads(volume->info))
+		return -EINVAL;
 
 	if (format == volume->format && !record_only && request->head < geometry->heads &&
-	    (!volume->removable || request->cylinder < geometry->cylinders)) {
-		track = rd_volume_track(volume,
-					request->cylinder * geometry->heads + request->head);
+	    (request->cylinder < geometry->cylinders || rd_geometry_sectors(geometry, index))) {
+		track = rd_volume_track(volume, index);
 		err = read_as_usual(volume, track);
 	} else {
 		rd_track_init(track, request->cylinder, request->head);
 		err = read_blind(volume, track, format, record_only);
 	}
-	return err ? ERR_PTR(err) : track;
+	*copy = *track;
+	return err;
 }
 
 static int sample_raw(struct rd_volume *volume, struct retrodisk_capture *request)
@@ -105,8 +115,8 @@ static int sample_raw(struct rd_volume *volume, struct retrodisk_capture *reques
 	const struct rd_format *format = &volume->offered;
 	struct rd_gate_schedule gate;
 
-	if (request->cylinder >= volume->drive->model.cylinders ||
-	    request->head >= rd_drive_max_heads(volume->drive))
+	if (request->cylinder >= volume->model->cylinders ||
+	    request->head >= rd_drive_max_heads(volume->info))
 		return -EINVAL;
 	request->position = request->cylinder;
 	rd_format_gate(format, format->sector_size, &gate);
@@ -114,29 +124,139 @@ static int sample_raw(struct rd_volume *volume, struct retrodisk_capture *reques
 				 &gate);
 }
 
-/*
- * Leaves one capture in volume->capture, and fills in what @request says of the
- * track. It is decoded here only to see that the heads were on their cylinder.
- */
-int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request)
+/* The capture is decoded only to see that the heads were on their cylinder. */
+static int sample_track(struct rd_volume *volume, struct retrodisk_capture *request)
 {
 	const struct rd_geometry *geometry = &volume->geometry;
-	struct rd_track *track = &volume->spare_track;
-	int try, err = rd_volume_vouch(volume);
+	struct rd_track *track = &volume->scratch_track;
+	int try, err = -EAGAIN;
 
-	if (err)
-		return err;
-	if (request->flags & RETRODISK_CAPTURE_RAW)
-		return sample_raw(volume, request);
 	if (!volume->format)
 		return -EMEDIUMTYPE;
 	if (request->cylinder >= geometry->cylinders || request->head >= geometry->heads)
 		return -EINVAL;
 	rd_track_init(track, request->cylinder, request->head);
-	request->position = rd_geometry_aim(geometry, track);
+	request->position = rd_geometry_map_track(geometry, track);
 	request->id_cylinder = track->id_cylinder;
 	request->id_head = track->id_head;
-	for (try = 0, err = -EAGAIN; try < SEEK_TRIES && err == -EAGAIN; try++)
+	for (try = 0; try < SEEK_TRIES && err == -EAGAIN; try++)
 		err = rd_volume_read_once(volume, track);
 	return err == -EAGAIN ? -EIO : err;
+}
+
+static_assert(RETRODISK_CAPTURE_MARKS == RD_MAX_MARKS);
+static_assert((int)RETRODISK_SIGNAL_FLUX == RD_SIGNAL_FLUX);
+static_assert((int)RETRODISK_SIGNAL_NRZ == RD_SIGNAL_NRZ);
+
+/**
+ * rd_volume_sample() - capture a track, for user space to decode
+ * @volume: the volume
+ * @request: the track; the rest is filled in
+ * @data: gets the capture's data; it has room for RETRODISK_CAPTURE_BYTES
+ *
+ * Context: Sleeps.
+ * Return: The bytes in @data; -EMEDIUMTYPE if the disk has no format; -EINVAL if there is
+ * no such track; -EOVERFLOW if @request has too little room; or the drive's error.
+ */
+int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request, u8 *data)
+{
+	const struct rd_capture *capture = &volume->capture;
+	int err = rd_volume_revalidate(volume);
+	u32 i;
+
+	if (!err)
+		err = request->flags & RETRODISK_CAPTURE_RAW ? sample_raw(volume, request) :
+							       sample_track(volume, request);
+	if (err)
+		return err;
+	if (rd_capture_bytes(capture) > request->data_bytes)
+		return -EOVERFLOW;
+	request->signal = capture->signal;
+	request->clock_hz = capture->clock_hz;
+	request->length = capture->length;
+	request->revolution_bits = capture->revolution_bits;
+	request->rpm = capture->rpm;
+	request->mark_count = capture->mark_count;
+	for (i = 0; i < capture->mark_count; i++)
+		request->marks[i] = rd_mark_pack(&capture->marks[i]);
+	memcpy(data, capture->data, rd_capture_bytes(capture));
+	return rd_capture_bytes(capture);
+}
+
+/**
+ * rd_volume_get_layout() - tell which sectors a floppy's track gives to the block device
+ * @volume: the volume
+ * @request: the track; the rest is filled in
+ *
+ * Return: 0, or -EINVAL on a hard disk and beyond the geometry.
+ */
+int rd_volume_get_layout(const struct rd_volume *volume, struct retrodisk_layout *request)
+{
+	const struct rd_layout *layout = rd_layout_of(&volume->geometry, request->cylinder,
+						      request->head);
+
+	if (!layout)
+		return -EINVAL;
+	request->offset = layout->offset;
+	request->count = layout->count;
+	memcpy_and_pad(request->sectors, sizeof(request->sectors), layout->sectors,
+		       layout->count * sizeof(*layout->sectors), 0);
+	strscpy_pad(request->format, layout->format->name, sizeof(request->format));
+	return 0;
+}
+
+/**
+ * rd_volume_get_format() - tell the disk's format
+ * @volume: the volume
+ * @format: gets a copy
+ *
+ * Return: 0, or -EMEDIUMTYPE if the disk has none.
+ */
+int rd_volume_get_format(const struct rd_volume *volume, struct rd_format *format)
+{
+	if (!volume->format)
+		return -EMEDIUMTYPE;
+	*format = *volume->format;
+	return 0;
+}
+
+/**
+ * rd_volume_get_status() - tell the drive's state, and move nothing
+ * @volume: the volume
+ * @status: gets bits of enum rd_drive_status
+ *
+ * Context: Sleeps.
+ * Return: 0, or the drive's error.
+ */
+int rd_volume_get_status(struct rd_volume *volume, u32 *status)
+{
+	return rd_drive_get_status(volume->drive, status);
+}
+
+/**
+ * rd_volume_time_seek() - move the heads, and measure how long that takes
+ * @volume: the volume
+ * @request: the drive's cylinder; its time is filled in
+ *
+ * Context: Sleeps.
+ * Return: 0, -EINVAL if there is no such cylinder, or the drive's error.
+ */
+int rd_volume_time_seek(struct rd_volume *volume, struct retrodisk_seek *request)
+{
+	if (request->cylinder >= volume->model->cylinders)
+		return -EINVAL;
+	return rd_drive_seek(volume->drive, request->cylinder, &request->took_us);
+}
+
+/**
+ * rd_volume_time_revolution() - measure a revolution
+ * @volume: the volume
+ * @ns: gets its time
+ *
+ * Context: Sleeps.
+ * Return: 0, -ENOMEM, or the drive's error.
+ */
+int rd_volume_time_revolution(struct rd_volume *volume, u32 *ns)
+{
+	return rd_drive_time_revolution(volume->drive, ns);
 }

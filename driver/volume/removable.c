@@ -1,214 +1,236 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Keeps a volume to one floppy. Where the drive cannot rule a swap out, a few
- * tracks are read again as witnesses, and must hold what the cache has for them.
- */
+/* The operations of a floppy, and what opening and closing its device does. */
+#include <linux/sizes.h>
+#include <linux/slab.h>
+
 #include "internal.h"
 
-#define WITNESS_READS		3
-
-enum testimony {
-	SILENT,
-	SAME,
-	OTHER,
-};
-
-static enum testimony compare(const struct rd_track *known, const struct rd_track *witness)
-{
-	enum testimony result = SILENT;
-	u32 i;
-
-	for (i = 0; i < witness->count; i++) {
-		const struct retrodisk_sector *new = &witness->sectors[i];
-		const struct retrodisk_sector *old = rd_track_find(known, new->number, new->size);
-
-		if (!old || old->status != RETRODISK_OK || new->status != RETRODISK_OK ||
-		    (old->flags & RETRODISK_SECTOR_CONFLICT))
-			continue;
-		if (memcmp(known->data + old->offset, witness->data + new->offset, new->size))
-			return OTHER;
-		result = SAME;
-	}
-	return result;
-}
-
-static int read_witness(struct rd_volume *volume, u32 cylinder, u32 head)
-{
-	struct rd_track *witness = &volume->removable->witness;
-	int reads, err;
-
-	rd_track_init(witness, cylinder, head);
-	for (reads = 0; reads < WITNESS_READS && !rd_track_good_sectors(witness); reads++) {
-		rd_drive_trust_disk(volume->drive);
-		err = rd_volume_merge(volume, witness,
-				      volume->format ?: rd_format_find(RD_SCAN_FORMAT));
-		if (err && err != -EAGAIN)
-			return err;
-	}
-	return 0;
-}
-
-/* Returns an enum testimony, or an error. */
-static int hear(struct rd_volume *volume, u32 index)
-{
-	const struct rd_track *known = rd_volume_track(volume, index);
-
-	return read_witness(volume, known->cylinder, known->head) ?:
-	       compare(known, &volume->removable->witness);
-}
-
-/* DOS has its directory on the first two tracks, and CP/M on cylinder 2 or 3. */
-static bool is_witness(const struct rd_volume *volume, u32 index)
-{
-	u32 heads = volume->geometry.heads;
-
-	return index <= 1 || index == 2 * heads || index == 3 * heads ||
-	       index == volume->removable->last_written;
-}
-
-static int still_blank(struct rd_volume *volume)
-{
-	return read_witness(volume, 0, 0) ?:
-	       rd_track_good_sectors(&volume->removable->witness) ? OTHER : SAME;
-}
-
-static int hear_witnesses(struct rd_volume *volume)
-{
-	u32 i, tracks = volume->geometry.cylinders * volume->geometry.heads;
-	bool heard = false, same = false;
-
-	/* In a second round any track will do, if those have nothing to compare. */
-	for (i = 0; i < (heard ? tracks : 2 * tracks); i++) {
-		int testimony;
-
-		if ((i < tracks && !is_witness(volume, i)) ||
-		    !rd_track_good_sectors(rd_volume_track(volume, i % tracks)))
-			continue;
-		testimony = hear(volume, i % tracks);
-		if (testimony < 0 || testimony == OTHER)
-			return testimony;
-		heard = true;
-		same |= testimony == SAME;
-	}
-	if (heard)
-		return same ? SAME : OTHER;
-	/* A format that has just begun has nothing to go by. */
-	return volume->formatter ? SAME : still_blank(volume);
-}
-
-/* -ENOMEDIUM from when the volume's disk has left the drive, until rd_volume_load(). */
-int rd_volume_vouch(struct rd_volume *volume)
-{
-	struct rd_drive *drive = volume->drive;
-	int result = volume->removable ? rd_drive_sense_disk(drive) : 0;
-
-	if (result <= 0)
-		return result;
-	rd_drive_question_disk(drive);
-	result = volume->format ? hear_witnesses(volume) : still_blank(volume);
-	if (result == SAME && !drive->floppy.lapsed)
-		rd_drive_trust_disk(drive);
-	else
-		drive->floppy.unsure = true;
-	return result == OTHER ? rd_drive_lose_disk(drive) : min(result, 0);
-}
-
-/*
- * The same for a first opener, who may have put in a disk that differs only
- * elsewhere. So if a swap cannot be ruled out, the cache keeps only the witnesses.
+/**
+ * rd_volume_check_change() - check for a change of disk, as the device is opened
+ * @volume: a removable volume
+ * @in_use: another opener has this disk. Otherwise less of the cache is trusted.
+ *
+ * Context: Sleeps.
+ * Return: As rd_volume_revalidate().
  */
-int rd_volume_vouch_afresh(struct rd_volume *volume)
+int rd_volume_check_change(struct rd_volume *volume, bool in_use)
 {
-	const struct rd_geometry *geometry = &volume->geometry;
-	bool unsure = rd_drive_sense_disk(volume->drive) > 0;
-	int err = rd_volume_vouch(volume);
-	u32 index;
+	int err = in_use ? rd_removable_revalidate(volume) : rd_removable_revalidate_all(volume);
 
-	if (err || !unsure || !volume->format)
-		return err;
-	for (index = 0; index < geometry->cylinders * geometry->heads; index++) {
-		struct rd_track *track = rd_volume_track(volume, index);
-
-		if (!is_witness(volume, index))
-			rd_track_init(track, track->cylinder, track->head);
-	}
-	return 0;
-}
-
-static u32 count_surprises(const struct rd_track *track)
-{
-	const u32 both = RETRODISK_SECTOR_CONFLICT | RETRODISK_SECTOR_DUPLICATE;
-	u32 i, count = 0;
-
-	for (i = 0; i < track->count; i++)
-		count += (track->sectors[i].flags & both) == RETRODISK_SECTOR_CONFLICT;
-	return count;
-}
-
-/* Reads @track just before it is written, as one more witness. */
-int rd_volume_confirm(struct rd_volume *volume, struct rd_track *track)
-{
-	u32 before = count_surprises(track);
-	int err = rd_volume_read_once(volume, track);
-
-	if (!err && count_surprises(track) > before)
-		return rd_drive_lose_disk(volume->drive);
+	if (err == -ENOMEDIUM && in_use)
+		rd_report(volume->log, err,
+			  "the disk was taken out while in use; unmount or close it first");
 	return err;
 }
 
-/* After a write has failed for good, the manuals try another track to tell disk from drive. */
-void rd_volume_blame(struct rd_volume *volume, const struct rd_track *track)
-{
-	u32 next = track->cylinder ? track->cylinder - 1 : 1;
-	bool reads = !rd_volume_vouch(volume) && !read_witness(volume, next, track->head) &&
-		     rd_track_good_sectors(&volume->removable->witness);
-
-	rd_drive_report(volume->drive, 0,
-			"a sector of cylinder %u head %u is absent, doubled, crowded or will not hold data; %s",
-			track->cylinder, track->head,
-			reads ? "the next cylinder reads, so the disk is at fault" :
-				"the next cylinder does not read either, so it may be the drive");
-}
-
-/* Why the volume cannot be written, or NULL. */
-const char *rd_volume_write_obstacle(const struct rd_volume *volume)
-{
-	const struct rd_atlas *atlas = volume->geometry.atlas;
-	const struct rd_format *format;
-
-	if (!volume->scribe)
-		return "the drive is attached read-only";
-	if (!volume->removable)
-		return NULL;
-	if (!atlas || volume->options.force)
-		return rd_drive_write_obstacle(volume->drive);
-	if (atlas->too_fine)
-		return "this head would overwrite the next tracks too; force it if you must";
-	if (atlas->step > 1)
-		return "this head would overwrite only half of each track; force it if you must";
-	format = atlas->tracks[volume->geometry.cylinders / 2][0].format;
-	if (!rd_format_is_writable(format))
-		return "this disk's format can only be read; force it to format the disk anew";
-	return rd_drive_write_obstacle(volume->drive);
-}
-
-/* Forgets the last disk, and takes the one in the drive. The volume has no blocks on failure. */
+/**
+ * rd_volume_load() - forget the last disk, and detect the one that is in the drive
+ * @volume: a removable volume, which has no blocks if this fails
+ *
+ * Context: Sleeps. A signal ends the detection.
+ * Return: 0, -ENOMEDIUM if the drive is empty, -ENOMEM, or another error with a message.
+ */
 int rd_volume_load(struct rd_volume *volume)
 {
-	struct rd_drive *drive = volume->drive;
-	const struct rd_geometry empty = {
-		.cylinders = drive->model.cylinders,
-		.heads = drive->model.heads,
-	};
+	const struct rd_geometry empty = { volume->model->cylinders, volume->model->heads };
 	int err;
 
 	rd_volume_format_end(volume);
 	rd_volume_set_format(volume, NULL, &empty);
-	volume->removable->last_written = 0;
-	err = rd_drive_accept_disk(drive) ?: rd_volume_scan(volume);
+	volume->last_written = 0;
+	err = rd_drive_load_medium(volume->drive);
+	if (!err)
+		err = rd_removable_detect(volume);
 	if (err) {
-		drive->floppy.gone = true;
+		rd_drive_reject_medium(volume->drive);
 		rd_volume_set_format(volume, NULL, &empty);
 	}
 	return err;
 }
+
+/**
+ * rd_volume_open() - let an opener have the disk, and lock the drive's door
+ * @volume: a removable volume with its disk
+ * @for_writing: the opener wants to write
+ *
+ * Return: 0, or -EROFS with a message if the drive is writable but this disk is not.
+ */
+int rd_volume_open(struct rd_volume *volume, bool for_writing)
+{
+	const char *obstacle = rd_volume_write_obstacle(volume);
+
+	if (for_writing && volume->writer && obstacle)
+		return rd_report(volume->log, -EROFS, "%s", obstacle);
+	rd_drive_lock_door(volume->drive, true);
+	return 0;
+}
+
+/**
+ * rd_volume_close() - note that the last opener has gone
+ * @volume: a removable volume. The next rd_volume_idle() unlocks its drive's door.
+ */
+void rd_volume_close(struct rd_volume *volume)
+{
+	rd_drive_lock_door(volume->drive, false);
+}
+
+/**
+ * rd_volume_idle() - stop the motor, since the disk has not been used for a while
+ * @volume: a removable volume
+ *
+ * Context: Sleeps.
+ */
+void rd_volume_idle(struct rd_volume *volume)
+{
+	rd_drive_motor_off(volume->drive);
+}
+
+/* A floppy is cached whole, so that what detection has read is not read again. */
+static int removable_attach(struct rd_volume *volume)
+{
+	int err = rd_cache_init(&volume->cache, volume->model->cylinders * volume->model->heads);
+
+	volume->removable = kvzalloc(sizeof(*volume->removable), GFP_KERNEL);
+	if (err || !volume->removable)
+		return -ENOMEM;
+	err = rd_volume_load(volume);
+	return err == -ENOMEDIUM ? 0 : err;
+}
+
+/* A floppy's sectors are longer by as much as its density is below the drive's. */
+static u32 removable_overlap_bytes(const struct rd_volume *volume, const struct rd_track *track,
+				   const struct rd_format *format, u32 size)
+{
+	const struct rd_layout *layout = rd_layout_of(&volume->geometry, track->cylinder,
+						      track->head);
+	u32 i;
+
+	for (i = 0; layout && i < layout->count; i++)
+		size = i ? max_t(u32, size, layout->sectors[i].size) : layout->sectors[i].size;
+	return (size + RD_SECTOR_OVERHEAD_BYTES) * volume->model->track_bytes /
+	       rd_format_track_bytes(layout ? layout->format : format) - RD_SECTOR_OVERHEAD_BYTES;
+}
+
+static u32 removable_track_bytes(const struct rd_volume *volume, const struct rd_format *format)
+{
+	return rd_format_track_bytes(format);
+}
+
+/* A sector that is there in another recording than its track's keeps that. */
+static const struct rd_format *removable_write_format(const struct rd_volume *volume,
+						      const struct rd_track *track,
+						      const struct retrodisk_sector *sector)
+{
+	const struct rd_format *own, *seen;
+
+	own = rd_layout_of(&volume->geometry, track->cylinder, track->head)->format;
+	seen = sector ? rd_track_recording(track, sector - track->sectors) : own;
+	return rd_format_records_like(seen, own) ? own : seen;
+}
+
+static int removable_write_sectors(struct rd_volume *volume, struct rd_track *track,
+				   struct rd_job *jobs, u32 count)
+{
+	u32 next = track->cylinder ? track->cylinder - 1 : 1;
+	bool next_reads;
+	int ret;
+
+	if (volume->info->whole_tracks)
+		ret = rd_removable_update_track(volume, track, jobs, count);
+	else
+		ret = rd_volume_write_fields(volume, track, jobs, count,
+					     RETRODISK_SECTOR_DUPLICATE);
+	if (ret != RD_MISCOMPARE)
+		return ret;
+	/* As the manuals say, another track tells whether the disk or the drive is at fault. */
+	next_reads = !rd_removable_revalidate(volume) &&
+		     rd_removable_reread(volume, next, track->head) > 0;
+	return rd_report(volume->log, -EIO,
+			 "a sector of cylinder %u head %u is absent, doubled, crowded or will not hold data; %s",
+			 track->cylinder, track->head,
+			 next_reads ? "the next cylinder reads, so the disk is at fault" :
+			 "the next cylinder does not read either, so it may be the drive");
+}
+
+static const char *removable_write_obstacle(const struct rd_volume *volume)
+{
+	const struct rd_track_map *map = volume->geometry.map;
+
+	if (!map || volume->options.force)
+		return rd_drive_write_obstacle(volume->drive);
+	if (map->too_fine)
+		return "this head would overwrite the next tracks too; force it if you must";
+	if (map->step > 1)
+		return "this head would overwrite only half of each track; force it if you must";
+	if (!rd_format_is_writable(map->tracks[volume->geometry.cylinders / 2][0].format))
+		return "this disk's format can only be read; force it to format the disk anew";
+	return rd_drive_write_obstacle(volume->drive);
+}
+
+static int removable_plan_format(struct rd_volume *volume, struct rd_formatter *formatter)
+{
+	const struct rd_format *format = formatter->table->format;
+	struct rd_geometry *geometry = &formatter->table->geometry;
+	const struct rd_model *model = volume->model;
+	u32 ns, sides = rd_drive_max_heads(volume->info);
+
+	/* Timing a revolution makes the drive look for holes. */
+	if (format->holes)
+		rd_drive_time_revolution(volume->drive, &ns);
+	if (format->holes && (volume->info->holes == RD_HOLES_NONE || volume->info->whole_tracks))
+		return rd_report(volume->log, -EINVAL,
+				 "%s needs a disk with %u sector holes, and a card that sees them",
+				 format->name, format->holes);
+	if (model->floppy->tpi == 96 && format->cylinders &&
+	    format->cylinders <= model->cylinders / 2)
+		formatter->step = 2;
+	if (formatter->step > 1 && !volume->options.force)
+		return rd_report(volume->log, -EINVAL,
+				 "%s has tracks twice as wide as this drive writes; attach it with force if you must",
+				 format->name);
+
+	geometry->cylinders = min_not_zero((u32)format->cylinders ?: model->cylinders,
+					   volume->settings->cylinders);
+	geometry->cylinders = min_t(u32, geometry->cylinders, RD_MAX_FLOPPY_CYLINDERS);
+	if (!volume->settings->heads)
+		geometry->heads = format->heads ?: sides;
+	if (geometry->cylinders > model->cylinders || geometry->heads > sides)
+		return rd_report(volume->log, -EINVAL,
+				 "that takes %u cylinders and %u sides, and this drive and disk have %u and %u",
+				 geometry->cylinders, geometry->heads, model->cylinders, sides);
+	return 0;
+}
+
+static int removable_prepare_format(struct rd_volume *volume, const struct rd_format *format)
+{
+	return rd_drive_set_density(volume->drive, rd_format_density(format));
+}
+
+static void removable_map_tracks(struct rd_volume *volume, struct rd_formatter *formatter)
+{
+	rd_track_map_init(&volume->removable->map, formatter->table->format, formatter->step,
+			  &formatter->table->geometry);
+}
+
+/* A floppy goes to other machines, which would know nothing of spares. */
+const struct rd_media_ops rd_removable_ops = {
+	.removable = true,
+	/* This is sixteen revolutions, as Shugart asks. */
+	.idle_ms = 2600,
+	/* This is two revolutions of high density, silences and all. */
+	.capture_bytes = RETRODISK_CAPTURE_BYTES,
+	.cells_bytes = 80 * SZ_1K,
+	/* The cache takes most of the memory that a drive may have. */
+	.max_request_blocks = RD_MAX_REQUEST_BLOCKS / 4,
+	.attach = removable_attach,
+	.revalidate = rd_removable_revalidate,
+	.overlap_bytes = removable_overlap_bytes,
+	.track_bytes = removable_track_bytes,
+	.write_format = removable_write_format,
+	.verify_track = rd_removable_verify_track,
+	.write_sectors = removable_write_sectors,
+	.write_obstacle = removable_write_obstacle,
+	.plan_format = removable_plan_format,
+	.prepare_format = removable_prepare_format,
+	.map_tracks = removable_map_tracks,
+};

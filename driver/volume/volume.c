@@ -1,182 +1,44 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Maps blocks to sectors, in cylinder, head and sector-number order. */
-#include <linux/blk_types.h>
-#include <linux/sizes.h>
+/* Creates a volume, describes it, and takes it through a system sleep. */
+#include <linux/log2.h>
 #include <linux/slab.h>
 #include <linux/vmalloc.h>
 
 #include "internal.h"
 
-/* Half as much again as the densest MFM track, to leave room for noise. */
-#define CAPTURE_BYTES	(144 * SZ_1K)
-#define CELLS_BYTES	(40 * SZ_1K)
-/* Two cylinders of the largest drive. */
-#define CACHED_TRACKS	(2 * RD_MAX_HEADS)
-/* Two revolutions of high density, silences and all. */
-#define FLOPPY_CAPTURE_BYTES	RETRODISK_CAPTURE_BYTES
-#define FLOPPY_CELLS_BYTES	(80 * SZ_1K)
-
-/* Those before the spares. There are none while a format is unfinished. */
-u32 rd_volume_user_cylinders(const struct rd_volume *volume)
+static int attach(struct rd_volume *volume)
 {
-	const struct rd_table *table = volume->table;
+	const struct rd_format *told = volume->options.format;
 
-	if (volume->formatter || (table && !table->complete))
-		return 0;
-	return table ? table->user_cylinders : volume->geometry.cylinders;
-}
-
-u64 rd_volume_bytes(const struct rd_volume *volume)
-{
-	return rd_geometry_offset(&volume->geometry,
-				  rd_volume_user_cylinders(volume) * volume->geometry.heads);
-}
-
-/* The sector that holds @spot's data: itself, or a spare. */
-struct rd_spot rd_volume_home(const struct rd_volume *volume, const struct rd_spot *spot)
-{
-	u32 home, sectors = volume->geometry.sectors;
-
-	if (!volume->table)
-		return *spot;
-	home = rd_table_locate(volume->table, spot->track * sectors + spot->index);
-	return rd_geometry_spot(&volume->geometry, home / sectors, home % sectors);
-}
-
-/* A last partial block counts. */
-sector_t rd_volume_blocks(const struct rd_volume *volume)
-{
-	return (rd_volume_bytes(volume) + SECTOR_SIZE - 1) >> SECTOR_SHIFT;
-}
-
-/* A block fails if any sector in it does. */
-int rd_volume_read_block(struct rd_volume *volume, sector_t block, u8 *buffer,
-			 struct rd_effort *effort)
-{
-	u64 at = (u64)block * SECTOR_SIZE;
-	u32 done, piece;
-
-	if (block >= rd_volume_blocks(volume))
-		return -EIO;
-	for (done = 0; done < SECTOR_SIZE && at + done < rd_volume_bytes(volume); done += piece) {
-		const struct rd_spot spot = rd_geometry_find(&volume->geometry, at + done);
-		const struct rd_spot home = rd_volume_home(volume, &spot);
-		const u8 *data = rd_volume_fetch(volume, &home, effort);
-		u32 offset = at + done - spot.start;
-
-		if (!data) {
-			volume->counters.failed_blocks++;
-			return -EIO;
-		}
-		piece = min_t(u32, spot.size - offset, SECTOR_SIZE - done);
-		memcpy(buffer + done, data + offset, piece);
-	}
-	memset(buffer + done, 0, SECTOR_SIZE - done);
-	return 0;
-}
-
-/* Reads the track after @last_block's. Only once: nobody has asked for it yet. */
-void rd_volume_read_ahead(struct rd_volume *volume, sector_t last_block)
-{
-	u64 end = ((u64)last_block + 1) * SECTOR_SIZE;
-	struct rd_track *track;
-	u32 index;
-
-	if (end >= rd_volume_bytes(volume))
-		return;
-	index = rd_geometry_find(&volume->geometry, end - 1).track + 1;
-	if (rd_geometry_offset(&volume->geometry, index) >= rd_volume_bytes(volume))
-		return;
-	track = rd_volume_track(volume, index);
-	if (!track->reads) {
-		rd_volume_salvage(volume, track);
-		volume->counters.tracks_read_ahead++;
-	}
-}
-
-/* Forgets all that was read in another format. */
-void rd_volume_set_format(struct rd_volume *volume, const struct rd_format *format,
-			  const struct rd_geometry *geometry)
-{
-	volume->format = format;
-	volume->geometry = *geometry;
-	memset(volume->turns, 0, sizeof(volume->turns));
-	rd_cache_drop(&volume->cache);
-	if (volume->scribe)
-		volume->scribe->ids_vary = false;
-}
-
-/* For when a format has changed in its place. */
-void rd_volume_forget_codes(struct rd_volume *volume)
-{
-	volume->reader.format = NULL;
-	if (volume->scribe)
-		volume->scribe->writer.format = NULL;
-}
-
-int rd_volume_offer(struct rd_volume *volume, const struct rd_format *format)
-{
-	struct rd_objection objection = rd_format_vet_stranger(format);
-
-	if (objection.text)
-		return rd_drive_report(volume->drive, -EINVAL, "the format's %s: %s", objection.key,
-				       objection.text);
-	volume->offered = *format;
-	rd_volume_forget_codes(volume);
-	return 0;
-}
-
-const struct rd_format *rd_volume_find_format(const struct rd_volume *volume, const char *name)
-{
-	const struct rd_format *own = volume->format, *offered = &volume->offered;
-
-	if (offered->version && !strcasecmp(name, offered->name) &&
-	    (!own || memcmp(own, offered, sizeof(*own))))
-		return offered;
-	return own && !strcasecmp(name, own->name) ? own : rd_format_find(name);
-}
-
-/* A floppy is cached whole, so that what a scan has read is not read again. */
-static int allocate(struct rd_volume *volume)
-{
-	const struct rd_model *model = &volume->drive->model;
-	int err = rd_cache_init(&volume->cache, model->floppy ? model->cylinders * model->heads :
-								CACHED_TRACKS);
-
-	volume->capture.size = model->floppy ? FLOPPY_CAPTURE_BYTES : CAPTURE_BYTES;
+	if (told && !rd_model_holds(volume->model, told))
+		return rd_report(volume->log, -EINVAL, "a %s cannot hold the format %s",
+				 volume->model->name, told->name);
+	volume->capture.size = volume->ops->capture_bytes;
 	volume->capture.data = kvmalloc(volume->capture.size, GFP_KERNEL);
-	volume->cells.size = model->floppy ? FLOPPY_CELLS_BYTES : CELLS_BYTES;
+	volume->cells.size = volume->ops->cells_bytes;
 	volume->cells.data = kvmalloc(volume->cells.size, GFP_KERNEL);
 	volume->recovery = vzalloc(sizeof(*volume->recovery));
 	if (volume->options.writable)
-		volume->scribe = kvzalloc(sizeof(*volume->scribe), GFP_KERNEL);
-	if (model->floppy)
-		volume->removable = kvzalloc(sizeof(*volume->removable), GFP_KERNEL);
-
+		volume->writer = kvzalloc(sizeof(*volume->writer), GFP_KERNEL);
 	if (!volume->capture.data || !volume->cells.data || !volume->recovery ||
-	    (volume->options.writable && !volume->scribe) || (model->floppy && !volume->removable))
+	    (volume->options.writable && !volume->writer))
 		return -ENOMEM;
 	volume->recovery->ecc_span = volume->options.ecc_span;
-	return err;
+	return volume->ops->attach(volume);
 }
 
-static int take_disk(struct rd_volume *volume)
-{
-	const struct rd_format *told = volume->options.format;
-	struct rd_drive *drive = volume->drive;
-	int err;
-
-	if (told && !rd_model_holds(&drive->model, told))
-		return rd_drive_report(drive, -EINVAL, "a %s cannot hold the format %s",
-				       drive->model.name, told->name);
-	if (!volume->removable)
-		return rd_volume_detect(volume);
-	err = rd_volume_load(volume);
-	return err == -ENOMEDIUM ? 0 : err;
-}
-
-/* @drive has been started. Its message says what detection has to remark. */
-struct rd_volume *rd_volume_create(struct rd_drive *drive,
+/**
+ * rd_volume_create() - make a volume of a drive's disk, and detect its format
+ * @drive: the drive
+ * @log: the drive's log, which gets what detection has to remark
+ * @options: what the user has said of the disk. Its format must outlast the volume.
+ *
+ * An unformatted disk or an empty floppy drive gives a volume with no blocks.
+ *
+ * Context: Sleeps. A signal ends the detection.
+ * Return: The volume, or an ERR_PTR(): -ENOMEM, or another error with a message.
+ */
+struct rd_volume *rd_volume_create(struct rd_drive *drive, struct rd_log *log,
 				   const struct rd_volume_options *options)
 {
 	struct rd_volume *volume = kvzalloc(sizeof(*volume), GFP_KERNEL);
@@ -184,32 +46,143 @@ struct rd_volume *rd_volume_create(struct rd_drive *drive,
 
 	if (!volume)
 		return ERR_PTR(-ENOMEM);
+	volume->log = log;
 	volume->drive = drive;
+	volume->info = rd_drive_info(drive);
+	volume->model = &volume->info->model;
+	volume->settings = &volume->info->settings;
+	volume->ops = volume->model->floppy ? &rd_removable_ops : &rd_fixed_ops;
 	volume->options = *options;
-	mutex_init(&volume->lock);
-	err = allocate(volume);
-	if (!err) {
-		mutex_lock(&volume->lock);
-		err = take_disk(volume);
-		mutex_unlock(&volume->lock);
-	}
-	if (err) {
-		rd_volume_destroy(volume);
-		return ERR_PTR(err);
-	}
-	return volume;
+	INIT_LIST_HEAD(&volume->cache);
+	err = attach(volume);
+	rd_drive_ignore_signals(drive);
+	if (!err)
+		return volume;
+	rd_volume_destroy(volume);
+	return ERR_PTR(err);
 }
 
+/**
+ * rd_volume_destroy() - free a volume, and leave its drive as it is
+ * @volume: the volume
+ *
+ * Context: Sleeps.
+ */
 void rd_volume_destroy(struct rd_volume *volume)
 {
 	rd_volume_format_end(volume);
 	rd_cache_free(&volume->cache);
 	kvfree(volume->table);
 	kvfree(volume->removable);
-	kvfree(volume->scribe);
+	kvfree(volume->writer);
 	vfree(volume->recovery);
 	kvfree(volume->cells.data);
 	kvfree(volume->capture.data);
-	mutex_destroy(&volume->lock);
 	kvfree(volume);
+}
+
+/* A floppy's first track may have smaller sectors, and put the others off their boundaries. */
+static u32 physical_block_size(const struct rd_volume *volume)
+{
+	const struct rd_geometry *geometry = &volume->geometry;
+	u32 size = geometry->sector_size;
+
+	if (!volume->format || size <= SECTOR_SIZE || !is_power_of_2(size) ||
+	    !IS_ALIGNED(rd_geometry_offset(geometry, geometry->cylinders / 2 * geometry->heads),
+			size))
+		return SECTOR_SIZE;
+	return size;
+}
+
+/**
+ * rd_volume_describe() - tell the drive, the format and the geometry
+ * @volume: the volume
+ * @description: is filled in
+ */
+void rd_volume_describe(const struct rd_volume *volume, struct rd_description *description)
+{
+	const struct rd_geometry *geometry = &volume->geometry;
+	const struct rd_model *model = volume->model;
+
+	*description = (struct rd_description) {
+		.interface = model->interface,
+		.removable = volume->ops->removable,
+		.idle_ms = volume->ops->idle_ms,
+		.attached_writable = volume->writer,
+		.read_only = rd_volume_write_obstacle(volume),
+		.max_request_blocks = volume->ops->max_request_blocks,
+		.physical_block_size = physical_block_size(volume),
+		.blocks = rd_volume_blocks(volume),
+		.model = model->name,
+		.card = volume->log->port,
+		.unit = volume->log->unit,
+		.geometry_in_doubt = geometry->in_doubt,
+		.cylinders = geometry->cylinders,
+		.heads = geometry->heads,
+		.sectors = geometry->sectors,
+		.first_sector = geometry->first_sector,
+		.sector_size = geometry->sector_size,
+		.interleave = geometry->interleave,
+		.sector_pitch = volume->info->sector_pitch,
+		.track_bytes = model->track_bytes,
+		.rpm = model->rpm,
+		.drive_cylinders = model->cylinders,
+		.drive_heads = model->heads ?: geometry->heads,
+		.user_cylinders = rd_volume_user_cylinders(volume),
+		.spares = volume->table ? volume->table->spares : 0,
+	};
+	strscpy(description->format, volume->format ? volume->format->name : "none",
+		sizeof(description->format));
+}
+
+/**
+ * rd_volume_counters() - tell how much the volume and its drive have been worked
+ * @volume: the volume
+ *
+ * Return: A copy of the counters.
+ */
+struct rd_volume_counters rd_volume_counters(const struct rd_volume *volume)
+{
+	struct rd_volume_counters counters = volume->counters;
+
+	counters.drive = volume->info->counters;
+	counters.link_errors = rd_drive_link_errors(volume->drive);
+	counters.spares_used = volume->table ? volume->table->spares_used : 0;
+	return counters;
+}
+
+/**
+ * rd_volume_log() - get the messages about a volume and its drive
+ * @volume: the volume
+ *
+ * Return: The log that it was created with.
+ */
+struct rd_log *rd_volume_log(const struct rd_volume *volume)
+{
+	return volume->log;
+}
+
+/**
+ * rd_volume_suspend() - park the drive for a system sleep or a shutdown
+ * @volume: the volume, which fails every access to the disk until rd_volume_resume()
+ *
+ * The heads leave the data at once, so this does not wait for the spindle to stop.
+ *
+ * Context: Sleeps.
+ * Return: 0, or the drive's error.
+ */
+int rd_volume_suspend(struct rd_volume *volume)
+{
+	return rd_drive_stop(volume->drive, false);
+}
+
+/**
+ * rd_volume_resume() - let the next access start the drive again
+ * @volume: the volume
+ *
+ * Context: Sleeps.
+ */
+void rd_volume_resume(struct rd_volume *volume)
+{
+	rd_drive_resume(volume->drive);
 }

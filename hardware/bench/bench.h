@@ -8,7 +8,7 @@
 
 /* Half of the card's cycle. */
 #define BENCH_STEP_NS		10
-#define BENCH_MOST_WRITTEN	(220 * NSEC_PER_MSEC / BENCH_STEP_NS)
+#define BENCH_MAX_CELLS	(220 * NSEC_PER_MSEC / BENCH_STEP_NS)
 
 struct cable {
 	struct sim_drive drive;
@@ -25,7 +25,7 @@ struct cable {
 	bool writing;
 	bool was_pulse;
 	struct sim_signal signal;
-	u8 cells[BENCH_MOST_WRITTEN / 8 + 8];
+	u8 cells[BENCH_MAX_CELLS / 8 + 8];
 };
 
 struct board {

@@ -96,6 +96,8 @@ static void step(void)
 	if (pins->write_gate_n != before.write_gate_n)
 		watch_write_gate();
 	board.bus_fights += pins->host_data_driven && (board.host_lines & WIRE_DRIVES_DATA);
+	/* Another device on the SPI bus may be answering. */
+	board.bus_fights += pins->spi_miso_driven && pins->spi_cs_n;
 }
 
 void board_run(u64 ns)
@@ -106,16 +108,19 @@ void board_run(u64 ns)
 		step();
 }
 
-/* An idle card is spared most of a long wait; but it counts sectors, so by whole revolutions. */
+/*
+ * Skips most of a long wait while the card is idle. The card counts sectors, so the
+ * time skipped is a whole number of revolutions.
+ */
 void board_run_until(u64 time)
 {
 	const struct sim_drive *drive = &board.cable.drive;
-	bool gives_marks = drive->plugged && sim_gives_nrz(drive) && drive->up_at <= time;
+	bool gives_marks = drive->plugged && sim_is_nrz(drive) && drive->up_at <= time;
 	u64 unit = gives_marks ? drive->revolution_ns : SETTLING_NS;
 
 	while (board.now < time) {
 		board_run(min(time - board.now, SETTLING_NS));
-		if (board.pins.busy || board.now < board.counts_until ||
+		if (!board.pins.busy_n || board.now < board.counts_until ||
 		    board.now + unit + SETTLING_NS > time)
 			continue;
 		board.now += (time - board.now - SETTLING_NS) / unit * unit;

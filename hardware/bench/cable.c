@@ -31,10 +31,11 @@ int cable_plug(struct cable *cable, u64 now, const char *model, const char *path
 	int err;
 
 	cable_unplug(cable);
-	err = bench_insert(&cable->drive, &cable->medium, model, path) ?:
-	      sim_drive_install(&cable->drive, "bench", 0);
+	err = bench_insert(&cable->drive, &cable->medium, model, path);
 	if (!err)
-		sim_drive_follow_power(&cable->drive, now, 0);
+		err = sim_drive_install(&cable->drive, "bench", 0);
+	if (!err)
+		sim_drive_update(&cable->drive, now, 0);
 	cable->lines = 0;
 	cable->next_event = 0;
 	return err;
@@ -77,7 +78,7 @@ static void give_flux(struct cable *cable, u64 now, struct pins *pins)
 		cable->next_hole = sim_next_hole(drive, now, &cable->next_is_index);
 	}
 	if (now >= cable->next_event) {
-		if (!cable->writing && !sim_read_flaw(drive, now))
+		if (!cable->writing && !sim_check_read(drive, now))
 			cable->event_ends = now + PULSE_NS;
 		cable->next_event = next_transition(drive, now + 1);
 	}
@@ -103,7 +104,7 @@ static void append(struct cable *cable, bool cell)
 {
 	u32 at = cable->signal.count;
 
-	if (at == BENCH_MOST_WRITTEN)
+	if (at == BENCH_MAX_CELLS)
 		return;
 	if (!(at % 8))
 		cable->cells[at / 8] = 0;
@@ -143,26 +144,26 @@ void cable_give(struct cable *cable, u64 now, struct pins *pins)
 		pins->index = 0;
 		pins->sector = 0;
 		cable->next_event = 0;
-	} else if (sim_gives_nrz(drive)) {
+	} else if (sim_is_nrz(drive)) {
 		give_nrz(cable, now, pins);
 	} else {
 		give_flux(cable, now, pins);
 	}
 }
 
-/* Flux is kept to the step, so that reading back shows the precompensation. */
+/* Flux is stored at the resolution of the bench, so that reading back shows the precompensation. */
 static void record(struct cable *cable)
 {
 	struct sim_drive *drive = &cable->drive;
 	struct sim_signal *signal = &cable->signal;
 
-	signal->cell_ns = sim_gives_nrz(drive) ? drive->bit_ns : BENCH_STEP_NS;
+	signal->cell_ns = sim_is_nrz(drive) ? drive->bit_ns : BENCH_STEP_NS;
 	signal->count = min(signal->count, drive->revolution_ns / signal->cell_ns);
-	sim_record_begin(drive);
-	if (!sim_gives_nrz(drive))
+	sim_write_begin(drive);
+	if (!sim_is_nrz(drive))
 		drive->surface.coding = RETRODISK_CODING_FLUX;
-	sim_record(drive, signal);
-	sim_record_end(drive);
+	sim_write_cells(drive, signal);
+	sim_write_end(drive);
 	cable->next_event = 0;
 }
 
@@ -179,7 +180,7 @@ void cable_take(struct cable *cable, u64 now, const struct pins *pins)
 		cable->signal = (struct sim_signal) { .start = now, .cells = cable->cells };
 	if (gate && (pins->read_gate || lines != cable->lines))
 		sim_violation(drive, "a line changed under WRITE GATE");
-	if (gate && !sim_gives_nrz(drive))
+	if (gate && !sim_is_nrz(drive))
 		append(cable, pins->write_data && !cable->was_pulse);
 	if (!gate && cable->writing)
 		record(cable);

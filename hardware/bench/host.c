@@ -23,6 +23,7 @@ void host_set_lines(u8 lines, u8 data)
 	board.pins.host_address_n = !(lines & WIRE_ADDRESS);
 	board.pins.host_strobe_n = !(lines & WIRE_STROBE);
 	board.pins.host_write_n = !(lines & WIRE_WRITE);
+	board.pins.host_drives_data = !!(lines & WIRE_DRIVES_DATA);
 	board.pins.host_data_in = through_cable(lines & WIRE_DRIVES_DATA ? data : 0xff);
 }
 
@@ -82,7 +83,7 @@ void host_spi(u8 *bytes, size_t count)
 		for (bit = 0; bit < 8; bit++) {
 			pins->spi_mosi = *bytes >> 7;
 			board_run(SPI_HALF_BIT_NS);
-			*bytes = *bytes << 1 | (pins->spi_cs_n || pins->spi_miso);
+			*bytes = *bytes << 1 | (!pins->spi_miso_driven || pins->spi_miso);
 			pins->spi_sck = 1;
 			board_run(SPI_HALF_BIT_NS);
 			pins->spi_sck = 0;

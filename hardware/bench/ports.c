@@ -22,6 +22,10 @@ static char *folder;
 module_param(folder, charp, 0);
 MODULE_PARM_DESC(folder, "Where the host has the pipes to-bench and from-bench");
 
+static bool posted_gpio;
+module_param(posted_gpio, bool, 0644);
+MODULE_PARM_DESC(posted_gpio, "GPIO writes reach the pins only with the next read, all at once");
+
 static DEFINE_MUTEX(wire_lock);
 static int to_bench, from_bench;
 /* Changes of the lines wait here for a question, which saves the host a switch for each. */
@@ -95,12 +99,34 @@ static u8 sample_pins(void)
 
 /* D0 to D7, and then the three controls in the order of WIRE_*. An input is pulled up. */
 static unsigned long gpio_outputs, gpio_levels;
+static bool gpio_is_behind;
 
-static void drive_gpio(void)
+static void update_gpio_pins(void)
 {
 	unsigned long low = gpio_outputs & ~gpio_levels;
 
+	gpio_is_behind = false;
 	set_pins(low >> DATA_LINES | ((u8)gpio_outputs ? WIRE_DRIVES_DATA : 0), ~low);
+}
+
+static void drive_gpio(void)
+{
+	if (posted_gpio)
+		gpio_is_behind = true;
+	else
+		update_gpio_pins();
+}
+
+/* Outputs read as they were set, which spares the bench a question. */
+static unsigned long read_gpio(unsigned long mask)
+{
+	unsigned long levels = gpio_levels & gpio_outputs;
+
+	if (gpio_is_behind)
+		update_gpio_pins();
+	if (mask & ~gpio_outputs)
+		levels |= (sample_pins() | ~0UL << DATA_LINES) & ~gpio_outputs;
+	return levels & mask;
 }
 
 /* cppcheck-suppress constParameter ; gpiolib's type */
@@ -119,13 +145,13 @@ static void gpio_set_one(struct gpio_chip *chip, unsigned int line, int level)
 /* cppcheck-suppress constParameter ; gpiolib's type */
 static int gpio_get_many(struct gpio_chip *chip, unsigned long *mask, unsigned long *bits)
 {
-	*bits = (*bits & ~*mask) | (sample_pins() & *mask);
+	*bits = (*bits & ~*mask) | read_gpio(*mask);
 	return 0;
 }
 
 static int gpio_get_one(struct gpio_chip *chip, unsigned int line)
 {
-	return sample_pins() >> line & 1;
+	return !!read_gpio(BIT(line));
 }
 
 static int gpio_make_input(struct gpio_chip *chip, unsigned int line)

@@ -3,6 +3,18 @@
 #include "bench.h"
 #include "wire.h"
 
+/* The times that a strobe changed together with the data or /WRITE. */
+static unsigned long set_up_faults;
+
+static void set_lines(u8 lines, u8 data)
+{
+	const u8 strobes = WIRE_ADDRESS | WIRE_STROBE, changed = lines ^ board.host_lines;
+
+	if ((changed & strobes) && ((changed & ~strobes) || data != board.host_data))
+		set_up_faults++;
+	host_set_lines(lines, data);
+}
+
 /* Returns the length of the answer, which replaces @text. */
 static size_t obey(char *text)
 {
@@ -34,17 +46,17 @@ static size_t obey(char *text)
 	host_set_lines(board.host_lines, board.host_data);
 	return snprintf(text, WIRE_MOST_BYTES,
 			"error=%d\nviolations=%lu\nseeks=%lu\nbus_fights=%lu\nwrite_gates=%lu\n"
-			"write_gate=%d\nbusy=%d\noutputs=%u\nlast_violation=%s\n",
+			"write_gate=%d\nbusy=%d\noutputs=%u\nset_up_faults=%lu\nlast_violation=%s\n",
 			err, drive->violations, drive->seeks, board.bus_fights, board.write_gates,
-			!board.pins.write_gate_n, board.pins.busy, board.cable.outputs,
-			drive->last_violation ?: "");
+			!board.pins.write_gate_n, !board.pins.busy_n, board.cable.outputs,
+			set_up_faults, drive->last_violation ?: "");
 }
 
 static size_t act(const struct wire_message *message, u8 *bytes)
 {
 	switch (message->action) {
 	case WIRE_SET:
-		host_set_lines(message->lines, message->data);
+		set_lines(message->lines, message->data);
 		break;
 	case WIRE_SAMPLE:
 		*bytes = host_sample();

@@ -6,7 +6,10 @@
 #include <retrodisk/portable.h>
 #include <uapi/retrodisk.h>
 
-/* A flux byte is the ticks up to the next transition, except for this one. */
+/*
+ * A flux byte gives the ticks up to the next transition. This one gives ticks with no
+ * transition.
+ */
 #define RD_FLUX_SILENCE		255
 #define RD_FLUX_SILENCE_TICKS	254
 
@@ -39,12 +42,23 @@ struct rd_mark {
 	u32 time_us;		/* set by rd_capture_tidy_marks() */
 };
 
-/* As struct retrodisk_capture has it. */
+/**
+ * rd_mark_pack() - convert a mark to its form in struct retrodisk_capture
+ * @mark: the mark
+ *
+ * Return: Its position, with RETRODISK_MARK_INDEX set for an index.
+ */
 static inline u32 rd_mark_pack(const struct rd_mark *mark)
 {
 	return mark->position | (mark->index ? RETRODISK_MARK_INDEX : 0);
 }
 
+/**
+ * rd_mark_unpack() - convert a mark from its form in struct retrodisk_capture
+ * @word: what rd_mark_pack() gives
+ *
+ * Return: The mark, with no time set.
+ */
 static inline struct rd_mark rd_mark_unpack(u32 word)
 {
 	return (struct rd_mark) { word & ~RETRODISK_MARK_INDEX, word & RETRODISK_MARK_INDEX };
@@ -52,7 +66,7 @@ static inline struct rd_mark rd_mark_unpack(u32 word)
 
 struct rd_capture {
 	enum rd_signal signal;
-	u32 clock_hz;		/* of ticks, cells or bits */
+	u32 clock_hz;		/* ticks, cells or bits a second */
 	u8 *data;		/* bits go most significant first */
 	u32 size;		/* of @data, in bytes */
 	u32 length;		/* bytes of flux, otherwise bits */
@@ -68,7 +82,7 @@ struct rd_capture {
  * written early or late.
  */
 struct rd_gate_list {
-	u16 lead;		/* low, from the mark */
+	u16 lead;		/* the gate is low this long after the mark */
 	struct rd_gate_field {
 		u16 hunt;	/* high at most this long with no set bit */
 		u16 length;	/* high from that bit on; 0 ends the list */
@@ -87,7 +101,7 @@ enum rd_trigger {
 	RD_TRIGGER_PATTERN,
 };
 
-/* One spell of WRITE GATE. Its pattern and its cells are whole bytes. */
+/* One period of WRITE GATE. Its pattern and its cells are whole bytes. */
 struct rd_write {
 	enum rd_trigger trigger;
 	u8 mark;		/* counted from 0 after index */
@@ -99,6 +113,12 @@ struct rd_write {
 	u32 cell_bytes;
 };
 
+/**
+ * rd_capture_bytes() - count the bytes that a capture fills
+ * @capture: the capture
+ *
+ * Return: The bytes of @capture->data that are in use.
+ */
 static inline u32 rd_capture_bytes(const struct rd_capture *capture)
 {
 	if (capture->signal == RD_SIGNAL_FLUX)
@@ -106,6 +126,12 @@ static inline u32 rd_capture_bytes(const struct rd_capture *capture)
 	return DIV_ROUND_UP(capture->length, 8);
 }
 
+/**
+ * rd_flux_ticks() - get the duration of a flux byte
+ * @flux: one byte of a capture of flux
+ *
+ * Return: Ticks of the capture's clock.
+ */
 static inline u32 rd_flux_ticks(u8 flux)
 {
 	return flux == RD_FLUX_SILENCE ? RD_FLUX_SILENCE_TICKS : flux;

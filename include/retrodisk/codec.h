@@ -5,20 +5,26 @@
 
 #include <retrodisk/capture.h>
 
-/* Lets a word be loaded at any cell without a bounds test. */
+/* These spare bytes let a word be loaded at any cell without a bounds test. */
 #define RD_CELLS_SLACK	8
 
 /* A track as a string of cells, most significant bit first. */
 struct rd_cells {
 	u8 *data;
-	u32 size;	/* of @data in bytes, RD_CELLS_SLACK included */
+	u32 size;	/* bytes of @data, RD_CELLS_SLACK included */
 	u32 count;
-	/* NRZ and floppies only; @revolution is 0 if the angle is not known. */
+	/* These are in cells, for NRZ and floppies only. @revolution is 0 if it is not known. */
 	u32 index_at;
 	u32 revolution;
 };
 
-/* Of the cell @at, from index, in 65,536ths. It needs cells->revolution. */
+/**
+ * rd_cells_angle() - get the rotational position of a cell
+ * @cells: cells whose revolution is not 0
+ * @at: the cell
+ *
+ * Return: The angle from index, in 65,536ths of a revolution.
+ */
 static inline u16 rd_cells_angle(const struct rd_cells *cells, u32 at)
 {
 	u32 from_index = (at + cells->revolution - cells->index_at % cells->revolution) %
@@ -27,12 +33,24 @@ static inline u16 rd_cells_angle(const struct rd_cells *cells, u32 at)
 	return div_u64((u64)from_index << 16, cells->revolution);
 }
 
+/**
+ * rd_cells_room() - get the capacity of a buffer of cells
+ * @cells: the cells
+ *
+ * Return: The most cells that @cells can hold.
+ */
 static inline u32 rd_cells_room(const struct rd_cells *cells)
 {
 	return (cells->size - RD_CELLS_SLACK) * 8;
 }
 
-/* The 57 or more cells from @at on, in the top bits. */
+/**
+ * rd_cells_peek() - load the cells at a position
+ * @cells: the cells
+ * @at: the first cell, which must lie within the buffer
+ *
+ * Return: The 57 or more cells from @at on, in the top bits.
+ */
 static inline u64 rd_cells_peek(const struct rd_cells *cells, u32 at)
 {
 	return get_unaligned_be64(cells->data + at / 8) << (at % 8);
@@ -40,6 +58,13 @@ static inline u64 rd_cells_peek(const struct rd_cells *cells, u32 at)
 
 void rd_cells_append(struct rd_cells *cells, u32 pattern, unsigned int count);
 
+/**
+ * rd_signal_carries() - tell whether a signal can hold an encoding
+ * @signal: the kind of signal that a drive gives
+ * @encoding: the encoding
+ *
+ * Return: True if both are NRZ, or neither is.
+ */
 static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding encoding)
 {
 	return signal == RD_SIGNAL_NRZ ? encoding == RD_ENCODING_NRZ : encoding != RD_ENCODING_NRZ;
@@ -51,13 +76,14 @@ static inline bool rd_signal_carries(enum rd_signal signal, enum rd_encoding enc
  * @cells_per_byte: cells that one data byte takes
  * @min_run: fewest cells from one transition to the next
  * @max_run: most cells from one transition to the next
- * @runs_after: a bit for each run that may follow a clock, and a data bit; 0 if not known
+ * @runs_after: the runs that may follow a clock cell, and those that may follow a data cell,
+ *	as a bit for each length; 0 if not known
  * @sync_in_data: whether data can look like a sync
  * @implies_sync_byte: the sync has no bits to read, and the check takes the header's
- * @find_sync: the first sync in [from, to), or @to
- * @sync_offset: cells from the start of a field to where its sync is found
- * @decode: read bytes that the caller knows to lie within the cells
- * @encode: append a byte, with a sync's special pattern if asked; NULL if we only read it
+ * @find_sync: returns the first sync in [from, to), or to if there is none
+ * @sync_offset: returns the cells from the start of a field to where its sync is found
+ * @decode: reads bytes that the caller knows to lie within the cells
+ * @encode: appends a byte, as a sync if asked; NULL for a code that we only read
  * @body: the code of a data field from its mark on, if that is another
  */
 struct rd_code {
@@ -78,37 +104,28 @@ struct rd_code {
 extern const struct rd_code rd_fm;
 extern const struct rd_code rd_m2fm;
 extern const struct rd_code rd_mfm;
-extern const struct rd_code rd_mfm_bit_sync;
 extern const struct rd_code rd_nrz;
-extern const struct rd_code rd_rll_adaptec;
-extern const struct rd_code rd_rll_omti;
 extern const struct rd_code rd_rll_wd;
-extern const struct rd_code rd_rx02;
 
 const struct rd_code *rd_code_of(enum rd_encoding encoding);
 
-void rd_pll_run(struct rd_cells *cells, const struct rd_capture *capture,
-		const struct rd_code *code, u32 cell_hz);
 bool rd_slice(struct rd_cells *cells, const struct rd_capture *capture, u32 cell_hz,
-	      u32 doubt_share);
+	      u32 marginal_share);
 bool rd_cells_are_noise(const struct rd_cells *cells);
 void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 		      enum rd_encoding encoding, u32 bit_rate);
 
+/* A check, with the tables that compute it. */
 struct rd_crc {
 	struct rd_crc_spec spec;
 	u8 strength;		/* scattered errors pass once in 2^strength */
-	u64 tables[8][256];	/* for a byte with so many after it */
+	u64 tables[8][256];	/* by the number of bytes that follow, and the byte */
 };
 
 void rd_crc_init(struct rd_crc *crc, const struct rd_crc_spec *spec);
 u64 rd_crc_of(const struct rd_crc *crc, const u8 *bytes, u32 count);
 void rd_crc_append(const struct rd_crc *crc, u8 *bytes, u32 count);
 u64 rd_crc_syndrome(const struct rd_crc *crc, const u8 *bytes, u32 count);
-
-static inline bool rd_crc_passes(const struct rd_crc *crc, const u8 *bytes, u32 count)
-{
-	return !rd_crc_syndrome(crc, bytes, count);
-}
+bool rd_crc_passes(const struct rd_crc *crc, const u8 *bytes, u32 count);
 
 #endif

@@ -14,10 +14,9 @@
 
 struct device;
 struct rd_link;
-struct rd_port_ops;
 
 /**
- * struct rd_link_ops - all may sleep, and only @now and @wait run beside another
+ * struct rd_link_ops - the operations of a link
  * @read: read registers from @reg on
  * @write: write registers from @reg on
  * @max_bytes: the longest @read or @write, asked once as the link is registered; optional
@@ -27,7 +26,8 @@ struct rd_port_ops;
  * @close: after the last; optional
  * @now: the card's time in nanoseconds; optional, the default is the host's
  * @wait: let that time pass; needed with @now
- * @port: in place of @read and @write, for a floppy adapter that is no card of ours
+ *
+ * All may sleep. All but @now and @wait run one at a time.
  */
 struct rd_link_ops {
 	int (*read)(void *context, u8 reg, void *buffer, size_t count);
@@ -38,7 +38,6 @@ struct rd_link_ops {
 	void (*close)(void *context);
 	u64 (*now)(void *context);
 	void (*wait)(void *context, u64 ns);
-	const struct rd_port_ops *port;
 };
 
 struct rd_link *rd_link_register(const char *name, const struct rd_link_ops *ops,

@@ -3,8 +3,10 @@
 #ifndef RETRODISK_MODEL_H
 #define RETRODISK_MODEL_H
 
+#include <retrodisk/cable.h>
 #include <retrodisk/capture.h>
 
+struct rd_drive_settings;
 struct rd_format;
 
 enum rd_interface {
@@ -65,6 +67,9 @@ struct rd_model {
 	const struct rd_timing *timing;
 	const struct rd_floppy_traits *floppy;	/* NULL for a hard disk */
 	const char *not_ready_hint;
+	/* This says which setting the model cannot take, or gives NULL. */
+	const char *(*misfit)(const struct rd_model *model,
+			      const struct rd_drive_settings *settings);
 };
 
 #define RD_MIN_STEP_US		6
@@ -76,19 +81,13 @@ struct rd_model {
 /* No such cylinder. */
 #define RD_NEVER		RD_MAX_CYLINDERS
 
-enum rd_side_select {
-	RD_SIDE_BY_LINE,
-	RD_SIDE_BY_DIRECTION,
-	RD_SIDE_BY_DRIVE_SELECT,	/* side 1 is the next unit */
-};
-
 enum rd_floppy_cable {
 	RD_FLOPPY_CABLE_USUAL,		/* for the model */
 	RD_FLOPPY_CABLE_SHUGART,	/* straight */
 	RD_FLOPPY_CABLE_PC,		/* with a twist; unit 0 is A:, and 1 is B: */
 };
 
-/* What a user says of a drive. Where 0 is no value, it leaves that to the model. */
+/* What a user says of a drive. A setting that is 0, or RD_NEVER for a cylinder, is the model's. */
 struct rd_drive_settings {
 	u32 cylinders;
 	u32 heads;
@@ -120,10 +119,17 @@ const char *rd_model_fit(struct rd_model *model, const struct rd_drive_settings 
 bool rd_model_holds(const struct rd_model *model, const struct rd_format *format);
 const char *rd_interface_name(enum rd_interface interface);
 
+/**
+ * rd_model_signal() - tell what a drive's read line carries
+ * @model: the drive's model
+ *
+ * Return: RD_SIGNAL_NRZ if the drive has its own data separator, and else RD_SIGNAL_FLUX.
+ */
 static inline enum rd_signal rd_model_signal(const struct rd_model *model)
 {
-	return model->interface == RD_INTERFACE_ST506 || model->floppy ? RD_SIGNAL_FLUX :
-									 RD_SIGNAL_NRZ;
+	if (model->interface == RD_INTERFACE_PRIAM || model->interface == RD_INTERFACE_SMD)
+		return RD_SIGNAL_NRZ;
+	return RD_SIGNAL_FLUX;
 }
 
 #endif

@@ -11,7 +11,7 @@
 /* codec/pll.c */
 
 #define RD_CHECKPOINTS	4096
-/* Runs that are longer shift their neighbours as these do. */
+/* Peak shift is tabulated by run length. Longer runs share the last class. */
 #define RD_RUN_CLASSES	8
 #define RD_LOOP_SETTINGS 5
 
@@ -22,6 +22,7 @@ struct rd_gains {
 	u8 range;	/* the rate stays within 1/2^n of nominal */
 };
 
+/* The state of the phase-locked loop. */
 struct rd_loop {
 	s32 phase;
 	s32 rate;
@@ -35,11 +36,11 @@ struct rd_shifts {
 	u32 counts[RD_RUN_CLASSES][RD_RUN_CLASSES];
 };
 
-/* One run of the loop over a capture, which can be taken up again anywhere. */
+/* The record of one run of the loop over a capture, from which it can be resumed anywhere. */
 struct rd_clocking {
 	struct rd_gains gains;
 	s32 nominal;
-	u32 misfit;		/* the mean square of the phase errors */
+	u32 mean_square_error;		/* of the phase */
 	struct rd_shifts shifts;
 	unsigned int stride_shift;
 	u32 checkpoint_count;
@@ -52,14 +53,18 @@ s32 rd_pll_trace(struct rd_clocking *clocking, struct rd_cells *cells,
 
 /* codec/soft.c */
 
-/* Enough for 2,048 bytes of MFM, or 1,024 of FM. */
+/* This is enough for 2,048 bytes of MFM, or 1,024 of FM. */
 #define RD_SOFT_TRANSITIONS	17408
 /* A soft bit is positive for a one, and the larger the surer. */
 #define RD_SOFT_SURE		42
-/* It could lie either way, by its timing; or it is in a run that the code forbids. */
+/*
+ * A tied bit could lie either way by its timing. An erased one is in a run that the code
+ * forbids.
+ */
 #define RD_SOFT_TIE		4
 #define RD_SOFT_ERASED		1
 
+/* The working state of rd_soft_decode(). */
 struct rd_soft {
 	s16 shifts[RD_RUN_CLASSES][RD_RUN_CLASSES];
 	struct rd_shifts evidence;
@@ -87,19 +92,20 @@ int rd_soft_decode(struct rd_soft *soft, const struct rd_clocking *clocking,
 		   const struct rd_capture *capture, const struct rd_cells *cells,
 		   const struct rd_code *code, const struct rd_span *span, s8 *bits);
 
-/* codec/guess.c */
+/* codec/correct.c */
 
 #define RD_MAX_GUESSES		4096
 #define RD_GUESSED_BITS		32
 #define RD_MAX_ECC_SPAN		11
 
+/* The working state of rd_guess(). */
 struct rd_guesser {
 	u32 count;
-	struct rd_doubt {
+	struct rd_weak_bit {
 		u32 bit;
 		u32 cost;
 		u64 syndrome;
-	} doubts[RD_GUESSED_BITS];
+	} weak_bits[RD_GUESSED_BITS];
 	u32 heap_size;
 	struct rd_guess {
 		u64 syndrome;
@@ -115,17 +121,18 @@ bool rd_correct_burst(const struct rd_crc *crc, u8 *bytes, u32 count, u32 span);
 
 /* format/recover.c */
 
+/* The caller zeroes this, and may set the first two fields. The rest is private. */
 struct rd_recovery {
-	u32 ecc_span;		/* of blind burst correction; 0 for none */
-	u32 budget_shift;	/* for a sector that gets a new budget at each visit */
+	u32 ecc_span;		/* longest burst to correct blindly, in bits; 0 for none */
+	u32 budget_shift;	/* shrinks a budget that is renewed at each visit */
 
-	struct rd_mender mender;
-	struct rd_track *track;	/* the last, which @sums are of */
+	struct rd_corrector corrector;
+	struct rd_track *track;	/* the last track, to which @sums belong */
 	const struct rd_geometry *geometry;
 	const struct rd_capture *capture;
-	struct rd_id anchor;	/* the last ID of this pass */
-	u32 anchor_at;
-	bool anchored;
+	struct rd_id last_id;	/* the last ID of this pass */
+	u32 last_id_at;
+	bool has_last_id;
 	bool first_setting;
 	u32 work_left;		/* in cells */
 	struct rd_clocking clocking;
@@ -136,28 +143,16 @@ struct rd_recovery {
 	s8 sums[8 * (RD_MAX_TRACK_BYTES + RD_MAX_SECTORS * RD_MAX_FIELD_OVERHEAD)];
 };
 
-void rd_recover(struct rd_recovery *recovery, struct rd_track *track,
-		const struct rd_geometry *geometry, struct rd_reader *reader,
-		const struct rd_capture *capture, struct rd_cells *cells,
-		struct rd_bearing *bearing);
-
-/* format/foreign.c */
-
-const struct rd_format *rd_track_find_format(const struct rd_track *track,
-					     struct rd_reader *reader,
-					     const struct rd_capture *capture,
-					     struct rd_cells *cells);
-
-/* format/read.c */
+/* format/decode.c */
 
 bool rd_format_slice(const struct rd_format *format, const struct rd_capture *capture,
 		     struct rd_cells *cells);
-struct rd_bearing rd_track_read(struct rd_track *track, const struct rd_geometry *geometry,
-				struct rd_reader *reader, const struct rd_capture *capture,
-				struct rd_cells *cells);
+struct rd_id_counts rd_track_read(struct rd_track *track, const struct rd_geometry *geometry,
+				  struct rd_reader *reader, const struct rd_capture *capture,
+				  struct rd_cells *cells);
 void rd_track_recover(struct rd_track *track, const struct rd_geometry *geometry,
 		      struct rd_reader *reader, const struct rd_capture *capture,
 		      struct rd_cells *cells, struct rd_recovery *recovery,
-		      struct rd_bearing *bearing);
+		      struct rd_id_counts *counts);
 
 #endif

@@ -6,6 +6,7 @@
 #include <linux/bits.h>
 #include <linux/sizes.h>
 #include <linux/types.h>
+#include <retrodisk/cable.h>
 
 #define RD_CARD_MAGIC		0x4b534452	/* "RDSK" */
 #define RD_CARD_VERSION		1
@@ -59,15 +60,6 @@ enum rd_register {
 #define RD_GATE_LIST_FIELDS	2
 #define RD_GATE_LIST_BYTES	14
 
-enum rd_cable {
-	RD_CABLE_OFF,
-	RD_CABLE_PRIAM,
-	RD_CABLE_ST506,
-	RD_CABLE_SMD,
-	RD_CABLE_SHUGART,
-	RD_CABLE_LOOPBACK,
-};
-
 enum rd_command {
 	RD_COMMAND_STOP,
 	RD_COMMAND_STEP,
@@ -101,52 +93,6 @@ struct rd_write_record {
 
 #define RD_MARK_INDEX		BIT(31)
 #define RD_MARK_POSITION	GENMASK(30, 0)
-
-/* A set bit is an asserted line, whatever its level on the cable. */
-#define RD_OUT_SELECT		GENMASK(3, 0)
-#define RD_OUT_HEAD		GENMASK(7, 4)
-#define RD_OUT_PRIAM_BUS	GENMASK(15, 8)
-#define RD_OUT_PRIAM_ADDRESS	GENMASK(17, 16)
-#define RD_OUT_PRIAM_RD		BIT(18)
-#define RD_OUT_PRIAM_WR		BIT(19)
-#define RD_OUT_PRIAM_RESET	BIT(20)
-#define RD_OUT_PRIAM_DRIVE_BUS	BIT(21)
-#define RD_OUT_ST506_INWARD	BIT(8)
-/* Older drives have this on the pin of HEAD SELECT 8. */
-#define RD_OUT_ST506_LOW_CURRENT BIT(7)
-#define RD_OUT_SHUGART_SIDE	BIT(4)
-#define RD_OUT_SHUGART_MOTOR	BIT(5)
-#define RD_OUT_SHUGART_IN_USE	BIT(6)
-#define RD_OUT_SHUGART_LOW_CURRENT BIT(7)
-#define RD_OUT_SHUGART_INWARD	BIT(8)
-#define RD_OUT_SMD_UNIT		GENMASK(3, 0)
-#define RD_OUT_SMD_UNIT_TAG	BIT(4)
-#define RD_OUT_SMD_TAG_1	BIT(5)
-#define RD_OUT_SMD_TAG_2	BIT(6)
-#define RD_OUT_SMD_TAG_3	BIT(7)
-#define RD_OUT_SMD_BUS		GENMASK(18, 8)
-#define RD_OUT_SMD_PICK		BIT(19)
-#define RD_OUT_SMD_HOLD		BIT(20)
-/* The inverse of OPEN CABLE DETECT. */
-#define RD_OUT_SMD_CABLE_IN	BIT(21)
-
-#define RD_IN_READY		BIT(0)
-#define RD_IN_ST506_SEEK_DONE	BIT(1)
-#define RD_IN_ST506_TRACK_0	BIT(2)
-#define RD_IN_ST506_WRITE_FAULT	BIT(3)
-#define RD_IN_ST506_SELECTED	BIT(4)
-#define RD_IN_SHUGART_TRUE_READY BIT(1)
-#define RD_IN_SHUGART_TRACK_0	BIT(2)
-#define RD_IN_SHUGART_PROTECTED	BIT(3)
-#define RD_IN_SHUGART_TWO_SIDED	BIT(4)
-#define RD_IN_SHUGART_CHANGED	BIT(5)
-#define RD_IN_SMD_ON_CYLINDER	BIT(1)
-#define RD_IN_SMD_SEEK_ERROR	BIT(2)
-#define RD_IN_SMD_FAULT		BIT(3)
-#define RD_IN_SMD_SELECTED	BIT(4)
-#define RD_IN_SMD_PROTECTED	BIT(5)
-#define RD_IN_SMD_SEEK_END	BIT(6)
-#define RD_IN_PRIAM_BUS		GENMASK(15, 8)
 
 /* The bits of OUT that the loopback plug brings back to IN. */
 #define RD_LOOPBACK_LINES	GENMASK(26, 0)

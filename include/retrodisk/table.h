@@ -10,12 +10,12 @@
 
 #include <retrodisk/format.h>
 
-/* One on each of the disk's last tracks. */
+/* There is one copy on each of the disk's last tracks. */
 #define RD_TABLE_COPIES		4
-/* The least that a track holds in any format. */
+/* A track holds at least this much in any format. */
 #define RD_TABLE_BYTES		8192
 
-/* What -EPROTO means. */
+/* The message for -EPROTO from rd_table_unpack(). */
 #define RD_TABLE_UNKNOWN \
 	"a later retrodisk wrote this disk's defect table, or it names a format file; update retrodisk, or give that file"
 
@@ -44,11 +44,24 @@ struct rd_table_image {
 	u8 bytes[RD_TABLE_BYTES];
 };
 
+/**
+ * rd_table_track() - find a copy of the defect table
+ * @table: the defect table
+ * @copy: which one, below RD_TABLE_COPIES
+ *
+ * Return: The track that holds it.
+ */
 static inline u32 rd_table_track(const struct rd_table *table, unsigned int copy)
 {
 	return table->geometry.cylinders * table->geometry.heads - 1 - copy;
 }
 
+/**
+ * rd_table_user_sectors() - count the sectors that come before the spares
+ * @table: the defect table
+ *
+ * Return: The sectors of the block device.
+ */
 static inline u32 rd_table_user_sectors(const struct rd_table *table)
 {
 	return table->user_cylinders * table->geometry.heads * table->geometry.sectors;

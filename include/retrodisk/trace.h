@@ -6,18 +6,17 @@
 #define RETRODISK_TRACE_H
 
 #include <linux/tracepoint.h>
-#include <retrodisk/card.h>
-#include <retrodisk/drive.h>
 #include <retrodisk/format.h>
+#include <retrodisk/log.h>
 
-/* "card/unit" */
+/* An event names its drive as "port/unit". */
 #define RD_TRACE_NAME_BYTES	32
 #define rd_trace_name(text)	\
-	snprintf(text, RD_TRACE_NAME_BYTES, "%s/%u", drive->card->name, drive->unit)
+	snprintf(text, RD_TRACE_NAME_BYTES, "%s/%u", log->port, log->unit)
 
 TRACE_EVENT(retrodisk_command,
-	    TP_PROTO(const struct rd_drive *drive, u8 command),
-	    TP_ARGS(drive, command),
+	    TP_PROTO(const struct rd_log *log, u8 command),
+	    TP_ARGS(log, command),
 	    TP_STRUCT__entry(__array(char, name, RD_TRACE_NAME_BYTES)
 			     __field(u8, command)),
 	    TP_fast_assign(rd_trace_name(__entry->name);
@@ -25,8 +24,8 @@ TRACE_EVENT(retrodisk_command,
 	    TP_printk("%s command=%#04x", __entry->name, __entry->command));
 
 DECLARE_EVENT_CLASS(retrodisk_motion,
-		    TP_PROTO(const struct rd_drive *drive, u32 cylinder, int err),
-		    TP_ARGS(drive, cylinder, err),
+		    TP_PROTO(const struct rd_log *log, u32 cylinder, int err),
+		    TP_ARGS(log, cylinder, err),
 		    TP_STRUCT__entry(__array(char, name, RD_TRACE_NAME_BYTES)
 				     __field(u32, cylinder)
 				     __field(int, err)),
@@ -37,17 +36,17 @@ DECLARE_EVENT_CLASS(retrodisk_motion,
 			      __entry->cylinder, __entry->err));
 
 DEFINE_EVENT(retrodisk_motion, retrodisk_seek,
-	     TP_PROTO(const struct rd_drive *drive, u32 cylinder, int err),
-	     TP_ARGS(drive, cylinder, err));
+	     TP_PROTO(const struct rd_log *log, u32 cylinder, int err),
+	     TP_ARGS(log, cylinder, err));
 
 DEFINE_EVENT(retrodisk_motion, retrodisk_recalibrate,
-	     TP_PROTO(const struct rd_drive *drive, u32 cylinder, int err),
-	     TP_ARGS(drive, cylinder, err));
+	     TP_PROTO(const struct rd_log *log, u32 cylinder, int err),
+	     TP_ARGS(log, cylinder, err));
 
 TRACE_EVENT(retrodisk_track,
-	    TP_PROTO(const struct rd_drive *drive, const struct rd_track *track,
-		     const struct rd_bearing *bearing),
-	    TP_ARGS(drive, track, bearing),
+	    TP_PROTO(const struct rd_log *log, const struct rd_track *track,
+		     const struct rd_id_counts *counts),
+	    TP_ARGS(log, track, counts),
 	    TP_STRUCT__entry(__array(char, name, RD_TRACE_NAME_BYTES)
 			     __field(u32, cylinder)
 			     __field(u32, head)
@@ -56,8 +55,8 @@ TRACE_EVENT(retrodisk_track,
 	    TP_fast_assign(rd_trace_name(__entry->name);
 			   __entry->cylinder = track->cylinder;
 			   __entry->head = track->head;
-			   __entry->ids = bearing->here;
-			   __entry->foreign_ids = bearing->other_head + bearing->other_cylinder;),
+			   __entry->ids = counts->here;
+			   __entry->foreign_ids = counts->other_head + counts->other_cylinder;),
 	    TP_printk("%s cylinder=%u head=%u ids=%u foreign_ids=%u",
 		      __entry->name, __entry->cylinder, __entry->head,
 		      __entry->ids, __entry->foreign_ids));

@@ -47,6 +47,9 @@ enum rd_pointer {
 	RD_POINTER_IN_DATA,	/* its data starts with the cylinder (2) and head */
 	RD_POINTER_ALONE,	/* its data fields are only those three bytes */
 	RD_POINTER_IN_ID,	/* its IDs name the alternate, whose IDs name it */
+	RD_POINTER_IN_BAD_ID,	/* the same, and its flags are both bad and alternate */
+	RD_POINTER_BEHIND_BAD,	/* it is flagged bad, and has a short data field as DTC's */
+	RD_POINTER_REPEATED,	/* it is flagged alternate, and filled with cylinder << 5 | head */
 	RD_POINTERS
 };
 
@@ -65,7 +68,8 @@ struct rd_crc_spec {
 	__aligned_u64 seed;
 	__aligned_u64 final_xor;
 	__u8 bits;			/* in whole bytes */
-	__u8 reserved[7];
+	__u8 reserved[3];
+	__u32 former_seed;		/* if not 0, it passes too, with no final XOR */
 };
 
 /* A preamble, a header that starts with the sync byte, any data, a check, a postamble. */

@@ -91,15 +91,11 @@ static struct wire *wired(struct kunit *test, const char *model)
 		wire_now, wire_wait,
 	};
 	struct wire *wire = kunit_kzalloc(test, sizeof(*wire), GFP_KERNEL);
-	struct rd_link *link;
 
 	KUNIT_ASSERT_NOT_NULL(test, wire);
 	wire->rig = rig_new(test, model);
 	KUNIT_ASSERT_EQ(test, sim_card_power_on(&wire->rig->sim, "rig"), 0);
-	link = rd_link_register("rig", &ops, wire);
-	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, link);
-	wire->rig->link = link;
-	KUNIT_ASSERT_EQ(test, rd_card_open(&wire->rig->card, "rig"), 0);
+	rig_plug_in(test, wire->rig, &ops, wire);
 	return wire;
 }
 
@@ -108,17 +104,16 @@ static void expect_refusal(struct kunit *test, struct wire *wire, const char *wo
 	struct rd_drive *drive = &wire->rig->drive;
 
 	KUNIT_EXPECT_LT(test, rd_drive_start(drive), 0);
-	KUNIT_EXPECT_NOT_NULL_MSG(test, strstr(drive->message, words), "it was: %s",
-				  drive->message);
+	KUNIT_EXPECT_NOT_NULL_MSG(test, strstr(drive->log->message, words), "it was: %s",
+				  drive->log->message);
 	KUNIT_EXPECT_EQ(test, wire->opens, 0);
 }
 
 static void what_is_wrong_with_a_card_is_named(struct kunit *test)
 {
 	struct wire *wire = wired(test, "micropolis-1323");
-	struct rd_card card;
 
-	KUNIT_EXPECT_EQ(test, rd_card_open(&card, "none"), -ENODEV);
+	KUNIT_EXPECT_EQ(test, PTR_ERR(rd_port_get("none")), -ENODEV);
 	wire->no_clock_rate = true;
 	expect_refusal(test, wire, "no rate for its clock");
 	wire->version = 2;
@@ -156,7 +151,7 @@ static void a_garbled_register_is_read_again_but_not_written_again(struct kunit 
 	wire->garbled_reg = RD_REG_IN;
 	wire->garbles = 2;
 	KUNIT_EXPECT_EQ(test, rig_read(rig, 5, 0, NULL), 0);
-	KUNIT_EXPECT_EQ(test, rig->card.link_errors, 2);
+	KUNIT_EXPECT_EQ(test, rig->port->link_errors, 2);
 
 	wire->garbled_reg = RD_REG_STEP_COUNT;
 	wire->garbles = 1;
@@ -170,11 +165,12 @@ static void a_garbled_register_is_read_again_but_not_written_again(struct kunit 
 static void a_cable_takes_one_kind_of_drive(struct kunit *test)
 {
 	struct rig *rig = rig_started(test, "diskos-3350");
-	struct rd_card second;
+	struct rd_unit priam = { rig->port, &rig->log, 0, RD_CABLE_PRIAM };
+	struct rd_unit st506 = { rig->port, &rig->log, 1, RD_CABLE_ST506 };
 
-	KUNIT_EXPECT_EQ(test, rd_card_open(&second, "rig"), -EBUSY);
-	KUNIT_EXPECT_EQ(test, rd_card_claim(&rig->card, RD_CABLE_PRIAM, BIT(0)), -EADDRINUSE);
-	KUNIT_EXPECT_EQ(test, rd_card_claim(&rig->card, RD_CABLE_ST506, BIT(1)), -EXDEV);
+	KUNIT_EXPECT_EQ(test, PTR_ERR(rd_port_get("rig")), -EBUSY);
+	KUNIT_EXPECT_EQ(test, rd_port_claim(&priam), -EADDRINUSE);
+	KUNIT_EXPECT_EQ(test, rd_port_claim(&st506), -EXDEV);
 	rd_drive_release(&rig->drive);
 	KUNIT_EXPECT_EQ(test, rig->sim.registers[RD_REG_CABLE], RD_CABLE_OFF);
 }
@@ -185,9 +181,9 @@ static int capture_noise(struct rig *rig, u32 duration_us)
 	int err;
 
 	rig->unit->knobs.noisy_captures = 1;
-	mutex_lock(&rig->card.lock);
-	err = rd_card_capture(&rig->card, &channel, duration_us, rig->capture);
-	mutex_unlock(&rig->card.lock);
+	rd_port_lock(&rig->drive.unit);
+	err = rd_port_capture(&rig->drive.unit, &channel, duration_us, rig->capture);
+	rd_port_unlock(&rig->drive.unit);
 	return err;
 }
 
@@ -221,7 +217,7 @@ static void a_lost_link_is_an_error(struct kunit *test)
 	rd_link_unregister(rig->link);
 	rig->link = NULL;
 	KUNIT_EXPECT_EQ(test, rig_read(rig, 5, 0, NULL), -ENOLINK);
-	KUNIT_EXPECT_STREQ(test, rig->drive.message, "the link to the card is gone");
+	KUNIT_EXPECT_STREQ(test, rig->log.message, "the link to the card is gone");
 }
 
 static struct kunit_case cases[] = {

@@ -56,13 +56,13 @@ static void priam_tells_its_model_and_sector_length(struct kunit *test)
 	struct rig *rig = rig_new(test, "diskos-15450");
 
 	rig->unit->knobs.sector_pitch = 1072;
-	rig->drive.model = *rd_model_find("priam");
+	rig->drive.info.model = *rd_model_find("priam");
 	rig_power_on(test, rig);
 	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
-	KUNIT_EXPECT_STREQ(test, rig->drive.model.name, "diskos-15450");
-	KUNIT_EXPECT_EQ(test, rig->drive.model.cylinders, 1121);
-	KUNIT_EXPECT_EQ(test, rig->drive.sector_pitch, 1072);
-	KUNIT_EXPECT_EQ(test, rig->drive.captures, 0);
+	KUNIT_EXPECT_STREQ(test, rig->drive.info.model.name, "diskos-15450");
+	KUNIT_EXPECT_EQ(test, rig->drive.info.model.cylinders, 1121);
+	KUNIT_EXPECT_EQ(test, rig->drive.info.sector_pitch, 1072);
+	KUNIT_EXPECT_EQ(test, rig->drive.info.counters.captures, 0);
 }
 
 static void old_priam_firmware_has_its_marks_timed(struct kunit *test)
@@ -71,14 +71,14 @@ static void old_priam_firmware_has_its_marks_timed(struct kunit *test)
 
 	rig->unit->knobs.old_firmware = 1;
 	rig->unit->knobs.sector_pitch = 304;
-	rig->drive.model = *rd_model_find("priam");
+	rig->drive.info.model = *rd_model_find("priam");
 	rig_power_on(test, rig);
 	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), -EINVAL);
-	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->drive.message, "name the model"));
+	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->log.message, "name the model"));
 
-	rig->drive.model = *rd_model_find("diskos-3350");
+	rig->drive.info.model = *rd_model_find("diskos-3350");
 	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), 0);
-	KUNIT_EXPECT_EQ(test, rig->drive.sector_pitch, 304);
+	KUNIT_EXPECT_EQ(test, rig->drive.info.sector_pitch, 304);
 	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
 }
 
@@ -98,9 +98,9 @@ static void priam_recovers_from_a_drive_fault(struct kunit *test)
 	struct rig *rig = rig_started(test, "diskos-3350");
 
 	KUNIT_ASSERT_EQ(test, rig_read(rig, 60, 0, NULL), 0);
-	rig_put(rig, RD_REG_OUT, 4, rig->card.lines | RD_OUT_PRIAM_RESET);
+	rig_put(rig, RD_REG_OUT, 4, rig->card->lines | RD_OUT_PRIAM_RESET);
 	rig_wait(rig, SECONDS(1));
-	rig_put(rig, RD_REG_OUT, 4, rig->card.lines);
+	rig_put(rig, RD_REG_OUT, 4, rig->card->lines);
 	KUNIT_EXPECT_EQ(test, status_of(test, rig) & (RD_DRIVE_FAULT | RD_DRIVE_READY),
 			RD_DRIVE_FAULT);
 	KUNIT_EXPECT_EQ(test, rig_read(rig, 60, 0, NULL), 0);
@@ -111,14 +111,16 @@ static void priam_recovers_from_a_drive_fault(struct kunit *test)
 static void a_fault_voids_a_capture_that_has_no_ids(struct kunit *test)
 {
 	static const struct rd_gate_schedule gate_low;
-	struct rd_place place = { 60, 0, &gate_low, .next_head_follows = true, .has_no_ids = true };
+	struct rd_access access = {
+		60, 0, &gate_low, .next_head_follows = true, .has_no_ids = true
+	};
 	struct rig *rig = rig_started(test, "diskos-3350");
 
-	KUNIT_ASSERT_EQ(test, rd_drive_read(&rig->drive, &place, 0, rig->capture), 0);
+	KUNIT_ASSERT_EQ(test, rd_drive_read(&rig->drive, &access, 0, rig->capture), 0);
 	rig->unit->model->pins->raise_fault(rig->unit);
-	place.head = 1;
-	KUNIT_EXPECT_EQ(test, rd_drive_read(&rig->drive, &place, 0, rig->capture), -EAGAIN);
-	KUNIT_EXPECT_EQ(test, rd_drive_read(&rig->drive, &place, 0, rig->capture), 0);
+	access.head = 1;
+	KUNIT_EXPECT_EQ(test, rd_drive_read(&rig->drive, &access, 0, rig->capture), -EAGAIN);
+	KUNIT_EXPECT_EQ(test, rd_drive_read(&rig->drive, &access, 0, rig->capture), 0);
 }
 
 static void a_faulted_priam_is_reset_before_it_is_parked(struct kunit *test)
@@ -138,7 +140,7 @@ static void p4_priam_waits_out_a_long_brake(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rd_drive_stop(&rig->drive, true), 0);
 	KUNIT_EXPECT_GE(test, rig->sim.now - before, SECONDS(30));
 	KUNIT_EXPECT_EQ(test, status_of(test, rig), RD_DRIVE_WRITE_PROTECT);
-	KUNIT_EXPECT_STREQ(test, rig->drive.message, "");
+	KUNIT_EXPECT_STREQ(test, rig->log.message, "");
 	/* A read must not start it again. */
 	KUNIT_EXPECT_EQ(test, rig_read(rig, 0, 0, NULL), -ENODEV);
 	KUNIT_EXPECT_EQ(test, rig->unit->up_at, SIM_NEVER);
@@ -150,9 +152,9 @@ static void an_empty_unit_is_named(struct kunit *test)
 	struct rig *rig = rig_new(test, model->name);
 
 	rig_power_on(test, rig);
-	rig->drive.unit = 2;
+	rig->log.unit = 2;
 	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive), -ENXIO);
-	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->drive.message,
+	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->log.message,
 					   model->interface == RD_INTERFACE_SMD ?
 					   "drive select 2" : "drive select 3"));
 }
@@ -164,8 +166,8 @@ static void other_st506_drives_are_stepped_and_tested(struct kunit *test)
 
 	plain.finds_zero = false;
 	rig->unit->model = &plain;
-	rig->drive.model = *rd_model_find("st506");
-	rig->drive.settings.cylinders = 1024;
+	rig->drive.info.model = *rd_model_find("st506");
+	rig->drive.info.settings.cylinders = 1024;
 	rig_power_on(test, rig);
 	rig->unit->cylinder = 37;
 	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
@@ -190,10 +192,10 @@ static void smd_needs_its_cable_and_both_spindle_lines(struct kunit *test)
 {
 	struct rig *rig = rig_started(test, "diskos-3350-smd");
 
-	rig_put(rig, RD_REG_OUT, 4, rig->card.lines & ~RD_OUT_SMD_CABLE_IN);
+	rig_put(rig, RD_REG_OUT, 4, rig->card->lines & ~RD_OUT_SMD_CABLE_IN);
 	KUNIT_EXPECT_EQ(test, status_of(test, rig), RD_DRIVE_ABSENT);
 	KUNIT_EXPECT_NE(test, rig->unit->up_at, SIM_NEVER);
-	rig_put(rig, RD_REG_OUT, 4, rig->card.lines & ~RD_OUT_SMD_HOLD);
+	rig_put(rig, RD_REG_OUT, 4, rig->card->lines & ~RD_OUT_SMD_HOLD);
 	KUNIT_EXPECT_EQ(test, status_of(test, rig), 0);
 	KUNIT_EXPECT_EQ(test, rig->unit->up_at, SIM_NEVER);
 }

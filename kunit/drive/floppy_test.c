@@ -30,7 +30,7 @@ static struct rig *rig_with_floppy(struct kunit *test, const char *model)
 	fput(file);
 	rig_power_on(test, rig);
 	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
-	KUNIT_ASSERT_EQ(test, rd_drive_accept_disk(&rig->drive), 0);
+	KUNIT_ASSERT_EQ(test, rd_drive_load_medium(&rig->drive), 0);
 	return rig;
 }
 
@@ -50,7 +50,7 @@ static void the_driver_and_the_simulator_agree(struct kunit *test)
 	struct rig *rig = rig_with_floppy(test, model->name);
 	u32 last = model->cylinders - 1;
 
-	KUNIT_EXPECT_EQ(test, rig->drive.floppy.rpm, model->rpm);
+	KUNIT_EXPECT_EQ(test, rig->drive.info.rpm, model->rpm);
 	KUNIT_EXPECT_EQ(test, rig->unit->heads, model->heads);
 	KUNIT_EXPECT_EQ(test, rig_read(rig, last, model->heads - 1, NULL), 0);
 	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, last);
@@ -140,11 +140,11 @@ static void motor_and_side_take_their_time(struct kunit *test)
 /* Of 400, which take 1.6 ms; the side changes @after_us later, or when the driver is done. */
 static u32 transitions_left(struct kunit *test, struct rig *rig, u32 cylinder, u32 after_us)
 {
-	const struct rd_place place = { cylinder, 0, .cell_hz = 500000 };
+	const struct rd_access access = { cylinder, 0, .cell_hz = 500000 };
 	u8 *cells = memset(new_cells(test)->data, 0xaa, 100);
 	const struct rd_write write = { RD_TRIGGER_INDEX, .cells = cells, .cell_bytes = 100 };
 
-	KUNIT_EXPECT_EQ(test, rd_drive_write(&rig->drive, &place, &write, 1), 0);
+	KUNIT_EXPECT_EQ(test, rd_drive_write(&rig->drive, &access, &write, 1), 0);
 	if (after_us)
 		rig->sim.now = rig->unit->written_until + after_us * US;
 	rig_put(rig, RD_REG_OUT, 4, RUNNING | RD_OUT_SHUGART_SIDE);
@@ -182,14 +182,35 @@ static void a_stall_in_a_seek_or_a_capture_casts_doubt(struct kunit *test)
 	rig->ops.wait = stalling_wait;
 	for (cylinder = 9; cylinder <= 10; cylinder++) {
 		KUNIT_ASSERT_EQ(test, rig_read(rig, 9, 0, NULL), 0);
-		KUNIT_EXPECT_FALSE(test, rig->drive.floppy.unsure);
-		rd_drive_question_disk(&rig->drive);
+		KUNIT_EXPECT_NE(test, rig->drive.info.medium, RD_MEDIUM_UNSURE);
+		rd_drive_begin_verify(&rig->drive);
 		stall_ns = 3000ULL * MS;
 		KUNIT_EXPECT_EQ(test, rig_read(rig, cylinder, 0, NULL), 0);
-		KUNIT_EXPECT_TRUE(test, rig->drive.floppy.unsure);
-		KUNIT_EXPECT_TRUE(test, rig->drive.floppy.lapsed);
-		rd_drive_trust_disk(&rig->drive);
+		KUNIT_EXPECT_EQ(test, rig->drive.info.medium, RD_MEDIUM_UNSURE);
+		KUNIT_EXPECT_TRUE(test, rig->drive.floppy.unwatched);
+		rd_drive_trust_medium(&rig->drive);
 	}
+}
+
+/* Each read of the input lines is garbled so that it shows DISK CHANGE. */
+static int garbling_read(void *context, u8 reg, void *buffer, size_t count)
+{
+	int err = sim_link_ops.read(context, reg, buffer, count);
+
+	if (reg == RD_REG_IN)
+		*(u8 *)buffer ^= RD_IN_SHUGART_CHANGED;
+	return err;
+}
+
+static void a_garbled_link_is_no_change_of_disk(struct kunit *test)
+{
+	struct rig *rig = rig_with_floppy(test, "sa860");
+
+	rig->drive.unit.change_line = true;
+	rig->ops.read = garbling_read;
+	rd_drive_motor_off(&rig->drive);
+	KUNIT_EXPECT_STREQ(test, rig->log.message, RD_GARBLED_TEXT);
+	KUNIT_EXPECT_NE(test, rig->drive.info.medium, RD_MEDIUM_ABSENT);
 }
 
 static struct kunit_case cases[] = {
@@ -199,6 +220,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(motor_and_side_take_their_time),
 	KUNIT_CASE(an_early_side_change_spoils_the_write),
 	KUNIT_CASE(a_stall_in_a_seek_or_a_capture_casts_doubt),
+	KUNIT_CASE(a_garbled_link_is_no_change_of_disk),
 	{}
 };
 

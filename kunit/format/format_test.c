@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <retrodisk/survey.h>
+
 #include "../rig.h"
 
 /* The next of a hard disk that we can write. */
@@ -109,14 +111,14 @@ static void survey_track(struct kunit *test, struct rd_survey *survey,
 {
 	struct rd_capture *capture = as_capture(test, format, lay_out(test, format, track));
 	struct rd_cells *cells = new_cells(test);
-	struct rd_bearing bearing = {};
+	struct rd_id_counts counts = {};
 	unsigned int i;
 
 	rd_cells_recover(cells, capture, format->encoding, format->bit_rate);
 	for (i = 0; i < rd_format_count; i++)
 		if (rd_format_suits(&rd_formats[i], capture->signal))
 			rd_survey_add(survey, &rd_formats[i], cells, track->cylinder, track->head,
-				      &bearing);
+				      &counts);
 }
 
 /* Some differ only in their flags, or in the bits of heads that this disk lacks. */
@@ -144,7 +146,8 @@ static void the_catalogue_passes_the_checks_of_a_file(struct kunit *test)
 
 	for (format = rd_formats; format < rd_formats + rd_format_count; format++)
 		if (!rd_format_is_scan(format))
-			KUNIT_EXPECT_NULL_MSG(test, rd_format_vet(format).text, "%s", format->name);
+			KUNIT_EXPECT_NULL_MSG(test, rd_format_validate(format).text, "%s",
+					      format->name);
 }
 
 /* KASAN is the judge of the reader and the writer. */
@@ -162,20 +165,20 @@ static void a_format_with_any_byte_changed_is_refused_or_harmless(struct kunit *
 		const struct rd_format *format = rd_format_find(names[name]);
 		struct rd_track *track = new_track(test, format, 0, 0);
 		struct rd_cells *cells = lay_out(test, format, track);
-		struct rd_sighting sighting;
+		struct rd_sector_read read;
 
 		cells->count /= 8;
 		for (i = 0; i < 2 * sizeof(*changed); i++) {
 			*changed = *format;
 			((u8 *)changed)[i / 2] ^= i % 2 ? 0xff : 0x08;
-			if (rd_format_vet(changed).text) {
+			if (rd_format_validate(changed).text) {
 				refused++;
 				continue;
 			}
 			reader->format = NULL;
 			rd_reader_init(reader, changed);
-			for (rd_reader_start(reader, cells); rd_reader_next(reader, &sighting);)
-				KUNIT_EXPECT_LE(test, sighting.size, RD_MAX_HARD_SECTOR_BYTES);
+			for (rd_reader_start(reader, cells); rd_reader_next(reader, &read);)
+				KUNIT_EXPECT_LE(test, read.size, RD_MAX_HARD_SECTOR_BYTES);
 			if (!rd_format_is_writable(changed))
 				continue;
 			writer->format = NULL;

@@ -192,13 +192,13 @@ static void a_late_gate_garbles_its_field(struct kunit *test)
 static int write_zeros(struct rig *rig, const struct rd_write *trigger, u32 bytes)
 {
 	static const struct rd_gate_schedule gate_low;
-	const struct rd_place place = { 0, 0, &gate_low };
+	const struct rd_access access = { 0, 0, &gate_low };
 	struct rd_write write = *trigger;
 
 	memset(rig->capture->data, 0, bytes);
 	write.cells = rig->capture->data;
 	write.cell_bytes = bytes;
-	return rd_drive_write(&rig->drive, &place, &write, 1);
+	return rd_drive_write(&rig->drive, &access, &write, 1);
 }
 
 static void a_write_over_the_skip_record_faults(struct kunit *test)
@@ -252,7 +252,7 @@ static void a_list_that_goes_wrong_is_abandoned(struct kunit *test)
 static void a_short_smd_tag_is_caught_and_lost(struct kunit *test)
 {
 	struct rig *rig = rig_started(test, "diskos-3350-smd");
-	u32 idle = rig->card.lines & ~RD_OUT_SMD_TAG_3;
+	u32 idle = rig->card->lines & ~RD_OUT_SMD_TAG_3;
 	u32 bus = idle | FIELD_PREP(RD_OUT_SMD_BUS, 100);
 
 	rig_put(rig, RD_REG_OUT, 4, idle);

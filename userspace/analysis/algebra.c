@@ -179,7 +179,7 @@ static bool ending_varies(const struct field *const *group, u32 count, u32 end, 
 struct pool {
 	const struct field **fields;
 	u32 count;
-	u32 telling_bytes;
+	u32 compared_bytes;
 	unsigned short random[3];
 	struct relation best;
 	const struct field *base;	/* one that fits it */
@@ -193,7 +193,7 @@ static void fill_pool(struct pool *pool, const struct fields *fields)
 	for (i = 0; i < fields->count; i++) {
 		for (known = 0; known < pool->count; known++)
 			if (!memcmp(pool->fields[known]->bytes, fields->list[i].bytes,
-				    pool->telling_bytes))
+				    pool->compared_bytes))
 				break;
 		if (known == pool->count)
 			pool->fields[pool->count++] = &fields->list[i];
@@ -218,7 +218,7 @@ static bool is_news(const struct pool *pool, u32 index, u32 end)
 {
 	u32 i;
 
-	for (i = 0; end < 8 * pool->telling_bytes && i < index; i++)
+	for (i = 0; end < 8 * pool->compared_bytes && i < index; i++)
 		if (!memcmp(pool->fields[i]->bytes, pool->fields[index]->bytes, end / 8))
 			return false;
 	return true;
@@ -260,13 +260,13 @@ static void try_group(struct pool *pool, u32 least_end, u32 most_end, u32 step)
 
 /*
  * Tries each end from @least_end in steps of 1 or 8 bits, and marks the fields
- * that fit the best. Fields count as different by their first @telling_bytes.
+ * that fit the best. Fields count as different by their first @compared_bytes.
  */
-bool find_relation(struct fields *fields, u32 telling_bytes, u32 least_end, u32 most_end, u32 step,
+bool find_relation(struct fields *fields, u32 compared_bytes, u32 least_end, u32 most_end, u32 step,
 		   struct relation *relation)
 {
 	u32 i, trials = max_t(u32, TRIAL_BYTES / fields->bytes, LEAST_TRIALS);
-	struct pool pool = { .telling_bytes = telling_bytes };
+	struct pool pool = { .compared_bytes = compared_bytes };
 	u64 wanted;
 
 	fill_pool(&pool, fields);

@@ -122,11 +122,11 @@ static int prove(struct analysis *analysis)
 
 	rd_reader_init(reader, &analysis->format);
 	for (i = 0; i < analysis->sample_count; i++) {
-		struct rd_sighting sighting;
+		struct rd_sector_read read;
 
 		rd_reader_start(reader, &analysis->samples[i].cells);
-		for (; rd_reader_next(reader, &sighting); ids++)
-			good += sighting.data_good;
+		for (; rd_reader_next(reader, &read); ids++)
+			good += read.data_good;
 	}
 	free(reader);
 	if (good * LEAST_READ_SHARE < analysis->ids.count)
@@ -142,17 +142,17 @@ static int prove(struct analysis *analysis)
 static int complete(struct analysis *analysis)
 {
 	struct rd_format *format = &analysis->format;
-	struct rd_objection objection;
+	struct rd_format_error error;
 
 	format->sizes[0] = format->sector_size;
 	settle_checks(analysis);
 	measure_gaps(analysis);
 	format->read_only = true;
-	objection = rd_format_vet(format);
-	if (objection.text)
+	error = rd_format_validate(format);
+	if (error.text)
 		return give_up(analysis,
 			       "what was worked out is no format that we can read; %s: %s",
-			       objection.key, objection.text);
+			       error.key, error.text);
 	note_doubt(analysis,
 		   "No check shows whether the data is inverted, has its bits reversed or lags its ID, nor what the ID's constant bits mean. Look at the image.");
 	return prove(analysis);

@@ -3,12 +3,12 @@
 #ifndef RETRODISK_ANALYSIS_H
 #define RETRODISK_ANALYSIS_H
 
-#include "../cli/cli.h"
+#include "../cli/source.h"
 
 #define MAX_SAMPLES	72
 #define MAX_ID_BYTES	(RD_MAX_HEADER_BYTES + 8)
 #define MAX_FIELD_BYTES	(RD_MAX_HARD_SECTOR_BYTES + RD_MAX_FIELD_OVERHEAD)
-/* The most that an ID and its data may lie apart. */
+/* An ID and its data lie at most this far apart. */
 #define MAX_WINDOW_BYTES 120
 
 struct sample {
@@ -18,18 +18,18 @@ struct sample {
 	struct rd_cells cells;
 };
 
-/* What follows a sync. */
+/* A field is the bytes that follow a sync. */
 struct field {
 	const struct sample *sample;
 	u32 at;		/* the cell of its first bit */
 	u8 *bytes;
-	bool fits;	/* the check that was found */
+	bool fits;	/* it passes the check that was found */
 };
 
 struct fields {
 	struct field *list;
 	u32 count;
-	u32 bytes;	/* that each has */
+	u32 bytes;	/* the length of each field */
 };
 
 /* The fields that fit are all the same modulo the polynomial, up to the bit @end. */
@@ -38,7 +38,7 @@ struct relation {
 	u32 bits;
 	u32 end;
 	u32 fitting;
-	u32 different;	/* among those */
+	u32 different;	/* how many of the fitting fields differ */
 };
 
 struct analysis {
@@ -78,7 +78,7 @@ void free_samples(struct analysis *analysis);
 int find_rate(struct analysis *analysis, bool *rll);
 
 /* algebra.c */
-bool find_relation(struct fields *fields, u32 telling_bytes, u32 least_end, u32 most_end, u32 step,
+bool find_relation(struct fields *fields, u32 compared_bytes, u32 least_end, u32 most_end, u32 step,
 		   struct relation *relation);
 u64 solve_seed(const struct rd_crc_spec *spec, const u8 *bytes, u32 count);
 
@@ -97,7 +97,7 @@ int find_numbering(struct analysis *analysis);
 u32 measure_pitch(const struct analysis *analysis);
 void measure_gaps(struct analysis *analysis);
 
-/* analysis.c: 0, -1 with analysis->failure, or -2 after telling the user. */
+/* analysis.c: returns 0, or -1 with analysis->failure set, or -2 after telling the user. */
 int analyze(struct analysis *analysis);
 
 #endif

@@ -149,7 +149,7 @@ static int constant_at(const struct fields *fields, u32 byte)
 }
 
 /* A splice or a defect record may pass for a field. Returns whether a few were dropped. */
-static bool drop_strays(struct fields *fields, u16 mark_bits)
+static bool drop_other_marks(struct fields *fields, u16 mark_bits)
 {
 	u32 i, kept = 0, count = fields->count, *marks = allocate(count * sizeof(*marks)), usual;
 
@@ -192,7 +192,7 @@ int find_ids(struct analysis *analysis)
 			       "no IDs were found that end in a CRC: the disk is blank, or its sectors have no IDs, or those have another kind of check");
 	id->header_bytes = take_relation(analysis, ids, &relation, id);
 	if (constant_at(ids, 0) >= 0)
-		drop_strays(ids, 0xff00);
+		drop_other_marks(ids, 0xff00);
 	note_evidence(analysis,
 		      "%u IDs of %u bytes, on %u tracks tried, differ by multiples of one polynomial of %u bits.",
 		      ids->count, id->header_bytes, analysis->sample_count, relation.bits);
@@ -281,7 +281,7 @@ static bool try_size(struct analysis *analysis, u32 size, u32 skipped, struct re
 	data->bytes = size + RD_MAX_FIELD_OVERHEAD;
 	gather_data(analysis, skipped);
 	return relate_data(analysis, size, relation) ||
-	       (drop_strays(data, 0xffff) && relate_data(analysis, size, relation));
+	       (drop_other_marks(data, 0xffff) && relate_data(analysis, size, relation));
 }
 
 /* The largest sector that fits between two IDs goes first. */

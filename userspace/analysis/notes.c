@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What an analysis has to say, and the arithmetic that its steps share. */
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "analysis.h"

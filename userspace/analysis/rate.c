@@ -13,7 +13,7 @@
 /* The mean square of the distance from a legal run, in cells. Noise has 0.08 at the least. */
 #define MOST_MISFIT	0.05
 
-static double misfit(const u64 *counts, double ticks_a_cell, const struct rd_code *code)
+static double fit_error(const u64 *counts, double ticks_a_cell, const struct rd_code *code)
 {
 	double sum = 0, total = 0;
 	u32 ticks;
@@ -34,7 +34,7 @@ static double best_cell_hz(const u64 *counts, u32 clock_hz, const struct rd_code
 	double hz, best = 0;
 
 	for (*least = 1, hz = LEAST_CELL_HZ; hz <= MOST_CELL_HZ; hz *= CELL_STEP) {
-		double off = misfit(counts, clock_hz / hz, code);
+		double off = fit_error(counts, clock_hz / hz, code);
 
 		if (off < *least) {
 			*least = off;

@@ -2,6 +2,7 @@
 /* The tracks to go by: so chosen that each bit of the cylinder and the head varies by itself. */
 #include <stdlib.h>
 
+#include "../cli/format_file.h"
 #include "analysis.h"
 
 #define SPREAD_CYLINDERS	16

@@ -6,6 +6,18 @@
 
 #include "../analysis/analysis.h"
 #include "../language/language.h"
+#include "commands.h"
+#include "format_file.h"
+#include "report.h"
+#include "shared_options.h"
+
+struct analyze_options {
+	const char *output;	/* or NULL */
+	bool no_catalogue;
+	bool json;
+	struct disk_options disk;
+	struct protected_files keep;
+};
 
 static void print_notes(FILE *stream, const char *title, json_object *notes)
 {
@@ -17,7 +29,7 @@ static void print_notes(FILE *stream, const char *title, json_object *notes)
 }
 
 /* The report is a format file too. */
-static void print_findings(FILE *stream, const struct analysis *analysis, bool found)
+static void print_analysis(FILE *stream, const struct analysis *analysis, bool found)
 {
 	print_notes(stream, "# Evidence:\n", analysis->evidence);
 	print_notes(stream, "# Left open:\n", analysis->doubts);
@@ -25,15 +37,15 @@ static void print_findings(FILE *stream, const struct analysis *analysis, bool f
 		print_format(stream, &analysis->format);
 }
 
-static int write_file(const struct analysis *analysis, const struct options *options)
+static int write_file(const struct analysis *analysis, const struct analyze_options *options)
 {
 	struct output output;
-	int result = output_open(&output, options->output, options->operand);
+	int result = output_open(&output, options->output, OUTPUT_FILE, &options->keep);
 
 	if (!result) {
 		FILE *stream = must_have(fdopen(dup(output.target.fd), "w"));
 
-		print_findings(stream, analysis, true);
+		print_analysis(stream, analysis, true);
 		if (fclose(stream))
 			result = fail("cannot write %s: %m", options->output);
 	}
@@ -62,7 +74,7 @@ static void print_report(const struct analysis *analysis, bool found, bool built
 	json_object *report;
 
 	if (!json) {
-		print_findings(stdout, analysis, found);
+		print_analysis(stdout, analysis, found);
 		return;
 	}
 	report = json_object_new_object();
@@ -73,17 +85,17 @@ static void print_report(const struct analysis *analysis, bool found, bool built
 	print_json(report);
 }
 
-/* The driver keeps a format whose IDs alone fit, so a drive's must be seen to read. */
+/* The driver keeps a format even if only its IDs fit, so a drive's data has to be read to tell. */
 static bool reads_data(const struct source *source)
 {
-	const struct rd_geometry *geometry = &source->findings.geometry;
+	const struct rd_geometry *geometry = &source->detected.geometry;
 	struct decoder *decoder;
 	bool good = false;
 	u32 quarter;
 
 	if (source->device_fd < 0)
-		return source->findings.data_passes;
-	decoder = decoder_new(&source->media, &source->findings);
+		return source->detected.data_passes;
+	decoder = decoder_new(&source->media, &source->detected);
 	for (quarter = 0; quarter < 4 && !good; quarter++)
 		good = !source_read(source, decoder, geometry->cylinders * quarter / 4, 0, 0) &&
 		       rd_track_good_sectors(&decoder->track) &&
@@ -94,23 +106,23 @@ static bool reads_data(const struct source *source)
 
 static bool take_known(struct analysis *analysis)
 {
-	const struct findings *findings = &analysis->source->findings;
+	const struct detection *detected = &analysis->source->detected;
 
-	if (!findings->format || !reads_data(analysis->source))
+	if (!detected->format || !reads_data(analysis->source))
 		return false;
-	analysis->format = *findings->format;
+	analysis->format = *detected->format;
 	note_evidence(analysis, "The format %s reads it, with %u sectors of %u bytes on a track.",
-		      findings->format->name, findings->geometry.sectors,
-		      findings->geometry.sector_size);
-	if (findings->rival)
+		      detected->format->name, detected->geometry.sectors,
+		      detected->geometry.sector_size);
+	if (detected->rival)
 		note_doubt(analysis, "The format %s reads as much of the sample.",
-			   findings->rival->name);
+			   detected->rival->name);
 	return true;
 }
 
-static int conclude(struct analysis *analysis, const struct options *options)
+static int conclude(struct analysis *analysis, const struct analyze_options *options)
 {
-	bool known = (!options->fresh || analysis->source->floppy) && take_known(analysis);
+	bool known = (!options->no_catalogue || analysis->source->floppy) && take_known(analysis);
 	int result = 0;
 
 	if (!known && analysis->source->floppy)
@@ -131,17 +143,19 @@ static int conclude(struct analysis *analysis, const struct options *options)
 	if (!result)
 		return EXIT_GOOD;
 	fflush(stdout);
-	remark_on(options->operand, "cannot work its format out: %s", analysis->failure);
+	remark_on(analysis->source->path, "cannot work its format out: %s", analysis->failure);
 	return EXIT_FAILED;
 }
 
-int run_analyze(const struct options *options)
+static int analyze_disk(const char *path, const struct analyze_options *options)
 {
 	struct analysis *analysis;
 	struct source source;
 	int status;
 
-	if (source_open_as_it_is(&source, options, O_RDONLY))
+	if (options->output && output_check(options->output, OUTPUT_FILE, &options->keep))
+		return EXIT_FAILED;
+	if (source_open_as_it_is(&source, path, &options->disk.hints, O_RDONLY))
 		return EXIT_FAILED;
 	analysis = allocate(sizeof(*analysis));
 	analysis->source = &source;
@@ -157,4 +171,26 @@ int run_analyze(const struct options *options)
 	free(analysis);
 	source_close(&source);
 	return status;
+}
+
+int run_analyze(struct command_line *line)
+{
+	struct analyze_options options = { .disk = DISK_DEFAULTS };
+	const struct command_option table[] = {
+		{ "output", "FILE", "Write the format file there", 'o', .text = &options.output },
+		NO_CLOBBER_OPTION(&options.keep),
+		{ "no-catalogue", NULL, "Work it out even if a built-in format fits",
+		  .flag = &options.no_catalogue },
+		MODEL_OPTION(&options.disk),
+		HEADS_OPTION(&options.disk),
+		TRACK_BYTES_OPTION(&options.disk),
+		DATA_PROBE_OPTION(&options.disk),
+		INDEX_PROBE_OPTION(&options.disk),
+		JSON_OPTION(&options.json),
+		{}
+	};
+
+	if (parse_disk_command(line, table, &options.disk, &options.keep))
+		return EXIT_FAILED;
+	return analyze_disk(line->operands.words[0], &options);
 }

@@ -1,13 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "attach" and "detach", through configfs. */
 #include <errno.h>
+#include <retrodisk/survey.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "commands.h"
+#include "format_file.h"
+#include "kernel.h"
+#include "link.h"
+#include "report.h"
+#include "shared_options.h"
+#include "simulation.h"
 
 /* Simulated cards with other names were made by hand, and are left alone. */
 #define OWN_CARD_PREFIX	"sim"
+#define UNITS		4
+#define NO_UNIT		UINT_MAX
+
+struct attach_options {
+	bool writable;
+	bool force;
+	bool json;
+	struct disk_options disk;
+	struct protected_files keep;
+	/* These are for a real drive. */
+	struct link_choice link;
+	u32 unit;			/* or NO_UNIT */
+	/* These are for a simulated one. */
+	struct simulation_request sim;
+	struct word_list sim_settings;
+	const char *cable_of;
+};
 
 struct folders {
 	char sim_card[PATH_MAX];
@@ -55,7 +79,7 @@ static int make_sim_card(struct folders *folders)
 	}
 }
 
-/* Making the drive's folder is what takes a unit, so two cannot get the same. */
+/* A unit is taken by making its folder, so two commands cannot get the same unit. */
 static int join_cable(struct folders *folders, const char *neighbour)
 {
 	struct device device;
@@ -72,14 +96,14 @@ static int join_cable(struct folders *folders, const char *neighbour)
 }
 
 static int power_on(const struct folders *folders, const struct simulation *simulation,
-		    const struct options *options)
+		    const struct attach_options *options)
 {
 	const char *unit = folders->sim_unit;
-	const struct rd_drive_settings *drive = &options->drive;
+	const struct rd_drive_settings *drive = &options->disk.drive;
 	unsigned int i;
 
 	if (configure(unit, "model", simulation->model.name) ||
-	    simulation_insert(simulation, unit, options))
+	    simulation_insert(simulation, unit, &options->sim))
 		return -1;
 	/* The drive is as the user says, unless a setting below makes it otherwise. */
 	if (simulation->model.floppy &&
@@ -87,10 +111,12 @@ static int power_on(const struct folders *folders, const struct simulation *simu
 	     configure_number(unit, "change_line", drive->change_line) ||
 	     configure_number(unit, "rpm", min_t(u32, drive->rpm, RD_MAX_FLOPPY_RPM))))
 		return -1;
-	for (i = 0; i < options->sim_setting_count; i++)
-		if (sim_apply(unit, options->sim_settings[i]))
+	for (i = 0; i < options->sim_settings.count; i++)
+		if (sim_apply(unit, options->sim_settings.words[i]))
 			return -1;
-	return configure(folders->sim_card, "live", "1") ?: configure(unit, "plugged", "1");
+	if (configure(folders->sim_card, "live", "1"))
+		return -1;
+	return configure(unit, "plugged", "1");
 }
 
 /* The driver's message explains a failure, or remarks on a success. */
@@ -109,9 +135,9 @@ static int set_live(const char *drive, bool live)
 }
 
 static int start_drive(const struct folders *folders, const struct rd_model *model,
-		       const struct briefing *briefing, const struct options *options)
+		       const struct drive_config *config, const struct attach_options *options)
 {
-	const struct rd_drive_settings *settings = &briefing->drive;
+	const struct rd_drive_settings *settings = &config->drive;
 	const struct {
 		const char *name;
 		u32 value;
@@ -130,14 +156,14 @@ static int start_drive(const struct folders *folders, const struct rd_model *mod
 		{ "cable", settings->cable },
 		{ "change_line", settings->change_line },
 		{ "force", options->force },
-		{ "ecc_span", options->hints.ecc_span },
-		{ "probe_cylinder", briefing->probe_cylinder },
+		{ "ecc_span", options->disk.hints.ecc_span },
+		{ "probe_cylinder", config->probe_cylinder },
 		{ "writable", options->writable },
 	};
 	const char *drive = folders->drive;
 	unsigned int i;
 
-	if (configure(drive, "model", model->name) || configure_format(drive, briefing->format))
+	if (configure(drive, "model", model->name) || configure_format(drive, config->format))
 		return -1;
 	for (i = 0; i < ARRAY_SIZE(numbers); i++)
 		if (configure_number(drive, numbers[i].name, numbers[i].value))
@@ -145,7 +171,7 @@ static int start_drive(const struct folders *folders, const struct rd_model *mod
 	return set_live(drive, true);
 }
 
-static void announce(const char *drive, const struct briefing *briefing, bool json)
+static void announce(const char *drive, const struct drive_config *config, bool json)
 {
 	char name[ATTRIBUTE_BYTES];
 	struct device device;
@@ -155,8 +181,8 @@ static void announce(const char *drive, const struct briefing *briefing, bool js
 	if (device_find(&device, name))
 		return;
 	heads = device_number(&device, "geometry/heads");
-	if (heads < briefing->heads_in_file)
-		remark_on(device.path, RD_FEWER_HEADS, heads, briefing->heads_in_file);
+	if (heads < config->heads_in_file)
+		remark_on(device.path, RD_FEWER_HEADS, heads, config->heads_in_file);
 	if (json) {
 		json_object *report = json_object_new_object();
 
@@ -174,9 +200,10 @@ static int make_drive(const struct folders *folders)
 	return 0;
 }
 
-static int attach_simulated(const struct simulation *simulation, const struct options *options)
+static int attach_simulated(const struct simulation *simulation,
+			    const struct attach_options *options)
 {
-	const struct rd_model *model = options->hints.model ?: &simulation->model;
+	const struct rd_model *model = options->disk.hints.model ?: &simulation->model;
 	struct folders folders;
 
 	survive_signals();
@@ -185,67 +212,186 @@ static int attach_simulated(const struct simulation *simulation, const struct op
 		return -1;
 	if (power_on(&folders, simulation, options) ||
 	    (!options->cable_of && make_drive(&folders)) ||
-	    start_drive(&folders, model, &simulation->briefing, options)) {
+	    start_drive(&folders, model, &simulation->config, options)) {
 		remove_folders(&folders);
 		return -1;
 	}
-	announce(folders.drive, &simulation->briefing, options->json);
+	announce(folders.drive, &simulation->config, options->json);
 	return 0;
 }
 
-static int attach_real(const struct options *options)
+static int attach_real(const struct attach_options *options)
 {
-	const struct briefing told = { .drive = options->drive, .format = options->hints.format };
-	const char unit[] = { '0' + (options->unit == ANY ? 0 : options->unit), '\0' };
+	const struct drive_config config = { options->disk.drive, options->disk.hints.format };
+	const char unit[] = { '0' + (options->unit == NO_UNIT ? 0 : options->unit), '\0' };
 	struct folders folders;
 	char card[PATH_MAX];
 
-	if (options->sim || options->media || options->cable_of || options->sim_setting_count)
+	if (options->sim.model || options->sim.media || options->cable_of ||
+	    options->sim_settings.count)
 		return fail("--sim, --media, --sim-set and --cable-of are not for a real card");
-	if (!options->hints.model)
+	if (media_refuse_probes(&options->disk.hints, NULL))
+		return -1;
+	if (!options->disk.hints.model)
 		return fail("name the drive with --model; 'retrodisk models' lists them");
 	survive_signals();
-	if (link_take_card(card, options))
+	if (link_take_card(card, &options->link))
 		return -1;
 	name_folders(&folders, card, unit);
 	if (mkdir(folders.drive, 0755))
 		return errno == EEXIST ? fail("unit %s of %s is attached already", unit, card) :
 					 fail("cannot make %s: %m", folders.drive);
-	if (start_drive(&folders, options->hints.model, &told, options)) {
+	if (start_drive(&folders, options->disk.hints.model, &config, options)) {
 		remove_folders(&folders);
 		return -1;
 	}
-	announce(folders.drive, &told, options->json);
+	announce(folders.drive, &config, options->json);
 	return 0;
 }
 
-int run_attach(const struct options *options)
+static int attach(const struct attach_options *options)
 {
 	struct simulation simulation;
 	int result;
 
-	if (options->link)
+	if (options->link.name)
 		return attach_real(options) ? EXIT_FAILED : EXIT_GOOD;
-	if (!options->sim) {
+	if (!options->sim.model) {
 		remark("name a drive with --sim MODEL, --greaseweazle, --gpio, --parport or --spi");
 		return EXIT_FAILED;
 	}
-	if (options->unit != ANY) {
+	if (options->unit != NO_UNIT) {
 		remark("--unit is for a real card; a simulated drive takes the first that is free");
 		return EXIT_FAILED;
 	}
-	result = simulation_prepare(&simulation, options) ?: attach_simulated(&simulation, options);
+	result = simulation_prepare(&simulation, &options->sim);
+	if (!result)
+		result = attach_simulated(&simulation, options);
 	if (simulation.medium_fd >= 0)
 		close(simulation.medium_fd);
 	return result ? EXIT_FAILED : EXIT_GOOD;
 }
 
-int run_detach(const struct options *options)
+static void parse_greaseweazle(const struct command_line *line, const char *tty, void *link)
+{
+	link_choose(line, link, LINK_GREASEWEAZLE, tty);
+}
+
+/* Returns the place of @word among @words, of which some may be NULL. */
+static u32 choose(const struct command_line *line, const char *word, const char *const *words,
+		  u32 count, const char *mistake)
+{
+	while (count--)
+		if (words[count] && !strcasecmp(word, words[count]))
+			return count;
+	usage_error(line, "%s, not '%s'", mistake, word);
+	return 0;
+}
+
+static void parse_side_select(const struct command_line *line, const char *word, void *value)
+{
+	static const char *const sides[] = { "line", "direction", "drive-select" };
+	struct rd_drive_settings *drive = value;
+
+	drive->side_select = choose(line, word, sides, ARRAY_SIZE(sides),
+				    "--side-select takes line, direction or drive-select");
+}
+
+static void parse_bus(const struct command_line *line, const char *word, void *value)
+{
+	static const char *const cables[] = { NULL, "shugart", "pc" };
+	struct rd_drive_settings *drive = value;
+
+	drive->cable = choose(line, word, cables, ARRAY_SIZE(cables), "--bus takes shugart or pc");
+}
+
+static void parse_attach(struct command_line *line, struct attach_options *options)
+{
+	struct disk_options *disk = &options->disk;
+	struct rd_drive_settings *drive = &disk->drive;
+	bool change_line = false;
+	const struct command_option table[] = {
+		GPIO_OPTION(&options->link),
+		PARPORT_OPTION(&options->link),
+		SPI_OPTION(&options->link),
+		{ "greaseweazle", "TTY", "A floppy drive on this Greaseweazle",
+		  PARSED_BY(parse_greaseweazle, &options->link) },
+		{ "unit", "N", "The drive on that card, from 0 (default: 0)",
+		  NUMBER_IN(&options->unit, 0, UNITS - 1) },
+		{ "sim", "MODEL", "Simulate this drive; 'auto' takes it from the media",
+		  .text = &options->sim.model },
+		{ "media", "FILE", "Its disk (default: a blank one)", .text = &options->sim.media },
+		{ "rw", NULL, "Allow writing, and make FILE if there is none",
+		  .flag = &options->writable },
+		NO_CLOBBER_OPTION(&options->keep),
+		{ "sim-set", "NAME=VALUE", "Set a simulator attribute, as clock=real",
+		  .list = &options->sim_settings },
+		{ "cable-of", "DEVICE", "Join the cable of this simulated drive",
+		  .text = &options->cable_of },
+		{ "model", "MODEL", "The drive; with --sim, what the driver is told",
+		  PARSED_BY(parse_model, disk) },
+		{ "step-us", "N", "The step period of an ST-506 or floppy drive",
+		  NUMBER_IN(&drive->step_us, RD_MIN_STEP_US, RD_MAX_STEP_US) },
+		{ "precomp", "CYL", "Precompensate writes from this cylinder on",
+		  NUMBER_IN(&drive->precompensation_cylinder, 0, RD_NEVER) },
+		{ "rwc", "CYL", "Reduce the write current from this cylinder on",
+		  NUMBER_IN(&drive->low_current_cylinder, 0, RD_NEVER) },
+		{ "park", "CYL", "Park here (default: the last cylinder)",
+		  NUMBER_IN(&drive->park_cylinder, 0, RD_NEVER - 1) },
+		{ "settle-ms", "N", "A floppy drive's time to settle after a seek",
+		  NUMBER_IN(&drive->settle_ms, 1, RD_MAX_SETTLE_MS) },
+		{ "motor-ms", "N", "A floppy drive's time to start its motor",
+		  NUMBER_IN(&drive->motor_ms, 1, RD_MAX_MOTOR_MS) },
+		{ "side-select", "HOW", "line (default), direction or drive-select",
+		  PARSED_BY(parse_side_select, drive) },
+		{ "bus", "KIND", "A Greaseweazle's cable, shugart or pc",
+		  PARSED_BY(parse_bus, drive) },
+		{ "change-line", NULL, "The drive's DISK CHANGE line is wired up",
+		  .flag = &change_line },
+		{ "force", NULL, "With --rw, write a disk that is otherwise refused",
+		  .flag = &options->force },
+		FORMAT_OPTION(disk),
+		CYLINDERS_OPTION(disk),
+		HEADS_OPTION(disk),
+		TRACK_BYTES_OPTION(disk),
+		RPM_OPTION(disk),
+		ECC_SPAN_OPTION(disk),
+		DATA_PROBE_OPTION(disk),
+		INDEX_PROBE_OPTION(disk),
+		JSON_OPTION(&options->json),
+		{}
+	};
+
+	parse_command_line(line, table);
+	drive->change_line = change_line;
+}
+
+int run_attach(struct command_line *line)
+{
+	struct attach_options options = { .disk = DISK_DEFAULTS, .unit = NO_UNIT };
+
+	parse_attach(line, &options);
+	/* With --sim, --track-bytes describes the simulated drive, whose model is named already. */
+	if (!options.sim.model)
+		imply_model(&options.disk);
+	options.keep.disk = simulation_input(options.sim.media);
+	if (finish_disk_options(&options.disk, &options.keep))
+		return EXIT_FAILED;
+	options.sim.writable = options.writable;
+	options.sim.drive = &options.disk.drive;
+	options.sim.hints = &options.disk.hints;
+	options.sim.keep = &options.keep;
+	return attach(&options);
+}
+
+int run_detach(struct command_line *line)
 {
 	struct folders folders;
 	struct device device;
 
-	if (device_find(&device, options->operand) || need_module("retrodisk"))
+	if (parse_simple_command(line, NULL))
+		return EXIT_FAILED;
+	if (device_find(&device, line->operands.words[0]) || need_module("retrodisk"))
 		return EXIT_FAILED;
 	name_folders(&folders, device.card, device.unit);
 	survive_signals();

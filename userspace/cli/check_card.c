@@ -3,7 +3,10 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "commands.h"
+#include "kernel.h"
+#include "link.h"
+#include "report.h"
 
 /* Returns whether all passed. */
 static bool print_results(char *text, bool json)
@@ -26,17 +29,18 @@ static bool print_results(char *text, bool json)
 	return passed;
 }
 
-int run_check_card(const struct options *options)
+int check_card(const struct link_choice *link, bool json)
 {
 	char name[PATH_MAX], folder[PATH_MAX], text[ATTRIBUTE_BYTES];
 	int result;
 
 	survive_signals();
-	if (link_take_card(name, options))
+	if (link_take_card(name, link))
 		return EXIT_FAILED;
 	path_of(folder, CARDS "/%s", name);
-	result = write_attribute(folder, "self_test", "1") ?:
-		 read_attribute(folder, "self_test", text);
+	result = write_attribute(folder, "self_test", "1");
+	if (!result)
+		result = read_attribute(folder, "self_test", text);
 	if (result && errno == EBUSY)
 		remark("%s has a drive attached; detach it first", name);
 	else if (result)
@@ -45,5 +49,5 @@ int run_check_card(const struct options *options)
 		link_forget(name);
 	if (result)
 		return EXIT_FAILED;
-	return print_results(text, options->json) ? EXIT_GOOD : EXIT_UNREADABLE;
+	return print_results(text, json) ? EXIT_GOOD : EXIT_UNREADABLE;
 }

@@ -2,18 +2,31 @@
 /* "decode": a capture to an image. Unreadable sectors are named, and left zero. */
 #include <unistd.h>
 
-#include "cli.h"
+#include "commands.h"
+#include "decode.h"
+#include "report.h"
+#include "shared_options.h"
 
 #define SECTORS_NAMED	10
 #define WRITE_BYTES	(256 << 10)
 
+struct decode_options {
+	const char *output;
+	u32 jobs;
+	bool json;
+	struct disk_options disk;
+	struct protected_files keep;
+};
+
 struct image {
+	const struct decode_request *request;
 	const char *path;
 	FILE *file;
 	const struct rd_geometry *geometry;
 	u64 counts[RETRODISK_OK + 1];
 	u64 flagged;
 	u64 left_out;	/* good, but outside the geometry */
+	u32 longer_tracks;
 };
 
 static u64 unreadable(const struct image *image)
@@ -26,7 +39,7 @@ static int write_failure(const struct image *image)
 	return fail("cannot write %s: %m", image->path);
 }
 
-/* Its good sectors that are outside the geometry. */
+/* Counts the good sectors of @track that are outside the geometry. */
 u32 count_left_out(const struct rd_geometry *geometry, const struct rd_track *track)
 {
 	u32 i, count = 0, index = rd_track_index(track, geometry);
@@ -45,6 +58,35 @@ void remark_left_out(const char *image, u64 count, bool floppy)
 			  count, floppy ? "; --format " RD_SCAN_FORMAT " may keep them" : "");
 }
 
+/* Whether @track has a good sector just before its first in the image, or just behind its last. */
+static bool is_longer(const struct rd_geometry *geometry, const struct rd_track *track)
+{
+	const u32 index = rd_track_index(track, geometry);
+	const u32 count = rd_geometry_sectors(geometry, index);
+	const struct retrodisk_sector *before, *behind;
+	struct rd_location first, last;
+
+	if (!count || track->count <= count)
+		return false;
+	first = rd_geometry_locate(geometry, index, 0);
+	last = rd_geometry_locate(geometry, index, count - 1);
+	before = rd_track_find(track, first.number - 1, first.size);
+	behind = rd_track_find(track, last.number + 1, last.size);
+	return (before && before->status >= RETRODISK_CORRECTED) ||
+	       (behind && behind->status >= RETRODISK_CORRECTED);
+}
+
+/* The survey saw only a sample of the tracks. A single longer track may be a copy protection. */
+static bool tracks_agree(const struct image *image, const struct media_hints *hints)
+{
+	if (image->longer_tracks < 2 || hints->sectors || hints->has_first_sector)
+		return true;
+	remark_on(image->path,
+		  "%u tracks have one more sector than the image has room for, so the others may have lost it; --sectors settles it",
+		  image->longer_tracks);
+	return false;
+}
+
 static int write_track(const struct rd_track *track, void *context)
 {
 	static const u8 zeros[RD_MAX_SECTOR_BYTES];
@@ -52,8 +94,8 @@ static int write_track(const struct rd_track *track, void *context)
 	u32 i, index = rd_track_index(track, image->geometry);
 
 	for (i = 0; i < rd_geometry_sectors(image->geometry, index); i++) {
-		const struct rd_spot spot = rd_geometry_spot(image->geometry, index, i);
-		u32 number = spot.number, size = spot.size;
+		const struct rd_location loc = rd_geometry_locate(image->geometry, index, i);
+		u32 number = loc.number, size = loc.size;
 		const struct retrodisk_sector *sector = rd_track_find(track, number, size);
 		u32 status = sector ? sector->status : RETRODISK_MISSING;
 		bool good = status >= RETRODISK_CORRECTED;
@@ -78,23 +120,34 @@ static int write_track(const struct rd_track *track, void *context)
 		remark_on(image->path, RD_FOREIGN, track->cylinder, track->head,
 			  track->foreign->name);
 	image->left_out += count_left_out(image->geometry, track);
-	return 0;
+	image->longer_tracks += is_longer(image->geometry, track);
+	return image->request->also ? image->request->also(track, image->request->context) : 0;
 }
 
-static int write_image(struct image *image, const struct source *source,
-		       const struct options *options)
+static int write_tracks(struct image *image, const struct source *source, int fd)
 {
 	static char buffer[WRITE_BYTES];
-	struct output output;
-	int result = output_open(&output, image->path, options->operand);
+	int result;
 
-	if (!result) {
-		image->file = must_have(fdopen(dup(output.target.fd), "w"));
-		setvbuf(image->file, buffer, _IOFBF, sizeof(buffer));
-		result = source_for_each(source, options, write_track, image);
-		if (fclose(image->file) && !result)
-			result = write_failure(image);
-	}
+	image->file = must_have(fdopen(dup(fd), "w"));
+	setvbuf(image->file, buffer, _IOFBF, sizeof(buffer));
+	result = source_for_each(source, image->request->jobs, NULL, write_track, image);
+	if (fclose(image->file) && !result)
+		result = write_failure(image);
+	return result;
+}
+
+static int write_image(struct image *image, const struct source *source)
+{
+	const struct decode_request *request = image->request;
+	struct output output;
+	int result;
+
+	if (request->draft)
+		return write_tracks(image, source, request->draft->fd);
+	result = output_open(&output, image->path, OUTPUT_RAW_IMAGE, request->keep);
+	if (!result)
+		result = write_tracks(image, source, output.target.fd);
 	return output_close(&output, result);
 }
 
@@ -115,30 +168,80 @@ static void summarize(const struct image *image, const struct source *source, bo
 	print_record(record, json);
 }
 
-int run_decode(const struct options *options)
+/**
+ * decode_into() - write the image of a source, and report on it
+ * @source: has been opened with source_open_formatted()
+ * @request: says where the image goes
+ *
+ * Return: an exit status.
+ */
+int decode_into(const struct source *source, const struct decode_request *request)
 {
-	struct source source;
-	struct image image = { .path = options->output, .geometry = &source.findings.geometry };
-	int result;
+	struct image image = {
+		.request = request, .path = request->path, .geometry = &source->detected.geometry,
+	};
+	bool sure;
 
-	if (!image.path) {
-		remark("name the image to write with -o IMAGE");
+	if (write_image(&image, source))
 		return EXIT_FAILED;
-	}
-	if (source_open_formatted(&source, options))
-		return EXIT_FAILED;
-	result = write_image(&image, &source, options);
-	if (!result && strcmp(image.path, "-") && strcmp(image.path, "/dev/stdout"))
-		summarize(&image, &source, options->json);
-	source_close(&source);
-
-	if (result)
-		return EXIT_FAILED;
-	remark_left_out(image.path, image.left_out, source.floppy);
+	if (strcmp(image.path, "-") && strcmp(image.path, "/dev/stdout"))
+		summarize(&image, source, request->json);
+	remark_left_out(image.path, image.left_out, source->floppy);
+	sure = tracks_agree(&image, source->hints) && source_is_sure(source);
 	if (!unreadable(&image))
-		return EXIT_GOOD;
+		return sure ? EXIT_GOOD : EXIT_UNREADABLE;
 	remark_on(image.path,
 		  "%llu sectors were unreadable, and are zeros; 'retrodisk sectors' lists them",
 		  unreadable(&image));
 	return EXIT_UNREADABLE;
+}
+
+static int decode(const char *path, const struct decode_options *options)
+{
+	const struct decode_request request = {
+		.path = options->output,
+		.keep = &options->keep,
+		.jobs = options->jobs,
+		.json = options->json,
+	};
+	struct source source;
+	int status;
+
+	if (!options->output) {
+		remark("name the image to write with -o IMAGE");
+		return EXIT_FAILED;
+	}
+	if (output_check(options->output, OUTPUT_RAW_IMAGE, &options->keep) ||
+	    source_open_formatted(&source, path, &options->disk.hints, EXTENT_OF_MODEL))
+		return EXIT_FAILED;
+	status = decode_into(&source, &request);
+	source_close(&source);
+	return status;
+}
+
+int run_decode(struct command_line *line)
+{
+	struct decode_options options = { .disk = DISK_DEFAULTS };
+	const struct command_option table[] = {
+		{ "output", "IMAGE", "Where the image goes; '-' for standard output", 'o',
+		  .text = &options.output },
+		NO_CLOBBER_OPTION(&options.keep),
+		MODEL_OPTION(&options.disk),
+		FORMAT_OPTION(&options.disk),
+		CYLINDERS_OPTION(&options.disk),
+		HEADS_OPTION(&options.disk),
+		SECTORS_OPTION(&options.disk),
+		FIRST_SECTOR_OPTION(&options.disk),
+		TRACK_BYTES_OPTION(&options.disk),
+		ECC_SPAN_OPTION(&options.disk),
+		JOBS_OPTION(&options.jobs),
+		DATA_PROBE_OPTION(&options.disk),
+		INDEX_PROBE_OPTION(&options.disk),
+		JSON_OPTION(&options.json),
+		{}
+	};
+
+	if (parse_disk_command(line, table, &options.disk, &options.keep))
+		return EXIT_FAILED;
+	return decode(line->operands.words[0], &options);
 }

@@ -3,12 +3,45 @@
 #include <fcntl.h>
 #include <stdlib.h>
 
-#include "../media/micropolis_map.h"
-#include "cli.h"
+#include "../containers/micropolis_map.h"
+#include "commands.h"
+#include "defects.h"
+#include "report.h"
+#include "shared_options.h"
+#include "source.h"
 
-/* As a number or in BCD; the manual does not say which. */
+/* The month may be a binary number or in BCD; the manual does not say which. */
 #define LAST_MONTH	0x12
 #define LEAST_CYLINDERS	10
+
+struct defects_options {
+	bool json;
+	struct disk_options disk;
+	struct protected_files keep;
+};
+
+const char *const defect_source_names[] = {
+	[RETRODISK_DEFECT_FACTORY] = "factory",
+	[RETRODISK_DEFECT_LABEL] = "label",
+	[RETRODISK_DEFECT_GROWN] = "grown",
+	[RETRODISK_DEFECT_SUSPECT] = "suspect",
+};
+
+/* Adds @defect unless the list has it already, from whichever source. */
+void defect_list_add(struct defect_list *list, const struct retrodisk_defect *defect)
+{
+	u32 i;
+
+	for (i = 0; i < list->count; i++) {
+		const struct retrodisk_defect *known = &list->defects[i];
+
+		if (known->cylinder == defect->cylinder && known->head == defect->head &&
+		    known->byte == defect->byte && known->length == defect->length)
+			return;
+	}
+	list->defects = must_have(reallocarray(list->defects, list->count + 1, sizeof(*defect)));
+	list->defects[list->count++] = *defect;
+}
 
 static void take_skip_record(struct defect_list *list, const struct rd_track *track)
 {
@@ -114,7 +147,10 @@ static int read_micropolis_maps(struct defect_list *list, const struct source *s
 	return 0;
 }
 
-/* Our table has the maker's list in it. */
+/*
+ * The driver's defect table includes the maker's list, so that is read only if there is no
+ * table.
+ */
 int defect_list_gather(struct defect_list *list, const struct source *source)
 {
 	struct decoder *decoder;
@@ -128,14 +164,14 @@ int defect_list_gather(struct defect_list *list, const struct source *source)
 			defect_list_add(list, &source->table->defects[i]);
 		return 0;
 	}
-	decoder = decoder_new(&source->media, &source->findings);
+	decoder = decoder_new(&source->media, &source->detected);
 	result = source->has_marks ? read_skip_records(list, source, decoder) :
 				     read_micropolis_maps(list, source, decoder);
 	decoder_free(decoder);
 	return result;
 }
 
-/* Only our own layout is known to the byte; without a table, this gives none. */
+/* Only the driver's own layout is known to the byte, so without a table the list is empty. */
 static json_object *sectors_touched(const struct retrodisk_defect *defect,
 				    const struct rd_table *table)
 {
@@ -152,7 +188,7 @@ static json_object *sectors_touched(const struct retrodisk_defect *defect,
 	return numbers;
 }
 
-/* In a form that defect_list_parse() reads. */
+/* Prints the list in a form that defect_list_parse() reads. */
 void defect_list_print(const struct defect_list *list, const struct rd_table *table, FILE *stream)
 {
 	u32 i;
@@ -196,13 +232,13 @@ static int compare_defects(const void *first, const void *second)
 	return (a->cylinder - b->cylinder) ?: (a->head - b->head) ?: a->byte - b->byte;
 }
 
-int run_defects(const struct options *options)
+static int list_defects(const char *path, const struct defects_options *options)
 {
 	struct defect_list list = {};
 	struct source source;
 	int result;
 
-	if (source_open(&source, options, O_RDONLY))
+	if (source_open(&source, path, &options->disk.hints, O_RDONLY))
 		return EXIT_FAILED;
 	result = defect_list_gather(&list, &source);
 	if (list.count)
@@ -214,4 +250,22 @@ int run_defects(const struct options *options)
 	free(list.defects);
 	source_close(&source);
 	return result ? EXIT_FAILED : EXIT_GOOD;
+}
+
+int run_defects(struct command_line *line)
+{
+	struct defects_options options = { .disk = DISK_DEFAULTS };
+	const struct command_option table[] = {
+		MODEL_OPTION(&options.disk),
+		TRACK_BYTES_OPTION(&options.disk),
+		HEADS_OPTION(&options.disk),
+		DATA_PROBE_OPTION(&options.disk),
+		INDEX_PROBE_OPTION(&options.disk),
+		JSON_OPTION(&options.json),
+		{}
+	};
+
+	if (parse_disk_command(line, table, &options.disk, &options.keep))
+		return EXIT_FAILED;
+	return list_defects(line->operands.words[0], &options);
 }

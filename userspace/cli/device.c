@@ -7,7 +7,10 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "commands.h"
+#include "kernel.h"
+#include "report.h"
+#include "shared_options.h"
 
 static bool device_named(struct device *device, const char *name)
 {
@@ -18,7 +21,7 @@ static bool device_named(struct device *device, const char *name)
 	       !read_attribute(device->folder, "unit", device->unit);
 }
 
-/* Rather than a file. */
+/* Returns whether @path names a device rather than a file. */
 bool names_device(const char *path)
 {
 	struct device device;
@@ -57,7 +60,7 @@ u32 device_number(const struct device *device, const char *name)
 	return strtoul(value, NULL, 10);
 }
 
-/* With the geometry that the driver has for it. */
+/* Gives the drive's model, with the geometry that the driver has for it. */
 void device_model(const struct device *device, struct rd_model *model)
 {
 	char name[ATTRIBUTE_BYTES];
@@ -100,7 +103,7 @@ int device_open(const struct device *device, int flags)
 	return fd;
 }
 
-/* After an ioctl has failed. The driver's message says more than errno. */
+/* Reports a failed ioctl, and returns -1. The driver's message says more than errno does. */
 int device_failure(const struct device *device, const char *doing)
 {
 	char message[ATTRIBUTE_BYTES];
@@ -153,12 +156,17 @@ static json_object *describe(const struct device *device)
 	return record;
 }
 
-int run_list(const struct options *options)
+int run_list(struct command_line *line)
 {
-	json_object *rows = json_object_new_array();
 	struct dirent **entries = NULL;
-	int i, count = scandir("/sys/block", &entries, NULL, versionsort);
+	json_object *rows;
+	int i, count;
+	bool json = false;
 
+	if (parse_simple_command(line, &json))
+		return EXIT_FAILED;
+	rows = json_object_new_array();
+	count = scandir("/sys/block", &entries, NULL, versionsort);
 	for (i = 0; i < count; i++) {
 		struct device device;
 
@@ -167,7 +175,7 @@ int run_list(const struct options *options)
 		free(entries[i]);
 	}
 	free(entries);
-	print_table(rows, options->json);
+	print_table(rows, json);
 	return EXIT_GOOD;
 }
 
@@ -187,7 +195,7 @@ static void add_simulator(json_object *record, const struct device *device)
 	add_attributes(section, unit, of_unit);
 }
 
-int run_info(const struct options *options)
+int run_info(struct command_line *line)
 {
 	static const char *const details[] = {
 		"geometry/first_sector", "geometry/interleave", "geometry/sector_pitch",
@@ -202,8 +210,11 @@ int run_info(const struct options *options)
 	char folder[PATH_MAX];
 	struct device device;
 	json_object *record;
+	bool json = false;
 
-	if (device_find(&device, options->operand))
+	if (parse_simple_command(line, &json))
+		return EXIT_FAILED;
+	if (device_find(&device, line->operands.words[0]))
 		return EXIT_FAILED;
 	device_refresh(&device);
 	record = describe(&device);
@@ -211,6 +222,6 @@ int run_info(const struct options *options)
 	add_attributes(add_section(record, "counters"),
 		       path_of(folder, "%s/counters", device.folder), counters);
 	add_simulator(record, &device);
-	print_record(record, options->json);
+	print_record(record, json);
 	return EXIT_GOOD;
 }

@@ -7,10 +7,26 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "commands.h"
+#include "defects.h"
+#include "format_file.h"
+#include "report.h"
+#include "shared_options.h"
+#include "source.h"
+
+struct format_options {
+	bool yes;
+	bool certify;
+	bool plain;			/* --no-defect-map */
+	bool json;
+	u32 interleave;
+	u32 spares;			/* or 0 */
+	const char *defect_list;	/* or NULL */
+	struct disk_options disk;	/* only its format is used */
+};
 
 struct job {
-	const struct options *options;
+	const struct format_options *options;
 	struct source source;
 	struct rd_model model;
 	const struct rd_format *format;
@@ -21,7 +37,7 @@ struct job {
 
 static int choose_format(struct job *job)
 {
-	job->format = job->options->hints.format ?: job->source.findings.format;
+	job->format = job->options->disk.hints.format ?: job->source.detected.format;
 	if (!job->format)
 		return fail("name the format with --format; 'retrodisk formats' lists them");
 	if (!rd_model_holds(&job->model, job->format))
@@ -49,12 +65,12 @@ static int confirm(const struct job *job)
 	return fail("nothing was changed");
 }
 
-/* On a real drive, and on a simulated one with data, that is for the user to do. */
+/* On a real drive, and on a simulated one with data, the user must set the switches. */
 static int set_switches_if_blank(const struct job *job)
 {
 	char unit[PATH_MAX];
 
-	if (job->source.findings.format || !device_simulated(&job->source.device, unit))
+	if (job->source.detected.format || !device_simulated(&job->source.device, unit))
 		return 0;
 	if (job->format->holes)
 		return configure_number(unit, "holes", job->format->holes);
@@ -99,7 +115,7 @@ static int begin(struct job *job, u32 extra_flags)
 }
 
 /* Skip-defect records outlast a format, but a Micropolis map and our table do not. */
-static void save_from_oblivion(const struct job *job)
+static void print_list_to_be_erased(const struct job *job)
 {
 	if (!job->options->plain || !job->defects.count ||
 	    (job->source.has_marks && !job->source.table))
@@ -110,7 +126,7 @@ static void save_from_oblivion(const struct job *job)
 
 static int prepare(struct job *job)
 {
-	const struct options *options = job->options;
+	const struct format_options *options = job->options;
 	struct defect_list typed = {};
 	int result = 0;
 	u32 i;
@@ -119,18 +135,22 @@ static int prepare(struct job *job)
 	if (choose_format(job) || offer_format(&job->source, job->format))
 		return -1;
 	memcpy(job->request.format, job->format->name, sizeof(job->request.format));
-	job->request.interleave = options->interleave ?: 1;
+	job->request.interleave = options->interleave;
 	job->request.spares = options->spares;
 	job->request.flags = (options->plain ? RETRODISK_FORMAT_PLAIN : 0) |
 			     (options->certify ? RETRODISK_FORMAT_CERTIFY : 0);
 
-	/* Every refusal that can comes before the long read of the factory's list. */
+	/* Whatever can be refused is refused before the long read of the factory's list. */
 	if (options->defect_list)
 		result = defect_list_parse(&typed, options->defect_list, &job->model);
 	if (!result)
-		result = confirm(job) ?: set_switches_if_blank(job) ?:
-			 begin(job, RETRODISK_FORMAT_DRY_RUN) ?:
-			 defect_list_gather(&job->defects, &job->source);
+		result = confirm(job);
+	if (!result)
+		result = set_switches_if_blank(job);
+	if (!result)
+		result = begin(job, RETRODISK_FORMAT_DRY_RUN);
+	if (!result)
+		result = defect_list_gather(&job->defects, &job->source);
 	for (i = 0; i < typed.count; i++)
 		defect_list_add(&job->defects, &typed.defects[i]);
 	free(typed.defects);
@@ -142,7 +162,7 @@ static int carry_out(struct job *job)
 	struct retrodisk_progress *progress = &job->progress;
 	int result, fd = job->source.device_fd;
 
-	save_from_oblivion(job);
+	print_list_to_be_erased(job);
 	if (begin(job, 0))
 		return -1;
 	/* The old partitions go now, so that an interruption leaves none. */
@@ -172,15 +192,17 @@ static void summarize(const struct job *job)
 	print_record(record, job->options->json);
 }
 
-int run_format(const struct options *options)
+static int format_drive(const char *path, const struct format_options *options)
 {
 	struct job job = { .options = options };
 	int result;
 
-	if (device_find(&job.source.device, options->operand) ||
-	    source_open(&job.source, options, O_RDWR | O_EXCL))
+	if (device_find(&job.source.device, path) ||
+	    source_open(&job.source, path, &options->disk.hints, O_RDWR | O_EXCL))
 		return EXIT_FAILED;
-	result = prepare(&job) ?: carry_out(&job);
+	result = prepare(&job);
+	if (!result)
+		result = carry_out(&job);
 	source_close(&job.source);
 	if (!result)
 		summarize(&job);
@@ -193,4 +215,34 @@ int run_format(const struct options *options)
 	remark("%u sectors hold no data, and without a defect map they are holes",
 	       job.progress.bad_sectors);
 	return EXIT_UNREADABLE;
+}
+
+int run_format(struct command_line *line)
+{
+	struct format_options options = { .disk = DISK_DEFAULTS, .interleave = 1 };
+	const struct command_option table[] = {
+		{ "format", "NAME|FILE", "The new format (default: the present one)",
+		  PARSED_BY(parse_format, &options.disk) },
+		{ "yes", NULL, "Erase the disk without asking", 'y', .flag = &options.yes },
+		{ "interleave", "N", "Put each sector N places after the last",
+		  NUMBER_IN(&options.interleave, 1, RD_MAX_SECTORS) },
+		{ "certify", NULL, "Test the surface with worst-case patterns",
+		  .flag = &options.certify },
+		{ "defects", "FILE", "More defects, as lines of: cyl head byte",
+		  .text = &options.defect_list },
+		{ "spares", "N", "Set N sectors aside (default: 256, or as needed)",
+		  NUMBER_IN(&options.spares, 1, RETRODISK_MAX_SPARES) },
+		{ "no-defect-map", NULL, "No spares and no table: the vintage layout",
+		  .flag = &options.plain },
+		JSON_OPTION(&options.json),
+		{}
+	};
+	struct protected_files keep = {};
+
+	parse_command_line(line, table);
+	keep.disk = line->operands.words[0];
+	keep.defect_list = options.defect_list;
+	if (finish_disk_options(&options.disk, &keep))
+		return EXIT_FAILED;
+	return format_drive(line->operands.words[0], &options);
 }

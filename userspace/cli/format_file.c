@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What --format names: a built-in format, or a file. And how one gets to the driver. */
+/* Finds the built-in format or the file that --format names, and hands it to the driver. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "../language/language.h"
-#include "cli.h"
+#include "format_file.h"
+#include "source.h"
+#include "text.h"
 
-/* The part of @path before its first dot, as far as a name can have it. */
+/* Names @format after the part of @path before its first dot, as far as a name allows. */
 void name_after_file(struct rd_format *format, const char *path)
 {
 	const char *stem = basename(path);
@@ -35,22 +37,10 @@ void fill_in_pitch(struct rd_format *format)
 	format->pitch_bytes = max(least, bytes / (format->sectors ?: 1));
 }
 
-static const struct rd_format *built_in_twin(const struct rd_format *format)
-{
-	const struct rd_format *twin = rd_format_find(format->name);
-	struct rd_format copy = *format;
-
-	if (!twin)
-		return NULL;
-	memcpy(copy.name, twin->name, sizeof(copy.name));
-	memcpy(copy.description, twin->description, sizeof(copy.description));
-	return memcmp(&copy, twin, sizeof(copy)) ? NULL : twin;
-}
-
 static const struct rd_format *take(const char *path, struct parsed *parsed)
 {
 	static struct rd_format format;
-	struct rd_objection objection;
+	struct rd_format_error error;
 	const struct key *key;
 	unsigned int line;
 
@@ -61,13 +51,13 @@ static const struct rd_format *take(const char *path, struct parsed *parsed)
 		return built_in_twin(&format);
 	if (!format.pitch_bytes)
 		fill_in_pitch(&format);
-	objection = rd_format_vet_stranger(&format);
-	if (!objection.text)
+	error = rd_format_validate_user(&format);
+	if (!error.text)
 		return &format;
-	key = key_named(objection.key);
+	key = key_named(error.key);
 	line = key ? parsed->lines[key - keys] : 0;
-	remark("%s:%u: %s%s: %s", path, line ?: parsed->first_line, objection.key,
-	       key && !line ? " (which it does not set)" : "", objection.text);
+	remark("%s:%u: %s%s: %s", path, line ?: parsed->first_line, error.key,
+	       key && !line ? " (which it does not set)" : "", error.text);
 	return NULL;
 }
 
@@ -94,7 +84,10 @@ static const struct rd_format *load(const char *path)
 	return format;
 }
 
-/* A name goes before a file of that name. NULL, with a message, if it is neither. */
+/*
+ * A built-in name wins over a file of that name. Returns NULL, with a message, if @word is
+ * neither.
+ */
 const struct rd_format *format_from(const char *word)
 {
 	if (rd_format_find(word))
@@ -104,6 +97,12 @@ const struct rd_format *format_from(const char *word)
 	remark("unknown format '%s'; 'retrodisk formats' lists them, and a format file will do too",
 	       word);
 	return NULL;
+}
+
+/* Returns @word if it names a format file, or NULL if it is a built-in format, "auto" or NULL. */
+const char *format_file_named(const char *word)
+{
+	return word && strcmp(word, "auto") && !rd_format_find(word) ? word : NULL;
 }
 
 /* @format may be NULL. */

@@ -9,12 +9,13 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "kernel.h"
+#include "link.h"
 
 #define PARAMETERS	"/sys/module/retrodisk_greaseweazle/parameters"
 #define OPEN_FLAGS	(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)
 
-/* -1, in silence, if the module is not loaded. */
+/* Returns -1, with no message, if the module is not loaded. */
 static int our_discipline(void)
 {
 	char value[ATTRIBUTE_BYTES];
@@ -29,7 +30,10 @@ static bool has_our_discipline(int fd)
 	return !ioctl(fd, TIOCGETD, &discipline) && discipline == our_discipline();
 }
 
-/* The kernel's name for it, whatever the path was. Only a pseudo-terminal is not in sysfs. */
+/*
+ * Gives the kernel's name for the tty, whatever its path was. Only a pseudo-terminal is not in
+ * sysfs.
+ */
 static void name_tty(char *name, dev_t device)
 {
 	char link[PATH_MAX], target[PATH_MAX];
@@ -85,7 +89,10 @@ int greaseweazle_offer(char *name, const char *path)
 	return -1;
 }
 
-/* Any other tty gets its own discipline back at the last close; this one lives on. */
+/*
+ * Only a pseudo-terminal needs this. Any other tty gets its own discipline back at the last
+ * close.
+ */
 void greaseweazle_forget(const char *name)
 {
 	const int discipline = N_TTY;

@@ -2,22 +2,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli.h"
-
-/* @path has PATH_MAX bytes. */
-const char *path_of(char *path, const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(path, PATH_MAX, format, args);
-	va_end(args);
-	return path;
-}
+#include "kernel.h"
+#include "report.h"
 
 static int finish(int fd, ssize_t result)
 {
@@ -69,7 +59,7 @@ int configure_number(const char *folder, const char *name, u32 number)
 	return configure(folder, name, value);
 }
 
-/* Under its last name; null if it is empty or cannot be read. */
+/* Adds the attribute under the last part of its name. It is null if it is empty or unreadable. */
 void add_attribute(json_object *object, const char *folder, const char *name)
 {
 	char value[ATTRIBUTE_BYTES];
@@ -85,7 +75,7 @@ static void interrupt_only(int number)
 {
 }
 
-/* A signal then ends the driver's wait, and the folders are still removed. */
+/* After this call, a signal only ends the driver's wait, so the folders are still removed. */
 void survive_signals(void)
 {
 	const struct sigaction action = { .sa_handler = interrupt_only };

@@ -3,16 +3,42 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/gpio.h>
+#include <stdio.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "kernel.h"
+#include "link.h"
 
 #define GPIO_DRIVER	"/sys/bus/platform/drivers/retrodisk-gpio"
 #define GPIO_LINES	11
 #define MAX_GPIO_LINE	65534
 #define DIGITS		"0123456789"
+
+void link_choose(const struct command_line *line, struct link_choice *link, enum link_kind kind,
+		 const char *name)
+{
+	if (link->name)
+		usage_error(line, "name only one card");
+	link->kind = kind;
+	link->name = name;
+}
+
+void parse_gpio(const struct command_line *line, const char *name, void *link)
+{
+	link_choose(line, link, LINK_GPIO, name);
+}
+
+void parse_parport(const struct command_line *line, const char *name, void *link)
+{
+	link_choose(line, link, LINK_PARPORT, name);
+}
+
+void parse_spi(const struct command_line *line, const char *name, void *link)
+{
+	link_choose(line, link, LINK_SPI, name);
+}
 
 static bool is_number(const char *text)
 {
@@ -38,7 +64,7 @@ static int label_chip(char *chip)
 	return result;
 }
 
-/* The name is in one spelling, so that a second drive finds the card of the first. */
+/* The name is normalized, so that a second drive finds the card of the first. */
 static int name_gpio_lines(char *name, const char *text)
 {
 	const char *colon = strrchr(text, ':');
@@ -65,18 +91,20 @@ static int name_gpio_lines(char *name, const char *text)
 	return 0;
 }
 
-static int name_link(char *name, const struct options *options)
+static int name_link(char *name, const struct link_choice *link)
 {
-	const char *text = options->link;
+	const char *text = link->name;
 
-	if (options->link_kind == LINK_GREASEWEAZLE)
-		return need_module("retrodisk-greaseweazle") ?: greaseweazle_offer(name, text);
+	if (link->kind == LINK_GREASEWEAZLE) {
+		if (need_module("retrodisk-greaseweazle"))
+			return -1;
+		return greaseweazle_offer(name, text);
+	}
 	if (!*text || *text == '.' || strchr(text, '/'))
 		return fail("'%s' is not the name of a card", text);
-	if (options->link_kind == LINK_GPIO && strchr(text, ':'))
+	if (link->kind == LINK_GPIO && strchr(text, ':'))
 		return name_gpio_lines(name, text);
-	path_of(name, "%s%s", options->link_kind == LINK_PARPORT && is_number(text) ?
-			      "parport" : "", text);
+	path_of(name, "%s%s", link->kind == LINK_PARPORT && is_number(text) ? "parport" : "", text);
 	return 0;
 }
 
@@ -107,7 +135,7 @@ void link_forget(const char *name)
 }
 
 /* Gives the card's @name, of PATH_MAX bytes, and makes its folder unless it is there. */
-int link_take_card(char *name, const struct options *options)
+int link_take_card(char *name, const struct link_choice *link)
 {
 	static const struct {
 		const char *module;
@@ -119,10 +147,10 @@ int link_take_card(char *name, const struct options *options)
 		[LINK_SPI] = { "retrodisk-spi", "no overlay or device tree puts a card at" },
 		[LINK_GREASEWEAZLE] = { "retrodisk-greaseweazle", "no link came up on" },
 	};
-	enum link_kind kind = options->link_kind;
+	enum link_kind kind = link->kind;
 	char folder[PATH_MAX];
 
-	if (name_link(name, options) || need_module(kinds[kind].module))
+	if (name_link(name, link) || need_module(kinds[kind].module))
 		return -1;
 	if (kind == LINK_GPIO && strchr(name, ':') && make_gpio_card(name))
 		return -1;

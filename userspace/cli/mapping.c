@@ -2,7 +2,7 @@
 /* Tracks as the block device has them: alternates followed, and spares put in place. */
 #include <stdlib.h>
 
-#include "cli.h"
+#include "source.h"
 
 struct table_search {
 	struct rd_table_image image;
@@ -28,34 +28,40 @@ static int consider(struct source *source, struct table_search *search,
 
 static int search_in(struct source *source, const struct rd_format *format)
 {
-	u32 back, heads = source->findings.geometry.heads, tracks = source->cylinders * heads;
+	u32 back, heads = source->detected.geometry.heads, tracks = source->cylinders * heads;
 	struct table_search *search;
 	struct decoder *decoder;
 	int result = 0;
 
-	if (!format || !rd_format_can_be_laid(format))
+	if (!format || !rd_format_is_formattable(format))
 		return 0;
 	search = allocate(sizeof(*search));
-	decoder = decoder_new(&source->media, &source->findings);
+	decoder = decoder_new(&source->media, &source->detected);
 	decoder_use(decoder, format);
-	for (back = 1; back <= min_t(u32, tracks, RD_TABLE_COPIES) && !result; back++)
-		result = source_read(source, decoder, (tracks - back) / heads,
-				     (tracks - back) % heads, 0) ?:
-			 consider(source, search, decoder);
+	for (back = 1; back <= min_t(u32, tracks, RD_TABLE_COPIES) && !result; back++) {
+		u32 index = tracks - back;
+
+		result = source_read(source, decoder, index / heads, index % heads, 0);
+		if (!result)
+			result = consider(source, search, decoder);
+	}
 	decoder_free(decoder);
 	free(search);
 	return result;
 }
 
-/* A file's last cylinder may be in another format, if formatting it was cut short. Or NULL. */
+/*
+ * If formatting was cut short, a file's last cylinder may be in another format. Returns that
+ * format, or NULL.
+ */
 static const struct rd_format *other_format_at_end(const struct source *source)
 {
-	const struct rd_format *format = source->findings.format, *own = NULL;
+	const struct rd_format *format = source->detected.format, *own = NULL;
 	struct rd_capture capture = {};
 	struct rd_id id;
 	u32 count;
 	const struct media_record *record =
-		media_find(&source->media, source->cylinders - 1, 0, &count);
+		media_find_placed(&source->media, source->cylinders - 1, 0, &count);
 
 	if (record && format && rd_format_has_ids(format) &&
 	    !media_read(&source->media, record, &capture))
@@ -72,12 +78,13 @@ int source_load_table(struct source *source)
 
 	if (source->floppy || (!file && !device_number(&source->device, "geometry/spares")))
 		return 0;
-	result = search_in(source, source->findings.format);
+	result = search_in(source, source->detected.format);
 	if (!result && !source->table && file)
 		result = search_in(source, other_format_at_end(source));
 	if (source->table) {
-		source->findings.format = source->table->format;
-		source->findings.geometry = source->table->geometry;
+		source->detected.format = source->table->format;
+		source->detected.geometry = source->table->geometry;
+		source->detected.in_doubt = false;
 	}
 	return result;
 }
@@ -101,7 +108,7 @@ static void substitute(struct rd_track *track, u32 number, u32 size, const struc
 static int follow_alternate(const struct source *source, struct decoder *helper,
 			    struct rd_track *track)
 {
-	const struct rd_geometry *geometry = &source->findings.geometry;
+	const struct rd_geometry *geometry = &source->detected.geometry;
 	u32 i, cylinder, head, size = geometry->sector_size;
 
 	rd_track_init(&helper->track, 0, 0);
@@ -119,7 +126,7 @@ static int follow_alternate(const struct source *source, struct decoder *helper,
 static int bring_in_spares(const struct source *source, struct decoder *helper,
 			   struct rd_track *track)
 {
-	const struct rd_geometry *geometry = &source->findings.geometry;
+	const struct rd_geometry *geometry = &source->detected.geometry;
 	u32 i, sectors = geometry->sectors, size = geometry->sector_size;
 	u32 first = (track->cylinder * geometry->heads + track->head) * sectors;
 
@@ -139,7 +146,7 @@ static int bring_in_spares(const struct source *source, struct decoder *helper,
 	return 0;
 }
 
-/* Into decoder->track. @helper reads the other tracks that it takes. */
+/* Reads a track into decoder->track. @helper reads the tracks of its alternates and spares. */
 int source_read_mapped(const struct source *source, struct decoder *decoder,
 		       struct decoder *helper, u32 cylinder, u32 head)
 {

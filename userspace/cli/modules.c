@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Loads the modules that a command needs, and says what is wrong if it cannot. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mount.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "../support/support.h"
+#include "kernel.h"
 
 #define CONFIGFS	"/sys/kernel/config"
 #define MODPROBE	"LC_ALL=C PATH=$PATH:/usr/sbin:/sbin modprobe"

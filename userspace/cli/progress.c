@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <limits.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "report.h"
 
 #define BAR	"########################################"
 #define WIDTH	((int)sizeof(BAR) - 1)
 
 void show_progress(const char *doing, u32 done, u32 total)
 {
-	static u32 shown = ANY;
+	static u32 shown = UINT_MAX;
 	u32 percent = (u64)done * 100 / total;
 
 	if (percent == shown || !isatty(STDERR_FILENO))
@@ -18,7 +19,7 @@ void show_progress(const char *doing, u32 done, u32 total)
 		percent);
 }
 
-/* The caller sees to it that this is not too often. */
+/* The caller must limit how often it calls this. */
 void show_progress_with(const char *doing, u32 done, u32 total, const char *details)
 {
 	int percent = (u64)done * 100 / total;

@@ -3,7 +3,7 @@
 #include <libsmartcols.h>
 #include <stdio.h>
 
-#include "cli.h"
+#include "report.h"
 
 #define JSON_STYLE	(JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | \
 			 JSON_C_TO_STRING_NOSLASHESCAPE)
@@ -23,7 +23,10 @@ void add_number(json_object *object, const char *key, u64 number)
 	json_object_object_add(object, key, json_object_new_uint64(number));
 }
 
-/* As the last column of a row: with commas between, or "-". */
+/*
+ * Prints @list as the last column of a row, with commas between its items, or "-" if it is
+ * empty.
+ */
 void print_list(FILE *stream, json_object *list)
 {
 	size_t i;

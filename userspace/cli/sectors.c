@@ -4,7 +4,18 @@
 #include <nettle/sha2.h>
 #include <stdio.h>
 
-#include "cli.h"
+#include "commands.h"
+#include "report.h"
+#include "shared_options.h"
+#include "source.h"
+
+struct sectors_options {
+	struct track_filter only;
+	u32 jobs;
+	bool json;
+	struct disk_options disk;
+	struct protected_files keep;
+};
 
 struct listing {
 	const struct rd_geometry *geometry;
@@ -47,7 +58,7 @@ json_object *flag_names(u16 flags)
 	return list;
 }
 
-/* Null where the track has no record that passed its checksum. */
+/* Returns NULL if the track has no record that passed its checksum. */
 static json_object *factory_defects(const struct retrodisk_skip_record *record)
 {
 	json_object *defects;
@@ -130,8 +141,8 @@ static int list_track(const struct rd_track *track, void *context)
 	u32 i, index = rd_track_index(track, geometry);
 
 	for (i = 0; i < rd_geometry_sectors(geometry, index); i++) {
-		const struct rd_spot spot = rd_geometry_spot(geometry, index, i);
-		const struct retrodisk_sector missing = { spot.number, spot.size };
+		const struct rd_location loc = rd_geometry_locate(geometry, index, i);
+		const struct retrodisk_sector missing = { loc.number, loc.size };
 
 		print_row(listing, track,
 			  rd_track_find(track, missing.number, missing.size) ?: &missing, false);
@@ -145,23 +156,51 @@ static int list_track(const struct rd_track *track, void *context)
 	return ferror(stdout);
 }
 
-int run_sectors(const struct options *options)
+static int list_sectors(const char *path, const struct sectors_options *options)
 {
 	struct source source;
-	struct listing listing = { .geometry = &source.findings.geometry, .json = options->json };
+	struct listing listing = { .geometry = &source.detected.geometry, .json = options->json };
 	int result;
 
-	if (source_open_formatted(&source, options))
+	if (source_open_formatted(&source, path, &options->disk.hints, EXTENT_OF_FILE))
 		return EXIT_FAILED;
 	fputs(options->json ? "[" : "cyl\thead\tsector\tsize\tstatus\tsha256\tflags\n", stdout);
-	result = source_for_each(&source, options, list_track, &listing);
+	result = source_for_each(&source, options->jobs, &options->only, list_track, &listing);
 	if (options->json)
 		puts("\n]");
 	source_close(&source);
 
 	if (!result && !listing.rows)
-		result = fail("%s has no such track", options->operand);
+		result = fail("%s has no such track", path);
 	if (result)
 		return EXIT_FAILED;
-	return listing.unreadable ? EXIT_UNREADABLE : EXIT_GOOD;
+	return listing.unreadable || !source_is_sure(&source) ? EXIT_UNREADABLE : EXIT_GOOD;
+}
+
+int run_sectors(struct command_line *line)
+{
+	struct sectors_options options = { .disk = DISK_DEFAULTS, .only = { ANY, ANY } };
+	const struct command_option table[] = {
+		{ "cylinder", "N", "List only this cylinder",
+		  NUMBER_IN(&options.only.cylinder, 0, RD_MAX_CYLINDERS - 1) },
+		{ "head", "N", "List only this head",
+		  NUMBER_IN(&options.only.head, 0, RD_MAX_HEADS - 1) },
+		MODEL_OPTION(&options.disk),
+		FORMAT_OPTION(&options.disk),
+		CYLINDERS_OPTION(&options.disk),
+		HEADS_OPTION(&options.disk),
+		SECTORS_OPTION(&options.disk),
+		FIRST_SECTOR_OPTION(&options.disk),
+		TRACK_BYTES_OPTION(&options.disk),
+		ECC_SPAN_OPTION(&options.disk),
+		JOBS_OPTION(&options.jobs),
+		DATA_PROBE_OPTION(&options.disk),
+		INDEX_PROBE_OPTION(&options.disk),
+		JSON_OPTION(&options.json),
+		{}
+	};
+
+	if (parse_disk_command(line, table, &options.disk, &options.keep))
+		return EXIT_FAILED;
+	return list_sectors(line->operands.words[0], &options);
 }

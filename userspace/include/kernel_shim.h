@@ -25,6 +25,7 @@ typedef __s64 s64;
 #define __printf(string, first)	__attribute((format(printf, string, first)))
 
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
+#define U16_MAX			0xffff
 #define BIT(n)			(1UL << (n))
 
 #define min(a, b)		({ __auto_type a_ = (a); __auto_type b_ = (b); a_ < b_ ? a_ : b_; })

@@ -23,8 +23,9 @@ static void put_check(const char *member, const struct rd_field *field)
 {
 	const struct rd_crc_spec *check = &field->check;
 
-	printf("\t.%s.check = { %#llxULL, %#llxULL, %#llxULL, %u },\n", member, check->polynomial,
-	       check->seed, check->final_xor, check->bits);
+	printf("\t.%s.check = { %#llxULL, %#llxULL, %#llxULL, %u, .former_seed = %#x },\n",
+	       member, check->polynomial, check->seed, check->final_xor, check->bits,
+	       check->former_seed);
 	printf("\t.%s.check_from = %u,\n", member, field->check_from);
 }
 

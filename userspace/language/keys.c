@@ -18,6 +18,9 @@ static const char *const pointers[RD_POINTERS + 1] = {
 	[RD_POINTER_IN_DATA] = "in-data",
 	[RD_POINTER_ALONE] = "alone",
 	[RD_POINTER_IN_ID] = "in-id",
+	[RD_POINTER_IN_BAD_ID] = "in-bad-id",
+	[RD_POINTER_BEHIND_BAD] = "behind-bad",
+	[RD_POINTER_REPEATED] = "repeated",
 };
 
 static const char *const answers[] = { "no", "yes", NULL };

@@ -67,6 +67,9 @@ struct parser {
 /* Adds the formats in @text, which it cuts up. Returns -1 with an error at parser->line. */
 int parse_formats(struct parser *parser, char *text);
 
+/* superseded.c */
+const struct rd_format *built_in_twin(const struct rd_format *format);
+
 /* print.c */
 void print_format(FILE *stream, const struct rd_format *format);
 const char *value_text(char *text, const struct key *key, const struct rd_format *format);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Turns text into formats. Whether they make sense is for rd_format_vet() to say. */
+/* Turns text into formats. Whether they make sense is for rd_format_validate() to say. */
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -58,6 +58,7 @@ static void normalize(char *to, const char *from)
 		else if (length && to[length - 1] != '-')
 			to[length++] = '-';
 	}
+	length -= length && to[length - 1] == '-';
 	to[length] = '\0';
 }
 
@@ -216,27 +217,39 @@ static int read_item(struct draft *draft, enum rd_id_item item, char *value)
 	return 0;
 }
 
+static const char *const check_words[] = {
+	"polynomial", "seed", "invert", "former-seed", "bits", "from",
+};
+
+/* Its index, or the count of them if it is none. */
+static unsigned int find_check_word(const char *word)
+{
+	unsigned int i = 0;
+
+	while (i < ARRAY_SIZE(check_words) && strcasecmp(word, check_words[i]))
+		i++;
+	return i;
+}
+
 static int read_check(const struct draft *draft, struct rd_field *field, char *value)
 {
-	static const char *const words[] = { "polynomial", "seed", "invert", "bits", "from" };
-	u64 numbers[ARRAY_SIZE(words)] = {};
+	static const u64 most[] = { ~0ULL, ~0ULL, ~0ULL, ~0U, 64, 64 };
+	u64 numbers[ARRAY_SIZE(check_words)] = {};
 	const char *word;
 
 	while ((word = next_word(&value))) {
-		unsigned int i = 0;
+		unsigned int i = find_check_word(word);
 
-		while (i < ARRAY_SIZE(words) && strcasecmp(word, words[i]))
-			i++;
-		if (i == ARRAY_SIZE(words))
+		if (i == ARRAY_SIZE(check_words))
 			return mistake(draft,
-				       "'%.40s' is none of bits, polynomial, seed, invert and from, which each take a number",
+				       "'%.40s' is none of bits, polynomial, seed, invert, former-seed and from, which each take a number",
 				       word);
-		if (read_number(draft, next_word(&value), i < 3 ? 16 : 10, i < 3 ? ~0ULL : 64,
-				&numbers[i]))
+		if (read_number(draft, next_word(&value), i < 4 ? 16 : 10, most[i], &numbers[i]))
 			return -1;
 	}
-	field->check = (struct rd_crc_spec) { numbers[0], numbers[1], numbers[2], numbers[3] };
-	field->check_from = numbers[4];
+	field->check = (struct rd_crc_spec) { numbers[0], numbers[1], numbers[2], numbers[4] };
+	field->check.former_seed = numbers[3];
+	field->check_from = numbers[5];
 	return 0;
 }
 
@@ -363,7 +376,36 @@ static int read_version(const struct draft *draft, const char *value)
 	       mistake(draft, "only 1 is known, and a later one needs a later retrodisk");
 }
 
-static int read_setting(struct draft *draft, const char *name, char *value)
+static char *unquote(char *text)
+{
+	char *end = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+
+	if (!end || end[1])
+		return text;
+	*end = '\0';
+	return trim(text + 1);
+}
+
+/* Whether a comment holds nothing but what a list could go on with. It cuts @comment up. */
+static bool continues_list(const struct key *key, char *comment)
+{
+	const char *word;
+	bool any = false;
+
+	if (key->kind < VALUE_SIZES)
+		return false;
+	comment[strcspn(comment, "#")] = '\0';
+	while ((word = strtok_r(comment, BETWEEN_WORDS ";", &comment))) {
+		if (word[strspn(word, "0123456789abcdefxABCDEFX.-")] &&
+		    find_check_word(word) == ARRAY_SIZE(check_words))
+			return false;
+		any |= key->kind != VALUE_CHECK || find_check_word(word) < ARRAY_SIZE(check_words);
+	}
+	return any;
+}
+
+/* @rest is what follows a ';' that touches the value, or NULL. */
+static int read_setting(struct draft *draft, const char *name, char *value, char *rest)
 {
 	const struct key *key = key_named(name);
 	unsigned int *line;
@@ -376,6 +418,9 @@ static int read_setting(struct draft *draft, const char *name, char *value)
 	draft->key = name;
 	if (!*value)
 		return mistake(draft, "its value is missing");
+	if (key && rest && continues_list(key, rest))
+		return mistake(draft,
+			       "';' starts a comment; put commas or spaces between the values");
 	if (!key)
 		return strcmp(name, "like") ? read_version(draft, value) : take_after(draft, value);
 
@@ -389,22 +434,31 @@ static int read_setting(struct draft *draft, const char *name, char *value)
 
 static int read_line(struct draft *draft, char *line)
 {
-	char name[KEY_BYTES], *value;
+	char name[KEY_BYTES], *value, *comment, *rest = NULL;
 	int result;
 
-	line[strcspn(line, "#;")] = '\0';
+	/* A spreadsheet quotes a line that has commas. */
+	line = unquote(trim(line));
+	comment = line + strcspn(line, "#;");
+	if (*comment == ';' && comment > line && !strchr(BLANKS, comment[-1]))
+		rest = comment + 1;
+	*comment = '\0';
 	line = trim(line);
 	draft->key = NULL;
-	if (!*line)
+	/* An empty row, a comment as in C, or the fence around a block of Markdown. */
+	if (!line[strspn(line, BETWEEN_WORDS)] || !strncmp(line, "//", 2) ||
+	    !strncmp(line, "```", 3))
 		return 0;
 	if (*line == '[')
 		return read_heading(draft, line);
 	value = line + strcspn(line, "=:");
 	if (!*value)
-		return mistake(draft, "'%.40s' is not of the form key = value", line);
+		return mistake(draft,
+			       "'%.40s' is not of the form key = value; put # before a title",
+			       line);
 	*value++ = '\0';
 	normalize(name, trim(line));
-	result = read_setting(draft, name, trim(value));
+	result = read_setting(draft, name, unquote(trim(value)), rest);
 	draft->key = NULL;
 	return result;
 }

@@ -57,6 +57,8 @@ static void print_check(FILE *stream, const struct rd_field *field)
 		check->polynomial, check->seed ? digits : 1, check->seed);
 	if (check->final_xor)
 		fprintf(stream, ", invert %0*llx", digits, check->final_xor);
+	if (check->former_seed)
+		fprintf(stream, ", former-seed %x", check->former_seed);
 	if (field->check_from)
 		fprintf(stream, ", from %u", field->check_from);
 }
@@ -121,7 +123,7 @@ const char *value_text(char *text, const struct key *key, const struct rd_format
 }
 
 /* The encoding and its rate are worth saying even so. */
-static bool goes_without_saying(const struct key *key, const struct rd_format *format)
+static bool can_be_omitted(const struct key *key, const struct rd_format *format)
 {
 	if (!rd_format_has_ids(format) && !strncmp(key->name, "id", 2))
 		return true;
@@ -137,7 +139,7 @@ void print_format(FILE *stream, const struct rd_format *format)
 	for (key = keys; key < keys + key_count; key++) {
 		char value[VALUE_BYTES];
 
-		if (!*value_text(value, key, format) || goes_without_saying(key, format))
+		if (!*value_text(value, key, format) || can_be_omitted(key, format))
 			continue;
 		if (key->comment)
 			fprintf(stream, "\n# %s\n", key->comment);

@@ -23,10 +23,9 @@ static void survey_ring(const struct rescue *rescue, u32 index, struct ring *rin
 	ring->count = rd_geometry_sectors(rescue->geometry, index);
 	rd_interleave(ring->count, rescue->geometry->interleave ?: 1, ring->order);
 	for (slot = 0; slot < ring->count; slot++) {
-		const struct rd_spot spot = rd_geometry_spot(rescue->geometry, index,
-							     ring->order[slot]);
-		const struct retrodisk_sector *sector = rd_track_find(track, spot.number,
-								      spot.size);
+		const struct rd_location loc = rd_geometry_locate(rescue->geometry, index,
+								  ring->order[slot]);
+		const struct retrodisk_sector *sector = rd_track_find(track, loc.number, loc.size);
 
 		ring->notes[slot] = sector ? rd_track_note(track, sector) : NULL;
 	}
@@ -89,22 +88,22 @@ static bool follows_an_id(const struct rd_track *track, u16 angle, u32 tolerance
 
 /*
  * A data field of the last capture that passes its check, has no ID, and lies
- * where @spot's would; or NULL. Other IDs must have shown that it is the track.
+ * where @loc's would; or NULL. Other IDs must have shown that it is the track.
  */
-const u8 *data_by_position(struct rescue *rescue, const struct rd_spot *spot)
+const u8 *data_by_position(struct rescue *rescue, const struct rd_location *loc)
 {
 	struct decoder *decoder = rescue->decoder;
 	const struct rd_layout *layout = rd_layout_of(rescue->geometry, decoder->track.cylinder,
 						      decoder->track.head);
 	const struct rd_format *format = layout ? layout->format : decoder->format;
-	u32 tolerance = FULL_TURN / rd_geometry_sectors(rescue->geometry, spot->track) /
+	u32 tolerance = FULL_TURN / rd_geometry_sectors(rescue->geometry, loc->track) /
 			TOLERANCE_SHARE;
-	u32 sync, id_cells, wanted = le16toh(entry_at(rescue, spot)->angle);
+	u32 sync, id_cells, wanted = le16toh(entry_at(rescue, loc)->angle);
 	struct rd_reader *reader = &decoder->reader;
 	struct rd_cells *cells = &decoder->cells;
 	const u8 *data = NULL;
 
-	if (!decoder->bearing.here || !rd_format_has_ids(format) || format->inverted)
+	if (!decoder->counts.here || !rd_format_has_ids(format) || format->inverted)
 		return NULL;
 	recover_cells(cells, &decoder->capture, format);
 	decoder_find_index(decoder);
@@ -121,7 +120,7 @@ const u8 *data_by_position(struct rescue *rescue, const struct rd_spot *spot)
 		angle = rd_cells_angle(cells, sync + cells->revolution - id_cells);
 		if (apart(angle, wanted) < tolerance &&
 		    !follows_an_id(&decoder->track, angle, tolerance) &&
-		    rd_reader_has_data_at(reader, sync, spot->size))
+		    rd_reader_has_data_at(reader, sync, loc->size))
 			data = reader->field + format->data.header_bytes;
 	}
 	rd_reader_init(reader, decoder->format);

@@ -28,6 +28,7 @@ int mapfile_write(const struct rescue *rescue, FILE *stream)
 	char status = FINISHED;
 	u64 from = 0;
 	u32 i;
+	struct rd_location loc;
 
 	for (i = 0; i < entry_count(rescue); i++)
 		if (status_of(&rescue->entries[i]) == UNTRIED)
@@ -35,12 +36,12 @@ int mapfile_write(const struct rescue *rescue, FILE *stream)
 	fprintf(stream, "# Mapfile. Created by retrodisk\n"
 		"# current_pos  current_status  current_pass\n0x00000000     %c               1\n"
 		"#      pos        size  status\n", status);
-	for (struct rd_spot spot = first_spot(rescue); spot.size; next_spot(rescue, &spot)) {
-		if (status == status_of(entry_at(rescue, &spot)))
+	for (loc = first_location(rescue); loc.size; next_location(rescue, &loc)) {
+		if (status == status_of(entry_at(rescue, &loc)))
 			continue;
-		put_block(stream, from, spot.start, status);
-		from = spot.start;
-		status = status_of(entry_at(rescue, &spot));
+		put_block(stream, from, loc.start, status);
+		from = loc.start;
+		status = status_of(entry_at(rescue, &loc));
 	}
 	put_block(stream, from, image_bytes(rescue), status);
 	return 0;
@@ -50,19 +51,19 @@ int mapfile_write(const struct rescue *rescue, FILE *stream)
 static u32 adopt(struct rescue *rescue, u64 from, u64 to)
 {
 	u8 bytes[RD_MAX_SECTOR_BYTES];
-	struct rd_spot spot;
+	struct rd_location loc;
 	u32 count = 0;
 
 	if (from >= image_bytes(rescue))
 		return 0;
-	for (spot = rd_geometry_find(rescue->geometry, from);
-	     spot.size && spot.start + spot.size <= to;
-	     next_spot(rescue, &spot)) {
-		struct entry *entry = entry_at(rescue, &spot);
+	for (loc = rd_geometry_find(rescue->geometry, from);
+	     loc.size && loc.start + loc.size <= to;
+	     next_location(rescue, &loc)) {
+		struct entry *entry = entry_at(rescue, &loc);
 
-		if (spot.start < from || entry_is_settled(entry) ||
-		    read_at(rescue->image.fd, bytes, spot.size, spot.start) ||
-		    is_zeros(bytes, spot.size))
+		if (loc.start < from || entry_is_settled(entry) ||
+		    read_at(rescue->image.fd, bytes, loc.size, loc.start) ||
+		    is_zeros(bytes, loc.size))
 			continue;
 		count++;
 		*entry = (struct entry) {
@@ -70,7 +71,7 @@ static u32 adopt(struct rescue *rescue, u64 from, u64 to)
 			.pass = entry->pass ?: 1,
 			.reads = entry->pass ? 2 : 1,
 			.angle = entry->angle,
-			.crc = htole32(sector_crc(bytes, spot.size)),
+			.crc = htole32(sector_crc(bytes, loc.size)),
 		};
 	}
 	return count;

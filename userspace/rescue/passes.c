@@ -7,7 +7,7 @@
 #include "rescue.h"
 
 #define USUAL_PASSES		4
-#define READS_A_VISIT		4
+#define READS_PER_RETRY_PASS		4
 /* After so many tracks with no ID, a head is retried only on one cylinder in a stride. */
 #define BLANKS_OF_DEAD_HEAD	8
 #define DEAD_HEAD_STRIDE	16
@@ -78,11 +78,12 @@ static int check_alive(struct sweep *sweep)
 }
 
 /* The first pass leaves a cylinder at its first seek error. */
-static int take_turn(struct sweep *sweep, u32 track)
+static int sweep_track(struct sweep *sweep, u32 track)
 {
 	struct rescue *rescue = sweep->rescue;
 	u32 cylinder = track / rescue->geometry->heads, head = track % rescue->geometry->heads;
 	enum need need = track_need(rescue, track, sweep->pass);
+	u32 reads = sweep->pass == 1 || rescue->source.device_fd < 0 ? 1 : READS_PER_RETRY_PASS;
 	enum outcome outcome;
 
 	if (need == NEED_NONE)
@@ -93,8 +94,7 @@ static int take_turn(struct sweep *sweep, u32 track)
 	     (cylinder + sweep->pass) % DEAD_HEAD_STRIDE))
 		return 0;
 
-	outcome = visit_track(rescue, track, sweep->pass,
-			      sweep->pass == 1 || rescue->source.device_fd < 0 ? 1 : READS_A_VISIT);
+	outcome = rescue_track(rescue, track, sweep->pass, reads);
 	if (outcome == OUTCOME_STOP)
 		return -1;
 	sweep->blanks[head] = outcome != OUTCOME_READ ? sweep->blanks[head] + 1 : 0;
@@ -139,7 +139,7 @@ static int run_pass(struct rescue *rescue, u32 pass)
 			end_progress();
 			return fail("interrupted");
 		}
-		if (take_turn(&sweep, pass % 2 ? i : tracks - 1 - i))
+		if (sweep_track(&sweep, pass % 2 ? i : tracks - 1 - i))
 			return -1;
 	}
 	return 0;
@@ -164,7 +164,7 @@ static int log_table(struct rescue *rescue)
 	if (!table || rescue->log.target.fd < 0 || rescue->log.end)
 		return 0;
 	for (copy = 0; copy < RD_TABLE_COPIES; copy++)
-		if (visit_track(rescue, rd_table_track(table, copy), 1, 1) == OUTCOME_STOP)
+		if (rescue_track(rescue, rd_table_track(table, copy), 1, 1) == OUTCOME_STOP)
 			return -1;
 	return 0;
 }

@@ -65,7 +65,7 @@ static bool are_alike(const struct entry *entry, const struct entry *other)
 }
 
 /* Row by row, since a worn disk has too many to hold. */
-static void put_run(const struct rescue *rescue, FILE *stream, const struct rd_spot *first,
+static void put_run(const struct rescue *rescue, FILE *stream, const struct rd_location *first,
 		    u32 count, u64 end, u32 *rows)
 {
 	static const char *const guesses[] = { NULL, "failed-check", "by-position" };
@@ -90,13 +90,14 @@ static void put_run(const struct rescue *rescue, FILE *stream, const struct rd_s
 
 static void put_runs(const struct rescue *rescue, FILE *stream)
 {
-	struct rd_spot first = first_spot(rescue);
+	struct rd_location first = first_location(rescue);
 	u32 count = 0, rows = 0;
+	struct rd_location loc;
 
-	for (struct rd_spot spot = first_spot(rescue); spot.size; next_spot(rescue, &spot)) {
-		if (!are_alike(entry_at(rescue, &spot), entry_at(rescue, &first))) {
-			put_run(rescue, stream, &first, count, spot.start, &rows);
-			first = spot;
+	for (loc = first_location(rescue); loc.size; next_location(rescue, &loc)) {
+		if (!are_alike(entry_at(rescue, &loc), entry_at(rescue, &first))) {
+			put_run(rescue, stream, &first, count, loc.start, &rows);
+			first = loc;
 			count = 0;
 		}
 		count++;
@@ -113,7 +114,7 @@ static void describe_source(json_object *report, const struct rescue *rescue)
 	add_number(report, "version", REPORT_VERSION);
 	strftime(date, sizeof(date), "%FT%TZ", gmtime_r(&seconds, &utc));
 	add_text(report, "date", date);
-	add_text(report, "source", rescue->options->operand);
+	add_text(report, "source", rescue->source.path);
 	add_text(report, "model", rescue->source.device_fd >= 0 &&
 		 !read_attribute(rescue->source.device.folder, "model", model) ? model : NULL);
 }

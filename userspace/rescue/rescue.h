@@ -3,7 +3,9 @@
 #ifndef RETRODISK_RESCUE_H
 #define RETRODISK_RESCUE_H
 
-#include "../cli/cli.h"
+#include "../cli/output.h"
+#include "../cli/report.h"
+#include "../cli/source.h"
 
 #define FULL_TURN	65536
 
@@ -16,23 +18,23 @@ enum guess {
 /* What is known of one sector of the image, as the state file has it. */
 struct entry {
 	u8 status;	/* enum retrodisk_status */
-	u8 pass;	/* the last to try it; 0 if none has */
-	u8 reads;	/* up to the one that gave it */
+	u8 pass;	/* the last pass that tried it; 0 if none has */
+	u8 reads;	/* the reads so far, up to the one that gave it */
 	u8 guess;	/* enum guess */
 	__le16 flags;	/* RETRODISK_SECTOR_* and SECTOR_REASSIGNED */
 	__le16 angle;	/* from index */
 	__le32 crc;	/* of its bytes in the image */
 };
 
-/* From the least to the most worth showing. */
-enum fate {
-	FATE_GOOD,
-	FATE_UNTRIED,
-	FATE_RETRIED,
-	FATE_CORRECTED,
-	FATE_MAPPED,
-	FATE_BAD,
-	FATES
+/* How the surface map shows a sector. Where sectors share a place, the later class wins. */
+enum sector_class {
+	CLASS_GOOD,
+	CLASS_UNTRIED,
+	CLASS_RETRIED,
+	CLASS_CORRECTED,
+	CLASS_MAPPED,
+	CLASS_BAD,
+	CLASSES
 };
 
 /* A sector whose data lies elsewhere. Both are counted in the order of the block device. */
@@ -42,8 +44,18 @@ struct move {
 	u16 flag;
 };
 
+struct rescue_options {
+	const char *image;
+	struct protected_files keep;
+	bool overwrite;
+	bool guess;
+	bool capture;
+	const char *capture_path;	/* NULL for the usual name, beside the image */
+	u32 passes;			/* 0 for the usual number */
+};
+
 struct rescue {
-	const struct options *options;
+	const struct rescue_options *options;
 	struct source source;
 	const struct rd_geometry *geometry;
 	struct decoder *decoder;
@@ -65,34 +77,34 @@ struct rescue {
 	struct capture_log log;
 
 	u32 captures;
-	u32 unreadable;		/* sectors that have been tried */
+	u32 unreadable;		/* sectors that have been tried in vain */
 	u32 left_out;		/* good, but outside the geometry */
 	u64 bytes_gained;
 	bool cannot_write;	/* the entries may then say more than the image holds */
 };
 
-/* The first sector from there on. Its size is 0 after the image's last. */
-static inline struct rd_spot spot_from(const struct rescue *rescue, u32 track, u32 index)
+/* Returns the first sector from @track and @index on. Past the image's last, the size is 0. */
+static inline struct rd_location location_from(const struct rescue *rescue, u32 track, u32 index)
 {
 	for (; track < rescue->tracks; track++, index = 0)
 		if (index < rescue->firsts[track + 1] - rescue->firsts[track])
-			return rd_geometry_spot(rescue->geometry, track, index);
-	return (struct rd_spot) {};
+			return rd_geometry_locate(rescue->geometry, track, index);
+	return (struct rd_location) {};
 }
 
-static inline struct rd_spot first_spot(const struct rescue *rescue)
+static inline struct rd_location first_location(const struct rescue *rescue)
 {
-	return spot_from(rescue, 0, 0);
+	return location_from(rescue, 0, 0);
 }
 
-static inline void next_spot(const struct rescue *rescue, struct rd_spot *spot)
+static inline void next_location(const struct rescue *rescue, struct rd_location *loc)
 {
-	*spot = spot_from(rescue, spot->track, spot->index + 1);
+	*loc = location_from(rescue, loc->track, loc->index + 1);
 }
 
-static inline struct entry *entry_at(const struct rescue *rescue, const struct rd_spot *spot)
+static inline struct entry *entry_at(const struct rescue *rescue, const struct rd_location *loc)
 {
-	return &rescue->entries[rescue->firsts[spot->track] + spot->index];
+	return &rescue->entries[rescue->firsts[loc->track] + loc->index];
 }
 
 static inline u32 entry_count(const struct rescue *rescue)
@@ -116,6 +128,11 @@ static inline bool entry_is_settled(const struct entry *entry)
 }
 
 /* files.c */
+/* If a rescue finds no room, it leaves only the last of these. */
+#define RESCUE_EXTENSIONS	"", ".map", ".json", ".svg", ".guess", ".state"
+#define CAPTURE_EXTENSION	".capture"
+
+int files_name(struct rescue *rescue);
 int files_open(struct rescue *rescue);
 int files_sync(struct rescue *rescue);
 int files_finish(struct rescue *rescue);
@@ -123,7 +140,12 @@ void files_close(struct rescue *rescue);
 int write_beside(const struct rescue *rescue, const char *extension,
 		 int (*write)(const struct rescue *rescue, FILE *stream));
 
+/* owner.c */
+int check_no_rescue_owns(const char *path, const struct rescue *own);
+
 /* state.c */
+#define STATE_SIGNATURE	"RDRESCUE"
+
 u32 sector_crc(const u8 *bytes, u32 size);
 void state_prepare(struct rescue *rescue);
 int state_load(struct rescue *rescue);
@@ -134,33 +156,33 @@ int state_save(struct rescue *rescue, u32 first, u32 count);
 int mapfile_write(const struct rescue *rescue, FILE *stream);
 int mapfile_adopt(struct rescue *rescue);
 
-/* visit.c */
+/* track.c */
 enum outcome {
 	OUTCOME_READ,
-	OUTCOME_BLANK,		/* it showed no ID */
-	OUTCOME_UNREACHED,	/* though the drive is ready */
+	OUTCOME_BLANK,		/* the track showed no ID */
+	OUTCOME_UNREACHED,	/* the drive is ready, but did not reach the track */
 	OUTCOME_STOP,
 };
 
 enum need {
 	NEED_NONE,
-	NEED_IDS,		/* it has been read, and has shown nothing of what it lacks */
+	NEED_IDS,		/* the track was read, and showed none of the missing sectors */
 	NEED_DATA,
 };
 
 void moves_from_table(struct rescue *rescue);
 enum need track_need(const struct rescue *rescue, u32 track, u32 pass);
-enum outcome visit_track(struct rescue *rescue, u32 track, u32 pass, u32 reads);
+enum outcome rescue_track(struct rescue *rescue, u32 track, u32 pass, u32 reads);
 void begin_track(struct rescue *rescue, u32 track);
 enum outcome read_track(struct rescue *rescue);
 
-/* witness.c */
+/* same_disk.c */
 int compare_track(const struct rescue *rescue);
 int check_same_disk(struct rescue *rescue);
 
 /* angles.c */
 void place_sectors(struct rescue *rescue, u32 track);
-const u8 *data_by_position(struct rescue *rescue, const struct rd_spot *spot);
+const u8 *data_by_position(struct rescue *rescue, const struct rd_location *loc);
 
 /* passes.c */
 int run_passes(struct rescue *rescue);

@@ -6,7 +6,6 @@
 
 #include "rescue.h"
 
-#define SIGNATURE	"RDRESCUE"
 #define VERSION		1
 #define LEAST_SECTOR_BYTES 128
 
@@ -47,7 +46,7 @@ void state_prepare(struct rescue *rescue)
 static struct header header_of(const struct rescue *rescue, bool running)
 {
 	struct header header = {
-		.signature = SIGNATURE,
+		.signature = STATE_SIGNATURE,
 		.version = htole32(VERSION),
 		.running = htole32(running),
 		.id = htole64(rescue->id),
@@ -56,10 +55,11 @@ static struct header header_of(const struct rescue *rescue, bool running)
 		.entries = htole32(entry_count(rescue)),
 	};
 	u32 crc = 0;
+	struct rd_location loc;
 
-	memcpy(header.format, rescue->source.findings.format->name, sizeof(header.format));
-	for (struct rd_spot spot = first_spot(rescue); spot.size; next_spot(rescue, &spot)) {
-		const __le16 slot[] = { htole16(spot.number), htole16(spot.size) };
+	memcpy(header.format, rescue->source.detected.format->name, sizeof(header.format));
+	for (loc = first_location(rescue); loc.size; next_location(rescue, &loc)) {
+		const __le16 slot[] = { htole16(loc.number), htole16(loc.size) };
 
 		crc = crc32(crc, (const u8 *)slot, sizeof(slot));
 	}
@@ -85,7 +85,7 @@ static int check_header(const struct rescue *rescue, const struct header *header
 	const struct header own = header_of(rescue, false);
 	const size_t from = offsetof(struct header, format);
 
-	if (memcmp(header->signature, SIGNATURE, sizeof(header->signature)))
+	if (memcmp(header->signature, STATE_SIGNATURE, sizeof(header->signature)))
 		return fail_on(rescue->state.name, "this is no rescue state; name another image");
 	if (le32toh(header->version) > VERSION)
 		return fail_on(rescue->state.name,
@@ -108,20 +108,21 @@ static int check_image(struct rescue *rescue, bool cut_short)
 {
 	u8 bytes[RD_MAX_SECTOR_BYTES];
 	u32 lost = 0;
+	struct rd_location loc;
 
-	for (struct rd_spot spot = first_spot(rescue); spot.size; next_spot(rescue, &spot)) {
-		struct entry *entry = entry_at(rescue, &spot);
+	for (loc = first_location(rescue); loc.size; next_location(rescue, &loc)) {
+		struct entry *entry = entry_at(rescue, &loc);
 
 		if (!entry_is_good(entry))
 			continue;
-		if (read_at(rescue->image.fd, bytes, spot.size, spot.start))
-			memset(bytes, 0, spot.size);
-		if (sector_crc(bytes, spot.size) == le32toh(entry->crc))
+		if (read_at(rescue->image.fd, bytes, loc.size, loc.start))
+			memset(bytes, 0, loc.size);
+		if (sector_crc(bytes, loc.size) == le32toh(entry->crc))
 			continue;
-		if (!cut_short || !may_be_torn(entry, bytes, spot.size))
+		if (!cut_short || !may_be_torn(entry, bytes, loc.size))
 			return fail_on(rescue->image.name,
 				       "it has been changed at byte %llu since it was read; name another image",
-				       spot.start);
+				       loc.start);
 		*entry = (struct entry) {};
 		lost++;
 	}

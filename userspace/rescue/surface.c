@@ -23,27 +23,27 @@ static const struct {
 	const char *name;
 	const char *colour;
 	char symbol;
-} looks[FATES] = {
-	[FATE_GOOD] = { "good", "#cde7d3", '.' },
-	[FATE_UNTRIED] = { "untried", "#b9bec5", '?' },
-	[FATE_RETRIED] = { "retried", "#e69f00", 'r' },
-	[FATE_CORRECTED] = { "corrected", "#2f80c9", 'c' },
-	[FATE_MAPPED] = { "mapped", "#3d2466", 'm' },
-	[FATE_BAD] = { "bad", "#d1242f", 'X' },
+} looks[CLASSES] = {
+	[CLASS_GOOD] = { "good", "#cde7d3", '.' },
+	[CLASS_UNTRIED] = { "untried", "#b9bec5", '?' },
+	[CLASS_RETRIED] = { "retried", "#e69f00", 'r' },
+	[CLASS_CORRECTED] = { "corrected", "#2f80c9", 'c' },
+	[CLASS_MAPPED] = { "mapped", "#3d2466", 'm' },
+	[CLASS_BAD] = { "bad", "#d1242f", 'X' },
 };
 
-static enum fate fate_of(const struct entry *entry)
+static enum sector_class class_of(const struct entry *entry)
 {
 	if (!entry->pass)
-		return FATE_UNTRIED;
+		return CLASS_UNTRIED;
 	if (!entry_is_good(entry))
-		return FATE_BAD;
+		return CLASS_BAD;
 	if (le16toh(entry->flags) & (SECTOR_REASSIGNED | RETRODISK_SECTOR_REDIRECTED |
 				     RETRODISK_SECTOR_BAD_FLAG))
-		return FATE_MAPPED;
+		return CLASS_MAPPED;
 	if (entry->status == RETRODISK_CORRECTED)
-		return FATE_CORRECTED;
-	return entry->reads > 1 ? FATE_RETRIED : FATE_GOOD;
+		return CLASS_CORRECTED;
+	return entry->reads > 1 ? CLASS_RETRIED : CLASS_GOOD;
 }
 
 static u32 cylinders_of(const struct rescue *rescue)
@@ -51,14 +51,14 @@ static u32 cylinders_of(const struct rescue *rescue)
 	return DIV_ROUND_UP(rescue->tracks, rescue->geometry->heads);
 }
 
-static bool is_all(const struct rescue *rescue, u32 track, enum fate fate)
+static bool is_all(const struct rescue *rescue, u32 track, enum sector_class class)
 {
 	u32 i;
 
 	if (track >= rescue->tracks)
 		return false;
 	for (i = rescue->firsts[track]; i < rescue->firsts[track + 1]; i++)
-		if (fate_of(&rescue->entries[i]) != fate)
+		if (class_of(&rescue->entries[i]) != class)
 			return false;
 	return true;
 }
@@ -69,8 +69,8 @@ static void draw_ring(FILE *stream, double radius, double width)
 }
 
 /* Index is at the top, and the sectors pass clockwise. */
-static void draw_sectors(const struct rescue *rescue, FILE *stream, u32 track, enum fate fate,
-			 double radius)
+static void draw_sectors(const struct rescue *rescue, FILE *stream, u32 track,
+			 enum sector_class class, double radius)
 {
 	u32 i, first = rescue->firsts[track], count = rescue->firsts[track + 1] - first;
 
@@ -78,7 +78,7 @@ static void draw_sectors(const struct rescue *rescue, FILE *stream, u32 track, e
 		double from = le16toh(rescue->entries[i].angle) * 2 * M_PI / FULL_TURN;
 		double to = from + SECTOR_SHARE * 2 * M_PI / count;
 
-		if (fate_of(&rescue->entries[i]) == fate)
+		if (class_of(&rescue->entries[i]) == class)
 			fprintf(stream, "<path d=\"M%.1f %.1fA%.1f %.1f 0 0 1 %.1f %.1f\"/>\n",
 				radius * sin(from), -radius * cos(from), radius, radius,
 				radius * sin(to), -radius * cos(to));
@@ -86,22 +86,22 @@ static void draw_sectors(const struct rescue *rescue, FILE *stream, u32 track, e
 }
 
 /* Whole tracks side by side make one ring. */
-static void draw_fate(const struct rescue *rescue, FILE *stream, u32 head, enum fate fate)
+static void draw_class(const struct rescue *rescue, FILE *stream, u32 head, enum sector_class class)
 {
 	const u32 heads = rescue->geometry->heads;
 	const double pitch = (OUTER - INNER) / cylinders_of(rescue);
 	u32 cylinder, run;
 
-	fprintf(stream, "<g class=\"%s\" stroke=\"%s\" stroke-width=\"%.2f\">\n", looks[fate].name,
-		looks[fate].colour, fmax(pitch, LEAST_STROKE));
+	fprintf(stream, "<g class=\"%s\" stroke=\"%s\" stroke-width=\"%.2f\">\n", looks[class].name,
+		looks[class].colour, fmax(pitch, LEAST_STROKE));
 	for (cylinder = 0; cylinder * heads + head < rescue->tracks; cylinder += run ?: 1) {
-		for (run = 0; is_all(rescue, (cylinder + run) * heads + head, fate); run++)
+		for (run = 0; is_all(rescue, (cylinder + run) * heads + head, class); run++)
 			;
 		if (run)
 			draw_ring(stream, OUTER - (cylinder + run / 2.0) * pitch,
 				  fmax(run * pitch, LEAST_STROKE));
 		else
-			draw_sectors(rescue, stream, cylinder * heads + head, fate,
+			draw_sectors(rescue, stream, cylinder * heads + head, class,
 				     OUTER - (cylinder + 0.5) * pitch);
 	}
 	fputs("</g>\n", stream);
@@ -109,16 +109,16 @@ static void draw_fate(const struct rescue *rescue, FILE *stream, u32 head, enum 
 
 static void draw_head(const struct rescue *rescue, FILE *stream, u32 head)
 {
-	enum fate fate;
+	enum sector_class class;
 
 	fprintf(stream, "<g id=\"head-%u\" transform=\"translate(%u %u)\">\n", head,
 		head % COLUMNS * CELL + CELL / 2, TOP + head / COLUMNS * CELL + CELL / 2);
 	fprintf(stream, "<text y=\"5\" text-anchor=\"middle\">head %u</text>\n", head);
 	fprintf(stream, "<path d=\"M0 %.0fl-5 -9h10z\"/>\n", -OUTER - 3);
-	fprintf(stream, "<g fill=\"none\" stroke=\"%s\">\n", looks[FATE_GOOD].colour);
+	fprintf(stream, "<g fill=\"none\" stroke=\"%s\">\n", looks[CLASS_GOOD].colour);
 	draw_ring(stream, (OUTER + INNER) / 2, OUTER - INNER);
-	for (fate = FATE_GOOD + 1; fate < FATES; fate++)
-		draw_fate(rescue, stream, head, fate);
+	for (class = CLASS_GOOD + 1; class < CLASSES; class++)
+		draw_class(rescue, stream, head, class);
 	fputs("</g>\n</g>\n", stream);
 }
 
@@ -131,16 +131,16 @@ static void put_as_text(const char *text, FILE *stream)
 
 static void draw_legend(const struct rescue *rescue, FILE *stream)
 {
-	u32 i, counts[FATES] = {};
+	u32 i, counts[CLASSES] = {};
 
 	for (i = 0; i < entry_count(rescue); i++)
-		counts[fate_of(&rescue->entries[i])]++;
+		counts[class_of(&rescue->entries[i])]++;
 	fputs("<text x=\"20\" y=\"28\">", stream);
-	put_as_text(rescue->source.findings.format->name, stream);
+	put_as_text(rescue->source.detected.format->name, stream);
 	fprintf(stream,
 		": cylinder 0 is at the rim and %u at the hub; clockwise from index</text>\n",
 		cylinders_of(rescue) - 1);
-	for (i = 0; i < FATES; i++) {
+	for (i = 0; i < CLASSES; i++) {
 		u32 x = 20 + i * LEGEND_PITCH;
 
 		fprintf(stream,
@@ -169,11 +169,11 @@ int surface_draw(const struct rescue *rescue, FILE *stream)
 	return 0;
 }
 
-static void print_strip(FILE *stream, const u8 *fates, u32 columns)
+static void print_strip(FILE *stream, const u8 *classes, u32 columns)
 {
 	fputs("  ", stream);
 	while (columns--)
-		fputc(looks[*fates++].symbol, stream);
+		fputc(looks[*classes++].symbol, stream);
 }
 
 /* Each column shows the worst of its sectors. */
@@ -187,14 +187,14 @@ static void print_head(const struct rescue *rescue, FILE *stream, u32 head)
 		u32 to = max((track / heads + 1) * CYLINDER_COLUMNS / cylinders, from + 1);
 
 		for (i = rescue->firsts[track]; i < rescue->firsts[track + 1]; i++) {
-			u8 fate = fate_of(&rescue->entries[i]);
+			u8 class = class_of(&rescue->entries[i]);
 			u8 *angle = &by_angle[le16toh(rescue->entries[i].angle) * ANGLE_COLUMNS /
 					      FULL_TURN];
 
 			for (column = from; column < to; column++)
-				by_cylinder[column] = max(by_cylinder[column], fate);
-			if (fate != FATE_UNTRIED)
-				*angle = max(*angle, fate);
+				by_cylinder[column] = max(by_cylinder[column], class);
+			if (class != CLASS_UNTRIED)
+				*angle = max(*angle, class);
 		}
 	}
 	fprintf(stream, "%4u", head);
@@ -213,7 +213,7 @@ void surface_print(const struct rescue *rescue, FILE *stream)
 	for (i = 0; i < rescue->geometry->heads; i++)
 		print_head(rescue, stream, i);
 	fputs("    ", stream);
-	for (i = 0; i < FATES; i++)
+	for (i = 0; i < CLASSES; i++)
 		fprintf(stream, "  %c %s", looks[i].symbol, looks[i].name);
 	fputc('\n', stream);
 }

@@ -9,6 +9,9 @@ from disks import content, crc
 
 SEAGATE_ECC = crc(32, 0x41044185, 0)
 INTEL_ECC = crc(32, 0x00a00805, 0, skipped=2, invert=True)
+DTC_ECC = crc(24, 0x024409, 0, skipped=2)
+SHUGART_ECC = crc(32, 0x10183031, 0xffffffff)
+ND_CRC = crc(16, 0x8005, 0)
 OMTI_ID_ECC, OMTI_DATA_ECC = (crc(32, 0x0104c981, seed) for seed in (0x2605fb9c, 0xd4d7ca20))
 
 
@@ -41,6 +44,66 @@ def intel_track(cylinder, head, alternate=None, owner=None):
         (INTEL_ECC(struct.pack(">HHBB", 0xa119, flags | cylinder, s, head)),
          INTEL_ECC(b"\xa1\xd9" + payload(cylinder, head, s, owner, alternate)))
         for s in range(17))
+
+
+def sized_omti_track(cylinder, head, size, count, seed):
+    check = crc(32, 0x0104c981, seed)
+    return mfm_fields((OMTI_ID_ECC(struct.pack(">HHBB", 0xa1fe, cylinder, head, s)),
+                       check(b"\xa1\xf8" + content(cylinder, head, s, size))) for s in range(count))
+
+
+def isbc_214_track(cylinder, head, alternate=None, owner=None):
+    flags = bool(alternate) << 7 | bool(owner) << 6
+    return mfm_fields((disks.crc16(disks.wd_id(cylinder, head, flags | s, 512, False)),
+                       disks.ecc32(b"\xa1\xf8" + payload(cylinder, head, s, owner, alternate)))
+                      for s in range(17))
+
+
+def dtc_track(cylinder, head, alternate=None, owner=None):
+    """A moved track is flagged bad, and has short data fields. Its alternate has no flag."""
+    def data(sector):
+        if alternate:
+            return DTC_ECC(b"\xa1\xf8" + struct.pack(">HB", *alternate)).ljust(517, b"\x6c")
+        return DTC_ECC(b"\xa1\xf8" + content(*(owner or (cylinder, head)), sector))
+
+    return mfm_fields((DTC_ECC(bytes([0xa1, 0xfe, cylinder, bool(alternate) << 7 | head, s])),
+                       data(s)) for s in range(17))
+
+
+def shugart_1610_track(cylinder, head, alternate=None, owner=None):
+    """A moved track and its alternate swap their IDs, and the first is flagged bad as well."""
+    place = alternate or owner or (cylinder, head)
+    flags = 0x88 if alternate else 0x08 if owner else 0
+    return mfm_fields(
+        (disks.crc16(bytes([0xa1, 0xfe, place[0], flags | place[1], s])),
+         SHUGART_ECC(b"\xa1\xf8" + (bytes(512) if alternate else content(*place, s))))
+        for s in range(17))
+
+
+def bit_sync_fields(pairs, gap):
+    track = disks.mfm(b"".join(bytes(22) + b"\1" + header + bytes(17) + b"\1" + data + bytes(gap)
+                               for header, data in pairs))
+    return track + disks.mfm(bytes((disks.MFM_CELLS - len(track)) // 16))
+
+
+def nd_100_track(cylinder, head, alternate=None, owner=None):
+    """Both tracks have the same flag, and the moved one is filled with the other's place."""
+    def data(sector):
+        if alternate:
+            return struct.pack(">H", alternate[0] << 5 | alternate[1]) * 512
+        return content(*(owner or (cylinder, head)), sector, 1024)
+
+    flag = bool(alternate or owner) << 4
+    return bit_sync_fields(((ND_CRC(struct.pack(">BBH", 0, flag | head, cylinder << 5 | s)),
+                             ND_CRC(data(s))) for s in range(9)), 40)
+
+
+def ec_1841_track(cylinder, head):
+    """Each sector's data lies behind the next ID."""
+    return bit_sync_fields(
+        ((disks.xebec_ecc(bytes([0, 0, 0xc2, 0, cylinder, head, s, 0x80 | (s == 16) << 4, 0])),
+          disks.xebec_ecc(bytes(2) + content(cylinder, head, (s - 1) % 17))) for s in range(17)),
+        28)
 
 
 def st11_track(cylinder, head, alternate=None, owner=None):

@@ -35,11 +35,20 @@ CLEAR_COMMS_BAUD = 10000
 TCGETS2, EXTPROC, TIOCPKT_IOCTL = 0x802C542A, 0x10000, 0x40
 STEP_PULSE_US = 15
 INDEX_LIMIT_S = 2
+# A host may give up on a command after this long.
+ANSWER_LIMIT_S = 1
 REVERSAL_MS = 20
 TUNNEL_ERASE_US = 1000
 PC, SHUGART = 1, 2
 # For each bus, each unit's select pin and motor pin.
 WIRING = {PC: [(14, 10), (12, 16)], SHUGART: [(10, 16), (12, 16), (14, 16), (6, 16)]}
+# By name: the model, the submodel, and which pins it has of those that not all boards have.
+BOARDS = {"V4": (4, 0, {2, 4, 6, 12, 16, 34}), "V4 Slim": (4, 1, {34}), "F1": (1, 0, {2}),
+          "F7 v1": (7, 0, {2, 12, 16}), "F7 Slim": (7, 6, {34})}
+COMMON_PINS = {8, 10, 14, 26, 28}
+PACKET_BYTES = 64
+# A write takes in this much before it waits for the index. An F7's endpoint then holds the most.
+WRITE_BUFFER_BYTES, ENDPOINT_BYTES = 16384 - 512, 32 * PACKET_BYTES
 FAULTS = ("overflow", "underflow", "garbage", "cut-read", "cut-write", "endless-read",
           "watchdog-read", "watchdog-write", "unplug-read", "unplug-write", "eject-write")
 
@@ -281,10 +290,14 @@ class Line:
 class Greaseweazle:
     """Serves from a thread until `unplug`. `mistakes` lists what the host did wrong."""
 
-    def __init__(self, *drives, firmware=(1, 6), bootloader=False, has_pin_34=True):
+    def __init__(self, *drives, firmware=(1, 6), bootloader=False, board="V4"):
         self.drives, self.firmware = drives, firmware
-        self.bootloader, self.has_pin_34 = bootloader, has_pin_34
+        self.bootloader = bootloader
+        self.model, self.submodel, pins = BOARDS[board]
+        self.pins = COMMON_PINS | pins
+        self.backlog = b""      # of a write's stream: received by USB, but not by the firmware
         self.silent = False
+        self.late = False       # on a slow machine, the last write kept the host waiting too long
         self.faults, self.mistakes, self.counts = collections.Counter(), [], collections.Counter()
         self.random = random.Random(0)
         self.angle = self.head = 0
@@ -320,6 +333,7 @@ class Greaseweazle:
         try:
             while True:
                 try:
+                    self.serve_backlog()
                     self.serve_command()
                 except Abandoned:
                     self.last_command = time.monotonic()
@@ -343,12 +357,29 @@ class Greaseweazle:
     def hang(self):
         self.wait_until(lambda received: False)
 
+    def serve_backlog(self):
+        """Clearing the line spares the USB endpoint, whose flux is then taken for commands."""
+        backlog, self.backlog, command = self.backlog, b"", b""
+        # If the host has finished already, there is no telling how often it cleared the line.
+        if not backlog or self.line.get_baud() != CLEAR_COMMS_BAUD:
+            return
+        for at in range(0, len(backlog), PACKET_BYTES):
+            command += backlog[at:at + PACKET_BYTES]
+            if len(command) >= 2 and len(command) >= command[1]:
+                self.line.send(bytes([command[0], Ack.BAD_COMMAND]))
+                command = b""
+        self.line.received += command
+
     def serve_command(self):
         self.wait_until(lambda received: len(received) >= 2 and len(received) >= received[1])
         packet = self.take(len(self.line.received))
         self.last_command = time.monotonic()
         if self.silent:
             return
+        # The host has cleared the line since all but the last, and the pty has kept them.
+        while self.late and len(packet) >= packet[1] + 2 >= 4:
+            packet = packet[packet[1]:]
+        self.late = False
         if len(packet) > packet[1]:
             self.mistakes.append(f"bytes follow command {packet[0]} before its answer")
         name, lengths = self.COMMANDS.get(packet[0], (None, ()))
@@ -432,7 +463,8 @@ class Greaseweazle:
     def get_info(self, arguments):
         if arguments[0] == 0:
             return struct.pack("<4BI4B3H14x", *self.firmware, not self.bootloader, 22,
-                               0 if self.bootloader else SAMPLE_HZ, 4, 0, 0, 7, 216, 224, 128)
+                               0 if self.bootloader else SAMPLE_HZ, self.model, self.submodel,
+                               0, 7, 216, 224, 128)
         if arguments[0] != 7 or self.bootloader or self.firmware < (1, 1):
             return Ack.BAD_COMMAND
         if self.unit is None:
@@ -478,16 +510,18 @@ class Greaseweazle:
             return Ack.BAD_COMMAND
         return self.delay_bytes()[:arguments[1]]
 
-    def check_unit(self, unit):
+    def check_unit(self, unit, motor=False):
         if not self.bus:
             return Ack.NO_BUS
-        return Ack.BAD_UNIT if unit >= len(WIRING[self.bus]) else None
+        # The fourth unit of a Shugart bus came after firmware 1.6.
+        units = WIRING[self.bus][:4 if self.firmware > (1, 6) else 3]
+        return None if unit < len(units) and units[unit][motor] in self.pins else Ack.BAD_UNIT
 
     def set_motor(self, arguments):
         unit, on = arguments
         if on > 1:
             return Ack.BAD_COMMAND
-        return self.check_unit(unit) or self.drive_pin(WIRING[self.bus][unit][1], on)
+        return self.check_unit(unit, motor=True) or self.drive_pin(WIRING[self.bus][unit][1], on)
 
     def select(self, arguments):
         self.deselect()
@@ -513,11 +547,11 @@ class Greaseweazle:
         pin, level = arguments
         if level > 1:
             return Ack.BAD_COMMAND
-        return self.drive_pin(pin, not level) if pin in (2, 4, 6) else Ack.BAD_PIN
+        return self.drive_pin(pin, not level) if pin in self.pins & {2, 4, 6} else Ack.BAD_PIN
 
     def get_pin(self, arguments):
         pin = arguments[0]
-        if pin not in (2, 4, 6, 8, 26, 28, 34) or pin == 34 and not self.has_pin_34:
+        if pin not in self.pins & {2, 4, 6, 8, 26, 28, 34}:
             return Ack.BAD_PIN
         return bytes([not self.is_low(pin)])
 
@@ -616,7 +650,9 @@ class Greaseweazle:
         if self.strikes("eject-write"):
             self.selected().insert(None)
         limit = time.monotonic() + INDEX_LIMIT_S
+        self.backlog = stream[WRITE_BUFFER_BYTES:][:ENDPOINT_BYTES]
         self.wait_until(lambda _: not from_index or self.turning() or time.monotonic() > limit)
+        self.backlog = b""
         drive = self.turning()
         fault = next(filter(self.strikes, ("underflow", "cut-write", "unplug-write")), None)
         if from_index and not drive:
@@ -626,6 +662,7 @@ class Greaseweazle:
         # Before the work, which on a slow machine outlasts the two revolutions that a write has.
         if fault in (None, "underflow"):
             self.line.send(bytes([self.status]))
+        began = time.monotonic()
         self.written = self.transitions(stream)
         if drive and self.written:
             start = 0 if from_index else self.angle % drive.revolution
@@ -639,7 +676,9 @@ class Greaseweazle:
             times = [start + at for at in self.written if not fault or start + at < end * 0.9]
             drive.record(self.head, start, end, times)
             self.angle = end
+        self.late = time.monotonic() - began > ANSWER_LIMIT_S
         if fault == "cut-write":
+            self.backlog = stream[len(stream) // 2:][:ENDPOINT_BYTES]
             self.hang()
         if fault == "unplug-write":
             raise Unplugged
@@ -664,6 +703,7 @@ def main():
     parser.add_argument("--cylinders", type=int, default=84)
     parser.add_argument("--pin-34", choices=("change", "ready"), default="change")
     parser.add_argument("--bootloader", action="store_true")
+    parser.add_argument("--board", choices=BOARDS, default="V4")
     parser.add_argument("--firmware", default="1.6")
     parser.add_argument("--fault", choices=FAULTS, action="append", default=[])
     options = parser.parse_args()
@@ -673,7 +713,7 @@ def main():
     drive = Drive(options.disk and Disk(options.disk, options.protected),
                   PC if options.bus == "pc" else SHUGART, options.unit, options.rpm,
                   options.cylinders, pin_34=options.pin_34)
-    device = Greaseweazle(drive, bootloader=options.bootloader,
+    device = Greaseweazle(drive, bootloader=options.bootloader, board=options.board,
                           firmware=tuple(map(int, options.firmware.split("."))))
     device.faults.update(options.fault)
     print(device.path, flush=True)

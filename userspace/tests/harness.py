@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The tests' base class. Run as `harness.py FOLDER [PATTERN]`, it prints a line a test."""
+"""
+The tests' base class. Run as `harness.py FOLDER [PATTERN]`, it prints a line a test.
+With $LENGTH set to "short" or "long", it runs only those tests.
+"""
 import contextlib
 import errno
 import json
@@ -30,6 +33,12 @@ def numbered_blocks(count):
     return b"".join((b"block %d\n" % number).ljust(512, b".") for number in range(count))
 
 
+def long(test):
+    """Leaves a test, or a class of them, to "make test-all"."""
+    test.length = "long"
+    return test
+
+
 def sysfs(device, name):
     """Far quicker in a guest than starting the tool."""
     return pathlib.Path("/sys/block", os.path.basename(device), name)
@@ -46,6 +55,13 @@ class Case(unittest.TestCase):
             self.skipTest("../shared is absent")
         self.assertTrue((CAPTURES / name).is_file(), f"../shared lacks captures/{name}")
         return CAPTURES / name
+
+    def case(self, name):
+        cases = CAPTURES.with_name("cases")
+        if not cases.is_dir() and os.environ.get("CI") != "true":
+            self.skipTest("../shared is absent")
+        self.assertTrue((cases / name).is_file(), f"../shared lacks cases/{name}")
+        return cases / name
 
     def unpacked(self, name):
         return lzma.decompress(self.capture(name).read_bytes())
@@ -127,6 +143,13 @@ class GuestCase(Case):
 
     def counters(self, device):
         return {path.name: int(path.read_text()) for path in sysfs(device, "counters").iterdir()}
+
+    @contextlib.contextmanager
+    def spending(self, device):
+        """Gives a dictionary, which afterwards has what each counter has gained."""
+        spent, before = {}, self.counters(device)
+        yield spent
+        spent.update({key: value - before[key] for key, value in self.counters(device).items()})
 
     def write(self, device, first, data):
         """Past the page cache. False on an I/O error."""
@@ -230,6 +253,12 @@ def each_test(suite):
         yield from each_test(part) if isinstance(part, unittest.TestSuite) else [part]
 
 
+def has_wanted_length(test):
+    method = getattr(test, test.id().rpartition(".")[2], None)
+    length = getattr(method, "length", getattr(test, "length", "short"))
+    return (os.environ.get("LENGTH") or length) == length
+
+
 def is_ours(test):
     """Guests that run side by side share their tests through the folder $CLAIMS."""
     claims = os.environ.get("CLAIMS", "")
@@ -250,6 +279,6 @@ if __name__ == "__main__":
     os.environ["PATH"] = f"{TESTS / sys.argv[1] / 'bin'}:{os.environ['PATH']}"
     loader = unittest.TestLoader()
     loader.testNamePatterns = [f"*{pattern}*" for pattern in sys.argv[2:]] or None
-    tests = list(each_test(loader.discover(str(TESTS / sys.argv[1]))))
+    tests = list(filter(has_wanted_length, each_test(loader.discover(str(TESTS / sys.argv[1])))))
     Share(tests).run(Lines())
     sys.exit(0 if tests else "no test was found")

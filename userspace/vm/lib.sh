@@ -3,6 +3,7 @@
 # Shared by the scripts that fetch kernels and boot guests.
 
 cache=${RETRODISK_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/retrodisk}
+apt_options=()
 
 say() {
 	echo "$*" >&2
@@ -48,6 +49,42 @@ refresh_package_lists() {
 	[ -z "$(find "$stamp" -mmin -60 2>/dev/null)" ] || return 0
 	apt_get update
 	touch "$stamp"
+}
+
+# need_apt PACKAGES
+need_apt() {
+	have_apt || die "the guests' kernels come from Debian's $*, and this system has no apt"
+	refresh_package_lists
+}
+
+# unpack DIR PACKAGE...
+unpack() {
+	local dir=$1 deb
+
+	shift
+	mkdir -p "$dir"
+	(cd "$dir" && apt-get "${apt_options[@]}" -qq -o APT::Sandbox::User=root download "$@" >&2) ||
+		die "apt could not fetch $*"
+	for deb in "$dir"/*.deb; do
+		dpkg-deb -x "$deb" "$dir"
+		rm "$deb"
+	done
+}
+
+# cached NAME MAKER [ARGUMENT]: an interrupted run leaves no .done behind.
+cached() {
+	local dir=$cache/$1
+
+	mkdir -p "$cache"
+	(
+		flock 9
+		[ ! -e "$dir/.done" ] || exit 0
+		rm -rf "$dir"
+		mkdir "$dir"
+		"$2" "$dir" "${3-}"
+		touch "$dir/.done"
+	) 9>"$dir.lock"
+	echo "$dir"
 }
 
 # The CROSS_COMPILE of Debian's compiler for the kernel's ARCH $1.

@@ -9,7 +9,7 @@ import struct
 import tempfile
 import time
 
-from harness import FORMAT_BEGIN, FORMAT_NEXT, TESTS, TIME_REVOLUTION, GuestCase
+from harness import FORMAT_BEGIN, FORMAT_NEXT, TESTS, TIME_REVOLUTION, GuestCase, long
 
 GPIO = ("--gpio", "bench:0,1,2,3,4,5,6,7,8,9,10")
 LINKS = {"GPIO": GPIO, "EPP": ("--parport", 0), "bidirectional": ("--parport", 1),
@@ -91,10 +91,12 @@ class Cables(BenchCase):
         self.assertEqual(self.bench()["outputs"], 0)
         self.assert_holds(self.connect(LINKS["SPI"], model, *TINY), data)
 
+    @long
     def test_priam(self):
         self.plug_blank("diskos-3350", "--format", "priam-soft-512")
         self.seek_format_write_and_read("diskos-3350", "priam-soft-512")
 
+    @long
     def test_smd(self):
         self.plug_blank("diskos-3350-smd", "--format", "smd-512")
         self.seek_format_write_and_read("diskos-3350-smd", "smd-512")
@@ -103,6 +105,7 @@ class Cables(BenchCase):
         self.plug_blank("st506", *TINY)
         self.seek_format_write_and_read("st506", "wd1003")
 
+    @long
     def test_sa810_with_a_bouncing_index(self):
         self.plug_blank("sa810")
         self.bench("index_bounce_us 30")
@@ -139,15 +142,30 @@ class Links(BenchCase):
         self.bench("unplugged 0")
         self.assert_holds(self.connect(link, "priam", *TINY), data)
 
+    @long
     def test_gpio(self):
         self.write_and_pull(GPIO)
 
+    def test_gpio_whose_writes_are_posted(self):
+        self.plug_blank("diskos-3350")
+        posted = pathlib.Path("/sys/module/retrodisk_bench/parameters/posted_gpio")
+        self.addCleanup(posted.write_text, "0")
+        posted.write_text("1")
+        faults = self.bench()["set_up_faults"]
+        # No drive has this unit, which tries the link both ways and spares the bench a track.
+        self.refused("no drive answers", "attach", *GPIO, "--model", "priam", "--unit", 3)
+        status = self.bench()
+        self.assertEqual((status["set_up_faults"], status["bus_fights"]), (faults, 0))
+
+    @long
     def test_epp(self):
         self.write_and_pull(LINKS["EPP"])
 
+    @long
     def test_bidirectional(self):
         self.write_and_pull(LINKS["bidirectional"])
 
+    @long
     def test_spi(self):
         self.write_and_pull(LINKS["SPI"])
 

@@ -3,7 +3,7 @@
  * trial FORMAT SECTORS SEED [ECC_SPAN]
  *
  * Damages tracks of random data until SECTORS have failed a plain read, and
- * prints for each kind of harm: those, the ones that recovery got back, the ones
+ * prints for each kind of damage: those, the ones that recovery got back, the ones
  * reported good though wrong, and how many of these were corrections.
  */
 #include <math.h>
@@ -18,7 +18,7 @@
 #define FLAW_CELLS	48
 
 /* The last three have a flaw in each sector, or in half the IDs. Noise is read twice. */
-enum harm { JITTER, HEAVY_JITTER, PEAK_SHIFT, DROPOUT, NOISE, NOISY_IDS, HARMS };
+enum damage { JITTER, HEAVY_JITTER, PEAK_SHIFT, DROPOUT, NOISE, NOISY_IDS, KINDS };
 
 struct trial {
 	unsigned short random[3];
@@ -26,13 +26,13 @@ struct trial {
 	struct rd_writer writer;
 	struct rd_reader reader;
 	struct rd_recovery recovery;
-	struct rd_track truth;
+	struct rd_track source;
 	struct rd_track track;
 	struct rd_cells written;
 	struct rd_cells cells;
 	struct rd_capture capture;
 	u32 flaws[RD_MAX_SECTORS];
-	unsigned long damaged[HARMS], recovered[HARMS], wrong[HARMS], wrongly_corrected[HARMS];
+	unsigned long damaged[KINDS], recovered[KINDS], wrong[KINDS], wrongly_corrected[KINDS];
 };
 
 static double between(struct trial *trial, double low, double high)
@@ -47,24 +47,24 @@ static double gaussian(struct trial *trial)
 	return radius * cos(between(trial, 0, 2 * M_PI));
 }
 
-static void write_track(struct trial *trial, enum harm harm)
+static void write_track(struct trial *trial, enum damage kind)
 {
 	const struct rd_format *format = trial->writer.format;
 	const struct rd_field *id = &format->id;
 	u32 i, id_end = id->preamble_bytes + !!id->mark_cells * 4 + id->mark_gap_bytes +
 			id->header_bytes;
 
-	rd_track_init(&trial->truth, 0, 0);
+	rd_track_init(&trial->source, 0, 0);
 	for (i = 0; i < format->sectors; i++) {
-		double byte = harm != NOISY_IDS ? between(trial, 64, format->sector_size) :
+		double byte = kind != NOISY_IDS ? between(trial, 64, format->sector_size) :
 			      between(trial, 0, 1) < 0.5 ? between(trial, id_end - 3, id_end) : 0;
 
-		rd_track_add(&trial->truth, format->first_sector + i, format->sector_size);
+		rd_track_add(&trial->source, format->first_sector + i, format->sector_size);
 		trial->flaws[i] = 16 * (format->lead_bytes + i * format->pitch_bytes + byte);
 	}
-	for (i = 0; i < trial->truth.data_bytes; i++)
-		trial->truth.data[i] = between(trial, 0, 256);
-	rd_writer_track(&trial->writer, &trial->written, &trial->truth, TRACK_BYTES);
+	for (i = 0; i < trial->source.data_bytes; i++)
+		trial->source.data[i] = between(trial, 0, 256);
+	rd_writer_track(&trial->writer, &trial->written, &trial->source, TRACK_BYTES);
 }
 
 static u32 next_transition(const struct rd_cells *cells, u32 at)
@@ -75,11 +75,11 @@ static u32 next_transition(const struct rd_cells *cells, u32 at)
 }
 
 /* A transition moves toward the longer of the runs beside it. */
-static void read_flux(struct trial *trial, enum harm harm)
+static void read_flux(struct trial *trial, enum damage kind)
 {
-	const double jitter = harm == JITTER ? between(trial, 12, 15) :
-			      harm == HEAVY_JITTER ? between(trial, 15, 18) : between(trial, 6, 10);
-	const double shift = harm == PEAK_SHIFT ? between(trial, 25, 36) : between(trial, 0, 10);
+	const double jitter = kind == JITTER ? between(trial, 12, 15) :
+			      kind == HEAVY_JITTER ? between(trial, 15, 18) : between(trial, 6, 10);
+	const double shift = kind == PEAK_SHIFT ? between(trial, 25, 36) : between(trial, 0, 10);
 	const u32 flaw_cells = between(trial, 2, FLAW_CELLS);
 	const struct rd_cells *cells = &trial->written;
 	struct rd_capture *capture = &trial->capture;
@@ -92,10 +92,10 @@ static void read_flux(struct trial *trial, enum harm harm)
 
 		after = next_transition(cells, at);
 		ns += shift * ((after - at > at - before) - (after - at < at - before));
-		if (flaw + 1 < trial->truth.count && at >= trial->flaws[flaw + 1])
+		if (flaw + 1 < trial->source.count && at >= trial->flaws[flaw + 1])
 			flaw++;
-		if (harm >= DROPOUT && at - trial->flaws[flaw] < flaw_cells) {
-			if (harm == DROPOUT)
+		if (kind >= DROPOUT && at - trial->flaws[flaw] < flaw_cells) {
+			if (kind == DROPOUT)
 				continue;
 			ns += between(trial, -CELL_NS, CELL_NS);
 		}
@@ -106,35 +106,35 @@ static void read_flux(struct trial *trial, enum harm harm)
 	}
 }
 
-static void try_track(struct trial *trial, enum harm harm)
+static void try_track(struct trial *trial, enum damage kind)
 {
-	const struct rd_track *truth = &trial->truth;
+	const struct rd_track *source = &trial->source;
 	struct rd_track *track = &trial->track;
 	u32 i, reads;
 
-	write_track(trial, harm);
+	write_track(trial, kind);
 	rd_track_init(track, 0, 0);
-	for (reads = 0; reads < (harm == NOISE ? 2 : 1); reads++) {
-		struct rd_bearing bearing;
+	for (reads = 0; reads < (kind == NOISE ? 2 : 1); reads++) {
+		struct rd_id_counts counts;
 
-		read_flux(trial, harm);
-		bearing = rd_track_read(track, &trial->geometry, &trial->reader, &trial->capture,
-					&trial->cells);
+		read_flux(trial, kind);
+		counts = rd_track_read(track, &trial->geometry, &trial->reader, &trial->capture,
+				       &trial->cells);
 		rd_track_recover(track, &trial->geometry, &trial->reader, &trial->capture,
-				 &trial->cells, &trial->recovery, &bearing);
+				 &trial->cells, &trial->recovery, &counts);
 	}
-	for (i = 0; i < truth->count; i++) {
-		const struct retrodisk_sector *meant = &truth->sectors[i];
+	for (i = 0; i < source->count; i++) {
+		const struct retrodisk_sector *meant = &source->sectors[i];
 		const struct retrodisk_sector *got = rd_track_find(track, meant->number,
 								   meant->size);
 		bool good = got && got->status >= RETRODISK_CORRECTED;
-		bool right = good && !memcmp(track->data + got->offset, truth->data + meant->offset,
-					     meant->size);
+		bool right = good && !memcmp(track->data + got->offset,
+					     source->data + meant->offset, meant->size);
 
-		trial->damaged[harm] += !right || got->status != RETRODISK_OK;
-		trial->recovered[harm] += right && got->status != RETRODISK_OK;
-		trial->wrong[harm] += good && !right;
-		trial->wrongly_corrected[harm] += good && !right && got->status != RETRODISK_OK;
+		trial->damaged[kind] += !right || got->status != RETRODISK_OK;
+		trial->recovered[kind] += right && got->status != RETRODISK_OK;
+		trial->wrong[kind] += good && !right;
+		trial->wrongly_corrected[kind] += good && !right && got->status != RETRODISK_OK;
 	}
 }
 
@@ -146,7 +146,7 @@ int main(int argc, char **argv)
 	static u8 written[4 * TRACK_BYTES], cells[4 * TRACK_BYTES], flux[MOST_FLUX];
 	const struct rd_format *format = argc > 3 ? rd_format_find(argv[1]) : NULL;
 	static struct trial trial;
-	enum harm harm;
+	enum damage kind;
 
 	if (!format || !rd_format_suits(format, RD_SIGNAL_FLUX)) {
 		fputs("usage: trial ST506-FORMAT SECTORS SEED [ECC_SPAN]\n", stderr);
@@ -163,11 +163,11 @@ int main(int argc, char **argv)
 	rd_writer_init(&trial.writer, format);
 	rd_reader_init(&trial.reader, format);
 
-	for (harm = 0; harm < HARMS; harm++) {
-		while (trial.damaged[harm] * HARMS < strtoul(argv[2], NULL, 10))
-			try_track(&trial, harm);
-		printf("%s %lu %lu %lu %lu\n", names[harm], trial.damaged[harm],
-		       trial.recovered[harm], trial.wrong[harm], trial.wrongly_corrected[harm]);
+	for (kind = 0; kind < KINDS; kind++) {
+		while (trial.damaged[kind] * KINDS < strtoul(argv[2], NULL, 10))
+			try_track(&trial, kind);
+		printf("%s %lu %lu %lu %lu\n", names[kind], trial.damaged[kind],
+		       trial.recovered[kind], trial.wrong[kind], trial.wrongly_corrected[kind]);
 	}
 	return 0;
 }

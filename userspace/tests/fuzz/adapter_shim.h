@@ -7,7 +7,6 @@
 
 #include <limits.h>
 
-#define U16_MAX				UINT16_MAX
 #define SZ_4K				(4 << 10)
 #define SZ_512K				(512 << 10)
 #define USEC_PER_MSEC			1000L

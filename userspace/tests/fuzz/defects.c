@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Defects, as people type them and as a disk stores them. */
-#include "../../cli/cli.h"
+#include "../../cli/defects.h"
 #include "fuzz.h"
 
 /* In the table, as Documentation/stored.md has it. */
@@ -22,7 +22,7 @@ void fuzz_defect_list(const struct fuzz_target *target, const u8 *data, size_t s
 }
 
 /* No mutation would get past the check. */
-static void mend_check(u8 *bytes)
+static void correct_check(u8 *bytes)
 {
 	static const struct rd_crc_spec spec = { 0x04c11db7, 0xffffffff, 0xffffffff, 32 };
 	u32 end = clamp((u32)get_unaligned_le16(bytes + BYTES_AT), BYTES_AT, RD_TABLE_BYTES);
@@ -61,7 +61,7 @@ void fuzz_defect_table(const struct fuzz_target *target, const u8 *data, size_t 
 			RETRODISK_OK;
 	memset(track.data, 0, RD_TABLE_BYTES);
 	memcpy(track.data, data, min_t(size_t, size, RD_TABLE_BYTES));
-	mend_check(track.data);
+	correct_check(track.data);
 	if (rd_table_unpack(&table, &image, &track, format))
 		return;
 	use(&table);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The decoder and its recovery, as the kernel runs them on what a drive gives. */
-#include "../../media/decoder.h"
+#include "../../decode/decoder.h"
 #include "fuzz.h"
 
 struct header {
@@ -44,17 +44,17 @@ static void decode(const struct rd_format *format, const struct rd_capture *capt
 	static struct rd_reader reader;
 	static struct rd_track track;
 	struct rd_cells cells = {};
-	struct rd_bearing bearing;
+	struct rd_id_counts counts;
 	u32 i;
 
 	rd_format_usual_geometry(format, RD_ST506_TRACK_BYTES, &geometry);
 	rd_reader_init(&reader, format);
 	rd_track_init(&track, 0, 0);
-	make_room(&cells, capture);
+	cells_reserve(&cells, capture);
 	memset(&recovery, 0, sizeof(recovery));
 	recovery.ecc_span = ecc_span;
-	bearing = rd_track_read(&track, &geometry, &reader, capture, &cells);
-	rd_track_recover(&track, &geometry, &reader, capture, &cells, &recovery, &bearing);
+	counts = rd_track_read(&track, &geometry, &reader, capture, &cells);
+	rd_track_recover(&track, &geometry, &reader, capture, &cells, &recovery, &counts);
 	for (i = 0; i < track.count; i++)
 		assert(track.sectors[i].offset + track.sectors[i].size <= track.data_bytes);
 	free(cells.data);

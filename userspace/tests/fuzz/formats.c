@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Formats, as text and as the kernel takes them. One that passes must be fit for use. */
-#include "../../cli/cli.h"
+#include "../../cli/format_file.h"
+#include "../../decode/decoder.h"
 #include "../../language/language.h"
 #include "fuzz.h"
 
@@ -26,7 +27,7 @@ static void write_and_read(const struct rd_format *format, struct rd_geometry *g
 	media_lay_out(&capture, format, &track, track_bytes);
 	rd_track_init(&track, 0, 0);
 	rd_reader_init(&reader, format);
-	make_room(&cells, &capture);
+	cells_reserve(&cells, &capture);
 	rd_track_read(&track, geometry, &reader, &capture, &cells);
 	free(cells.data);
 	free(capture.data);
@@ -72,9 +73,9 @@ void fuzz_format_struct(const struct fuzz_target *target, const u8 *data, size_t
 	if (!size)
 		return;
 	format = rd_formats[*data++ % rd_format_count];
-	strscpy_pad(format.name, "stranger", sizeof(format.name));
+	strscpy_pad(format.name, "user-format", sizeof(format.name));
 	for (; size > 3; data += 3, size -= 3)
 		((u8 *)&format)[get_unaligned_le16(data) % sizeof(format)] = data[2];
-	if (!rd_format_vet_stranger(&format).text)
+	if (!rd_format_validate_user(&format).text)
 		use(&format);
 }

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "../../media/support.h"
+#include "../../support/support.h"
 #include "fuzz.h"
 
 static const struct fuzz_target targets[] = {

@@ -2,9 +2,11 @@
 /* The files that hold disks, and those that a rescue keeps. */
 #include <archive.h>
 #include <archive_entry.h>
+#include <limits.h>
 #include <zlib.h>
 
-#include "../../cli/cli.h"
+#include "../../cli/commands.h"
+#include "../../containers/media.h"
 #include "fuzz.h"
 
 /* The commands are slow beside a parser, so they get one input in this many. */
@@ -13,32 +15,36 @@
 #define MOST_TRACKS	8
 #define MOST_RECORDS	32
 
-static struct options options_for(const char *path)
+/* @words ends with NULL. @model may be NULL. */
+static void run_tool(const char *const *words, const struct rd_model *model)
 {
-	return (struct options) {
-		.operands = { path, "/dev/null" },
-		.operand = path,
-		.jobs = 1,
-		.only_cylinder = ANY,
-		.only_head = ANY,
-	};
+	char *argv[16] = { "retrodisk" };
+	int argc = 1;
+
+	while (*words)
+		argv[argc++] = (char *)*words++;
+	if (model) {
+		argv[argc++] = "--model";
+		argv[argc++] = (char *)model->name;
+	}
+	run_command(argc, argv);
 }
 
-static void run_command(struct options *options, size_t choice, bool floppy)
+static void try_command(const char *path, const struct rd_model *model, size_t choice, bool floppy)
 {
 	static const char *const kinds[2][4] = {
 		{ "medium", "emu", "tr", "nrz" }, { "medium", "scp", "hfe", "imd" },
 	};
 
 	choice %= ARRAY_SIZE(*kinds) + 3;
-	if (choice < ARRAY_SIZE(*kinds)) {
-		options->kind = kinds[floppy][choice];
-		run_convert(options);
-	} else if (choice == ARRAY_SIZE(*kinds)) {
-		run_defects(options);
-	} else {
-		run_sectors(options);
-	}
+	if (choice < ARRAY_SIZE(*kinds))
+		run_tool((const char *[]) {
+			"convert", "-j1", "--to", kinds[floppy][choice], path, "/dev/null", NULL
+		}, model);
+	else if (choice == ARRAY_SIZE(*kinds))
+		run_tool((const char *[]) { "defects", path, NULL }, model);
+	else
+		run_tool((const char *[]) { "sectors", "-j1", path, NULL }, model);
 }
 
 /* The lot changes with each mutation, so that no input's offspring are all slow. */
@@ -46,15 +52,15 @@ static void try_file(const struct fuzz_target *target, const char *path, const u
 		     size_t size)
 {
 	u32 lot = crc32(0, data, size);
-	struct options options = options_for(path);
+	struct media_hints hints = {};
 	struct rd_capture capture = {};
 	struct media media;
 	bool small;
 	u32 i;
 
 	if (target->model && size % 2 == 0)
-		options.hints.model = rd_model_find(target->model);
-	if (media_open(&media, path, &options.hints))
+		hints.model = rd_model_find(target->model);
+	if (media_open(&media, path, &hints))
 		return;
 	for (i = 0; i < min_t(u32, media.record_count, MOST_RECORDS); i++) {
 		const struct media_record *record = &media.records[i];
@@ -68,7 +74,7 @@ static void try_file(const struct fuzz_target *target, const char *path, const u
 	free(capture.data);
 	media_close(&media);
 	if (small && lot % COMMAND_SHARE == 0)
-		run_command(&options, lot / COMMAND_SHARE, media.floppy);
+		try_command(path, hints.model, lot / COMMAND_SHARE, media.floppy);
 }
 
 void fuzz_media(const struct fuzz_target *target, const u8 *data, size_t size)
@@ -110,14 +116,13 @@ void fuzz_rescue(const struct fuzz_target *target, const u8 *data, size_t size)
 {
 	size_t text = strnlen((const char *)data, size);
 	char disk[PATH_MAX], image[PATH_MAX];
-	struct options options = options_for(path_of(disk, "%s/disk.emu", getenv("WORK")));
 	static const u8 zeros[2 * 17 * 512];
 
 	if (text == size)
 		return;
 	fuzz_file(".img.map", data, text);
 	fuzz_file(".img.state", data + text + 1, size - text - 1);
-	options.operands[1] = path_of(image, "%s", fuzz_file(".img", zeros, sizeof(zeros)));
-	options.passes = 1;
-	run_image(&options);
+	path_of(image, "%s", fuzz_file(".img", zeros, sizeof(zeros)));
+	path_of(disk, "%s/disk.emu", getenv("WORK"));
+	run_tool((const char *[]) { "image", "--passes=1", disk, image, NULL }, NULL);
 }

@@ -3,7 +3,7 @@
 import hashlib
 import pathlib
 
-from harness import GuestCase
+from harness import GuestCase, long
 
 HASHES = {
     "COUNT.TXT": "0c3ea516d09c58d2eee76fefef520a3fbae66f70bced17971cc41dc444ce221d",
@@ -26,6 +26,7 @@ class Captures(GuestCase):
                          self.unpacked("st506-disks/wd1010-fat16.img.xz"))
         self.assertEqual(self.info(device)["counters"]["retries"], 0)
 
+    @long
     def test_intel_disk_on_a_diskos_3450_mounts(self):
         device = self.attach("diskos-3450", self.capture("priam/diskos-3450-isbc215.nrz.xz"))
         self.assert_files(device)

@@ -5,12 +5,13 @@ import struct
 import subprocess
 
 import disks
-from harness import PRIAM_DEFECTS, XEBEC_DEFECTS, GuestCase
+from harness import PRIAM_DEFECTS, XEBEC_DEFECTS, GuestCase, long
 
 ONES = b"\xff" * 512
 
 
 class Mapping(GuestCase):
+    @long
     def test_a_3350_with_40_defects_passes_badblocks(self):
         generator = random.Random(3)
         # Some on the tracks of the table and the spares, and some on boundaries.
@@ -29,6 +30,7 @@ class Mapping(GuestCase):
         self.assertEqual(self.counters(device)["reassignments"], 0)
         self.assertEqual(self.defects(device), [(*place, "factory") for place in sorted(defects)])
 
+    @long
     def test_a_reformat_keeps_the_factory_lists(self):
         for name, defects, new in (("st506-disks/xebec-1323.emu.xz", XEBEC_DEFECTS, "wd1003"),
                                    ("priam/diskos-3350-soft512.nrz.xz", PRIAM_DEFECTS, "smd-512")):

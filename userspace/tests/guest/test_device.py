@@ -12,6 +12,7 @@ import subprocess
 import time
 
 import disks
+import floppies
 from harness import GuestCase, sysfs
 
 CONFIG = pathlib.Path("/sys/kernel/config")
@@ -77,6 +78,20 @@ class Device(SmallDisk):
                 self.assert_errno(errno.EIO, os.pread, fd, 4096, at)
             else:
                 self.assertEqual(os.pread(fd, 4096, at), self.image[at:at + 4096])
+
+    def test_so_it_does_in_the_page_cache_after_a_format_with_larger_sectors(self):
+        device = self.small("priam", "priam-soft-512")
+        self.sim(device, sector_pitch=1072)
+        self.run_tool("format", device, "--format", "priam-soft-1024", "--yes")
+        self.run_tool("sim", "defect", device, 2, 0, 3000)
+        lost = 0
+        with open(device, "rb", 0) as disk:
+            for at in range(0, 256 * 1024, 4096):
+                try:
+                    os.pread(disk.fileno(), 4096, at)
+                except OSError:
+                    lost += 1
+        self.assertEqual(lost, 1)
 
     def test_a_flagged_sector_fails_with_no_retries(self):
         device = self.attach("auto", self.file("a.emu", disks.emu(disks.disk(1, 1, flagged=[12]))))
@@ -261,12 +276,30 @@ class BadInput(SmallDisk):
                      self.file("b", disks.native(disks.disk(1, 1), version=2))):
             self.assert_errno(errno.EMEDIUMTYPE, (sim / "0/media").write_text, str(path))
 
-    def test_a_signal_ends_a_spin_up(self):
-        with subprocess.Popen(["retrodisk", "attach", "--sim", "micropolis-1323", "--sim-set",
-                               "clock=real"], stderr=subprocess.PIPE, text=True) as attach:
-            while attach.poll() is None:
-                if (CONFIG / "retrodisk/sim0/0").exists():
-                    attach.send_signal(signal.SIGINT)
-                time.sleep(0.1)
-            self.assertIn("interrupted while waiting for READY", attach.stderr.read())
+
+class Signals(GuestCase):
+    def interrupted_attach(self, counter, least, *arguments):
+        """Sends one signal, once the simulator's counter has passed `least`. Returns the error."""
+        counter = CONFIG / "retrodisk-sim/sim0" / counter
+        with subprocess.Popen(["retrodisk", "attach", "--sim-set", "clock=real", "--sim",
+                               *map(str, arguments)], stdout=subprocess.PIPE,
+                              stderr=subprocess.PIPE, text=True) as attach:
+            while not (CONFIG / "retrodisk/sim0/0").exists() or int(counter.read_text()) <= least:
+                self.assertIsNone(attach.poll(), "it has ended with no signal")
+                time.sleep(0.02)
+            attach.send_signal(signal.SIGINT)
+            device, error = attach.communicate()
+        self.detach(device.strip())
         self.assertEqual(list(CONFIG.glob("retrodisk*/*")), [])
+        return error
+
+    def test_a_signal_ends_a_spin_up(self):
+        for model in "micropolis-1323", "diskos-3350":
+            self.assertRegex(self.interrupted_attach("elapsed_ns", 1e9, model, "--sim-set",
+                                                     "spin_up_ms=40000"),
+                             "interrupted while waiting for (READY|Sequence Up)")
+
+    def test_a_signal_ends_the_scan_of_a_floppy(self):
+        medium = self.file("a", floppies.medium(floppies.pc(40)))
+        self.assertIn("interrupted while detecting", self.interrupted_attach(
+            "0/cylinder", 1, "auto", "--media", medium, "--format", "ibm-scan"))

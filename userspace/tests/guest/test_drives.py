@@ -5,7 +5,7 @@ import pathlib
 import subprocess
 
 import disks
-from harness import GuestCase
+from harness import GuestCase, long
 
 SECTORS = range(1, 18)
 ONES = b"\xff" * 512
@@ -53,6 +53,14 @@ class OddDrives(GuestCase):
             self.assertEqual(self.blocks(device, 9 * 17), disks.content(9, 0, 1))
             self.assertEqual(self.counters(device)["seek_errors"], errors)
 
+    def test_s4_with_a_blank_last_cylinder(self):
+        """No ID tells that the heads stopped short, and a counted seek back would hit the stop."""
+        tracks = {**disks.disk(19, 1), (19, 0): "10" * (disks.MFM_CELLS // 2)}
+        device = self.attach("auto", self.emu(tracks), "--cylinders", 30)
+        self.assertIsNone(self.blocks(device, 28 * 17))
+        self.assertEqual(self.blocks(device, 5 * 17), disks.content(5, 0, 1))
+        self.assertEqual(self.counters(device)["seek_errors"], 0)
+
     def test_s6_heads_with_the_ids_of_others(self):
         tracks = {(c, h): disks.mfm_track(c, h, id_head=h % 2) for c in range(3) for h in range(4)}
         self.medium = self.file("m", disks.native(tracks))
@@ -99,6 +107,7 @@ class Cables(GuestCase):
                           for device in devices], [("sim0", unit) for unit in range(4)])
         return devices
 
+    @long
     def test_fio_on_four_drives_at_once(self):
         for model, name in ("priam", "priam-soft-256"), ("st506", "wd1003"):
             devices = self.four(model, name)
@@ -164,6 +173,7 @@ class Checking(GuestCase):
     def results(self, device, *arguments, status=0):
         return {row["test"]: row for row in self.report("check", device, *arguments, status=status)}
 
+    @long
     def test_sound_drives_pass(self):
         for model, rpm, third in (("diskos-3350", 3100, 45), ("diskos-15450-smd", 3100, 40),
                                   ("micropolis-1325", 3600, 31)):

@@ -2,7 +2,7 @@
 """Other people's floppies, through a simulated drive."""
 import subprocess
 
-from harness import GuestCase
+from harness import GuestCase, long
 
 
 class Captures(GuestCase):
@@ -22,6 +22,7 @@ class Captures(GuestCase):
                 self.assertCountEqual([path.name.upper() for path in root.iterdir()],
                                       [name.strip(":/") for name in names])
 
+    @long
     def test_four_containers_of_one_disk(self):
         for name in "360k.hfe", "360k.imd", "360k.td0", "kryoflux_360k.zip":
             with self.subTest(name):
@@ -38,11 +39,13 @@ class Captures(GuestCase):
         for name, table in ("sa800-fm.scp.xz", "sa800-fm.tsv"), ("fdd_fm.sr", "fdd_fm.tsv"):
             self.assert_table(self.sectors(self.insert(name), status=None), "floppy/" + table)
 
+    @long
     def test_mixed_densities(self):
         expected = self.decoded(self.capture("floppy/GAMES.IMD"))
         self.assertEqual(len(expected), 52 * 128 + 76 * 52 * 256)
         self.assert_holds(self.insert("GAMES.IMD"), expected)
 
+    @long
     def test_absent_and_deleted_sectors(self):
         path = self.capture("floppy/005.IMD")
         device, rows = self.insert("005.IMD"), self.sectors(path, status=1)

@@ -4,7 +4,7 @@ import os
 import time
 
 import floppies
-from harness import GuestCase
+from harness import GuestCase, long
 
 
 class Changes(GuestCase):
@@ -68,13 +68,14 @@ class Changes(GuestCase):
         self.run_tool("sim", "insert", device, second, "--rw")
         self.assert_holds(device, self.decoded(second))
 
-    def test_not_even_if_the_witnesses_agree(self):
+    def test_not_even_if_the_key_tracks_agree(self):
         first, second = self.two_disks(where=5, n4={"data": bytes(512)})
         device = self.attach("auto", first, "--rw")
         self.assert_holds(device, self.decoded(first))
         self.run_tool("sim", "insert", device, second, "--rw")
         self.assert_holds(device, self.decoded(second))
 
+    @long
     def test_unlocking_the_door_does_not_hide_a_change(self):
         first, second = (self.file(tag.hex(), floppies.medium({
             (c, 0): floppies.track(floppies.sectors(c, 0, range(1, 27), 128, data=tag * 128),
@@ -130,6 +131,7 @@ class Changes(GuestCase):
                     device, second, lambda: self.run_tool("sim", "insert", device, second, "--rw"))
                 self.detach(device)
 
+    @long
     def test_a_swap_for_a_twin_in_the_middle_of_a_write(self):
         for cells in 1, 20000, 9 * 8496:
             with self.subTest(cells=cells):

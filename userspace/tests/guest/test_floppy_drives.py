@@ -2,7 +2,7 @@
 import time
 
 import floppies
-from harness import GuestCase
+from harness import GuestCase, long
 
 # From the manuals' tables: the bytes of a formatted disk, in each density.
 CAPACITIES = {
@@ -26,20 +26,25 @@ class Capacities(GuestCase):
                 self.assert_holds(device, data)
                 self.detach(device)
 
+    @long
     def test_sa810(self):
         self.format_write_and_read("sa810")
 
+    @long
     def test_sa860(self):
         self.format_write_and_read("sa860")
 
+    @long
     def test_rfd480(self):
         self.format_write_and_read("rfd480")
 
+    @long
     def test_rfd960(self):
         self.format_write_and_read("rfd960")
 
 
 class Formats(GuestCase):
+    @long
     def test_every_format_holds_data(self):
         drives = {"pc-1200": "floppy-5.25-hd", "pc-1440": "floppy-3.5"}
         for entry in self.report("formats"):
@@ -121,6 +126,7 @@ class Options(GuestCase):
         self.assertEqual(self.info(device)["heads"], 1)
         self.assertIn("side 1 repeats side 0", self.remarks)
 
+    @long
     def test_motor_jumpers(self):
         for model in "sa860", "rfd480":
             for jumper in 1, 2, 3:

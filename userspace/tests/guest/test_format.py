@@ -7,7 +7,7 @@ import signal
 import subprocess
 
 import disks
-from harness import GuestCase
+from harness import GuestCase, long
 
 MODELS = {
     "diskos-3350": "priam-soft-512", "diskos-6650": "priam-hard-1024",
@@ -22,6 +22,7 @@ ALIKE = dict.fromkeys(("isbc-214", "tektronix-6130", "dg-mv2000"), "wd1003") | {
     "mightyframe": "wd1010"}
 
 
+@long
 class WholeDrives(GuestCase):
     def test_each_model_holds_a_file_system(self):
         data = random.Random(1).randbytes(1 << 20)
@@ -77,8 +78,18 @@ class WholeDrives(GuestCase):
 
 
 class Formatting(GuestCase):
+    def test_a_format_of_each_encoding_holds_data(self):
+        self.write_and_read({entry["encoding"]: entry for entry in self.writable()}.values())
+
+    @long
     def test_every_format_holds_data_with_and_without_a_map(self):
-        for entry in (e for e in self.report("formats") if e["writable"] and not e["floppy"]):
+        self.write_and_read(self.writable())
+
+    def writable(self):
+        return [e for e in self.report("formats") if e["writable"] and not e["floppy"]]
+
+    def write_and_read(self, entries):
+        for entry in entries:
             for plain in False, True:
                 with self.subTest(entry["name"], plain=plain):
                     device = self.formatted(
@@ -99,6 +110,7 @@ class Formatting(GuestCase):
         device = self.small("st506", "wd1003", format_with=["--interleave", 3, "--no-defect-map"])
         self.assertEqual(self.info(self.reattach(device))["interleave"], 3)
 
+    @long
     def test_skip_records_outlast_formats_and_writes(self):
         self.medium = self.folder / "m"
         for model in "diskos-3350", "diskos-3350-smd":
@@ -171,6 +183,7 @@ class Formatting(GuestCase):
         self.assertEqual(self.info(device)["bytes"], 0)
         self.assertEqual(self.defects(device), [(500, 2, 4000, "factory")])
 
+    @long
     def test_too_many_cylinders_are_found_out_early(self):
         for wraps in 0, 1:
             self.medium = self.file(str(wraps), disks.native(disks.disk(30, 2)))

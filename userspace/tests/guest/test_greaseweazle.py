@@ -16,7 +16,7 @@ import threading
 import time
 
 import greaseweazle as gw
-from harness import GuestCase, sysfs
+from harness import GuestCase, long, sysfs
 
 CYLINDERS, SECTORS = 4, 9
 TRACK_BYTES = SECTORS * 512
@@ -43,14 +43,19 @@ def field_cells(field, gap, spoil=False):
     return mfm(bytes(12)) + SYNC + mfm(field + tail, before=1)
 
 
-def record(disk, data, spoiled=None):
-    """As a PC does. `spoiled` is a block whose check is wrong."""
+def record(disk, data, spoiled=None, extra=None):
+    """
+    As a PC does. `spoiled` is a block whose check is wrong, and `extra` the ID
+    of one more sector, of 128 bytes, at the end of track 2.
+    """
     for track in range(len(data) // TRACK_BYTES):
         cells = mfm(b"\x4e" * 146)
         for sector in range(SECTORS):
             block = track * SECTORS + sector
             cells += field_cells(bytes([0xfe, track // 2, track % 2, sector + 1, 2]), 22)
             cells += field_cells(b"\xfb" + data[block * 512:][:512], 80, block == spoiled)
+        if extra and track == 2:
+            cells += field_cells(bytes([0xfe, *extra, 0]), 22) + field_cells(b"\xfb" * 129, 0)
         cells = (cells + mfm(b"\x4e" * 300))[:REVOLUTION // CELL - 1]
         disk.put(track, REVOLUTION, list(itertools.compress(range(CELL, REVOLUTION, CELL),
                                                             map("1".__eq__, cells))))
@@ -170,6 +175,25 @@ class Disks(Adapter):
         self.assertEqual(self.adapter.counts["write"], 0)
         self.assertTrue(disk.path.read_bytes() == before)
 
+    def test_a_track_with_a_sector_of_another_is_not_written(self):
+        disk = gw.Disk(self.folder / "odd.scp")
+        record(disk, noise(0), extra=(40, 0, 10))
+        self.plug(gw.Drive(disk, cylinders=CYLINDERS))
+        device = self.attach("--rw")
+        self.assertFalse(self.write(device, 20, bytes(512)))
+        self.assertIn("IDs of another track", self.message(device))
+        self.assertEqual(self.adapter.counts["write"], 0)
+
+    def test_a_track_that_shows_no_id_is_not_written(self):
+        """The heads may be anywhere, though all that the write needs is in the cache."""
+        device = self.usual("--rw")
+        self.assert_holds(device, noise(0))
+        self.drive.disk.put(4, REVOLUTION, list(range(CELL, REVOLUTION - CELL, 2 * CELL)))
+        self.drive.cache.clear()
+        self.assertFalse(self.write(device, 4 * SECTORS, bytes(512)))
+        self.assertIn("no ID shows", self.message(device))
+        self.assertEqual(self.adapter.counts["write"], 0)
+
     def test_a_protected_disk_is_not_written(self):
         self.plug(gw.Drive(self.disk(protected=True), cylinders=CYLINDERS))
         device = self.attach("--rw")
@@ -190,6 +214,7 @@ class Disks(Adapter):
         self.drive.insert(self.disk(1))
         self.assert_holds(device, noise(1))
 
+    @long
     def test_a_swap_is_noticed_with_ready_on_pin_34(self):
         device, other = self.usual(pin_34="ready"), self.disk(1)
         self.assert_holds(device, noise(0))
@@ -216,6 +241,7 @@ class Disks(Adapter):
         self.assert_holds(device, noise(1))
         self.assertTrue(other.path.read_bytes() == before)
 
+    @long
     def test_two_drives_share_either_cable(self):
         for bus, cable in (gw.PC, "pc"), (gw.SHUGART, "shugart"):
             self.plug(*(gw.Drive(self.disk(unit), bus, unit, cylinders=CYLINDERS, flippy=unit)
@@ -252,6 +278,14 @@ class Faults(Adapter):
             self.assertEqual(self.adapter.faults[fault], 0)
             self.assertEqual(self.counters(device)["rewrites"], 0)
         self.assert_same(contents(self.drive.disk.path), data)
+
+    def test_flux_that_outlives_a_clear_does_not_swallow_the_next_command(self):
+        # The flux of zeros reads as commands of three packets, so two of the 32 are left over.
+        device, new = self.usual("--rw"), bytes(TRACK_BYTES)
+        self.adapter.inject("cut-write")
+        self.assertTrue(self.write(device, 0, new))
+        self.assertEqual((self.adapter.counts["write"], self.counters(device)["rewrites"]), (2, 0))
+        self.assert_same(contents(self.drive.disk.path, [0]), new)
 
     def test_a_write_outlasts_a_bouncing_index(self):
         device = self.usual("--rw")
@@ -311,7 +345,7 @@ class Attaching(Adapter):
         for words, options, more in (
                 ("in its bootloader", {"bootloader": True}, []),
                 ("firmware 1.5 is older", {"firmware": (1, 5)}, []),
-                ("cannot read DISK CHANGE", {"has_pin_34": False}, ["--change-line"]),
+                ("cannot read DISK CHANGE", {"board": "F1"}, ["--change-line"]),
                 ("only the units 0 and 1", {}, ["--unit", 2]),
                 ("only by the SIDE SELECT", {}, ["--side-select", "direction"]),
                 ("TRACK 0 never came", {}, []),
@@ -321,6 +355,33 @@ class Attaching(Adapter):
             self.refused(words, *self.arguments(*more))
             self.assert_free()
             self.assertEqual(self.adapter.line.get_baud(), baud)
+
+    def test_a_board_without_pin_2_reads_and_writes(self):
+        drive, new = gw.Drive(self.disk(), cylinders=CYLINDERS), noise(1, TRACK_BYTES)
+        self.plug(drive, board="F7 Slim")
+        device = self.attach("--rw", "--rwc", 1)
+        self.assertTrue(self.write(device, 0, new))
+        self.assert_same(contents(drive.disk.path, [0]), new)
+        self.assertNotIn("pin 2", self.message(device))
+        self.assertTrue(self.write(device, 2 * SECTORS, new))
+        self.assertIn("F7 Slim has no pin 2", self.message(device))
+
+    def test_a_unit_that_the_board_lacks_is_named(self):
+        for board, firmware, bus, unit, words in (
+                ("V4", (1, 6), "shugart", 3, "V4 with firmware 1.6 has only the units 0 to 2"),
+                ("F7 v1", (1, 7), "shugart", 3, "F7 v1 with .* has only the units 0 to 2"),
+                ("F1", (1, 6), "pc", 1, "F1 has only the unit 0"),
+                ("F7 Slim", (1, 6), "shugart", 0, "F7 Slim has only the unit 0, on a PC cable"),
+                ("V4 Slim", (1, 6), "pc", 1, "V4 Slim has only the unit 0")):
+            with self.subTest(board):
+                self.plug(board=board, firmware=firmware)
+                self.refused(words, *self.arguments("--bus", bus, "--unit", unit))
+
+    def test_the_last_unit_of_a_firmware_attaches(self):
+        for firmware, unit in ((1, 6), 2), ((1, 7), 3):
+            self.plug(gw.Drive(None, gw.SHUGART, unit, cylinders=CYLINDERS), firmware=firmware)
+            self.detach(self.attach("--bus", "shugart", "--unit", unit))
+            self.assertGreater(self.adapter.counts["seek"], 0)
 
     def test_an_unfit_path_is_named(self):
         self.plug()

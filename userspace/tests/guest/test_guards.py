@@ -33,6 +33,19 @@ class Guards(GuestCase):
                       self.without(neither, "analyze", device, "--no-catalogue").stderr)
         self.assertEqual(self.without(neither, "sectors", device).returncode, 0)
 
+    def test_a_partition_gives_no_access_to_the_disk(self):
+        device = self.small("st506", "wd1003")
+        self.write(device, 0, struct.pack("<446x4xB3xII48xH", 0x83, 34, 68, 0xaa55))
+        with open(self.reattach(device) + "p1", "rb", 0) as partition:
+            for command in IOCTLS:
+                self.assertRaises(PermissionError, fcntl.ioctl, partition, command, bytearray(2000))
+
+    def test_no_format_begins_while_another_has_the_disk_open(self):
+        device = self.small("st506", "wd1003")
+        with open(device, "r+b", 0) as disk, open(device, "rb", 0):
+            self.assertRaisesRegex(OSError, "busy", fcntl.ioctl, disk, FORMAT_BEGIN,
+                                   struct.pack("24s4IQ", b"wd1003", 0, 1, 0, 0, 0))
+
     def test_no_attribute_takes_nonsense(self):
         device = self.attach("micropolis-1323")
         unit = CONFIG / "retrodisk" / self.info(device)["card"] / "1"

@@ -4,7 +4,7 @@ import collections
 import pathlib
 import random
 
-from harness import GuestCase, sysfs
+from harness import GuestCase, long, sysfs
 
 CUTS_A_DISK = 50
 # Model, format, cells a byte, and the bytes to the first sector and to each next.
@@ -13,6 +13,10 @@ LAYOUTS = (("priam", "priam-soft-512", 8, 36, 560), ("st506", "wd1003", 16, 16, 
 
 
 class PowerCuts(GuestCase):
+    def setUp(self):
+        super().setUp()
+        self.outcomes = collections.Counter()
+
     def cut_often(self, seed, model, name, cells_a_byte, lead, pitch):
         generator = random.Random(seed)
         device = self.small(model, name)
@@ -67,8 +71,12 @@ class PowerCuts(GuestCase):
                 self.assertTrue(self.write(device, block, got or meant))
             data[at:at + 512] = got or meant
 
+    def test_50_cuts(self):
+        self.cut_often(20, *LAYOUTS[0])
+        self.assertGreater(min(self.outcomes[key] for key in ("torn", "in the table")), 0)
+
+    @long
     def test_1000_cuts(self):
-        self.outcomes = collections.Counter()
         for seed in range(1000 // CUTS_A_DISK):
             with self.subTest(seed=seed):
                 self.cut_often(seed, *LAYOUTS[seed % len(LAYOUTS)])

@@ -10,7 +10,7 @@ import time
 import disks
 import floppies
 import wear
-from harness import GuestCase
+from harness import GuestCase, long
 
 SECTORS = range(1, 18)
 # So that a test can act while the heads are at some cylinder.
@@ -48,6 +48,7 @@ class Rescuing(GuestCase):
 
 
 class Imaging(Rescuing):
+    @long
     def test_the_first_pass_reads_each_track_once_and_in_order(self):
         device = self.small("diskos-3350", "priam-soft-512", format_with=(
             "--defects", self.defect_list([(3, 1, 5000), (9, 0, 700)])))
@@ -72,6 +73,7 @@ class Imaging(Rescuing):
         self.assertGreater(summary["retried"], 0)
         self.assert_same(self.out.read_bytes(), self.truth)
 
+    @long
     def test_a_capture_decodes_and_attaches_without_the_drive(self):
         for model, name in (("diskos-3350", "priam-soft-512"), ("diskos-3350", "priam-hard-512"),
                             ("st506", "wd1003"), ("rfd480", "ecma")):
@@ -84,6 +86,7 @@ class Imaging(Rescuing):
                 self.assert_same(self.decoded(log)[:len(data)], data)
                 self.assert_holds(self.attach("auto", log), data)
 
+    @long
     def test_it_goes_on_after_a_signal_or_a_crash(self):
         device = self.plain(120, *REAL_TIME)
         for number, until, status in (signal.SIGINT, 10, 2), (signal.SIGKILL, 50, -9):
@@ -93,7 +96,7 @@ class Imaging(Rescuing):
         had = wear.right_and_wrong(self.out.read_bytes(), self.truth)[0]
         with self.beside(".capture").open("ab") as log:
             log.write(b"TRAK torn")
-        # The witnesses, and the track that was in hand.
+        # The tracks that identify the disk, and the one that was being read.
         self.assertLessEqual(self.image(device, "--capture")["captures"], 240 - had // 17 + 5 + 1)
         self.assert_same(self.out.read_bytes(), self.truth)
         self.assert_same(self.decoded(self.beside(".capture")), self.truth)
@@ -115,6 +118,7 @@ class Imaging(Rescuing):
         summary = self.image(self.attach("auto", self.file("a.emu", disks.emu(tracks))), status=1)
         self.assertEqual((summary["ok"], summary["untried"]), (19 * 17, 0))
 
+    @long
     def test_a_capture_has_the_defect_table_first_and_only_one_disk(self):
         device = self.small("st506", "wd1003", *REAL_TIME)
         process = self.start(device, 5, 15)
@@ -198,6 +202,7 @@ class FieldReports(Rescuing):
         self.assertEqual(self.image(device, "--ecc-span", 3)["burst"], 0)
         self.assert_same(self.out.read_bytes(), truth)
 
+    @long
     def test_s15_the_drive_dies_at_cylinder_300(self):
         device = self.plain(400, *REAL_TIME)
         ready_lost = self.simulated(device) / "ready_lost"
@@ -228,6 +233,7 @@ class Device(Rescuing):
         self.assert_holds(device, self.truth)
         self.assertGreaterEqual(self.counters(device)["early_captures"] - before, 15)
 
+    @long
     def test_dd_keeps_up_with_the_spindle(self):
         for model, name, cylinders, interleave in (
                 ("diskos-15450", "priam-soft-1024", 12, 1),

@@ -13,3 +13,9 @@ class Stored(GuestCase):
                 device = self.attach("auto", self.file(name, medium))
                 self.assert_holds(device, numbered_blocks(blocks))
                 self.assertEqual(self.info(device)["spares_used"], spares)
+
+    def test_a_medium_with_the_former_seed_of_omti_takes_writes(self):
+        medium = lzma.decompress((STORED / "omti-256-1.medium.xz").read_bytes())
+        device = self.attach("auto", self.file("a", medium), "--rw", "--format", "omti-256")
+        self.assertTrue(self.write(device, 0, b"x" * 512))
+        self.assert_holds(device, b"x" * 512 + numbered_blocks(32)[512:])

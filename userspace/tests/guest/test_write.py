@@ -5,7 +5,7 @@ import random
 import subprocess
 
 import disks
-from harness import GuestCase
+from harness import GuestCase, long
 
 ONES = b"\xff" * 512
 
@@ -63,6 +63,7 @@ class Writing(GuestCase):
             self.assertTrue(self.write(device, 0, ONES))
             self.assert_holds(self.reattach(device), ONES + disks.image(1, 1, range(2, 18)))
 
+    @long
     def test_a_whole_disk_takes_under_3_5_revolutions_a_track(self):
         for model, name, interleave, flags in (
                 ("diskos-3350", "priam-soft-512", 1, "bs=64k oflag=direct"),
@@ -112,6 +113,15 @@ class Writing(GuestCase):
             counters = self.counters(device)
             self.assertEqual((counters["seek_errors"], counters["reassignments"]), (1, 0))
             self.assert_holds(self.reattach(device), data)
+
+    def test_a_write_that_misses_its_id_is_made_again(self):
+        """The old data then reads back with a good check."""
+        device = self.small("st506", "wd1003", format_with=["--no-defect-map"])
+        self.run_tool("sim", "defect", device, 1, 0, 32, "--weak", 30)
+        for fill in range(1, 30):
+            if self.write(device, 34, bytes([fill]) * 512):
+                self.assertEqual(self.blocks(device, 34), bytes([fill]) * 512)
+        self.assertGreater(self.counters(device)["rewrites"], 0)
 
     def test_gaps_too_short_for_our_writes(self):
         def tight(cylinder, head):
@@ -169,7 +179,7 @@ class Faults(GuestCase):
             self.assertTrue(self.write(device, 3 * 105, ONES))
             self.assertEqual(self.counters(device)["faults"], 2)
 
-    def test_weak_bits_are_read_again_and_a_hard_error_after_a_restore(self):
+    def test_weak_bits_are_read_again_and_a_hard_error_six_times(self):
         device = self.small("st506", "wd1003")
         data = self.fill(device)
         for cylinder in range(3, 9):
@@ -183,5 +193,5 @@ class Faults(GuestCase):
         self.assertIsNone(self.blocks(device, 10 * 34 + 5))
         after = self.counters(device)
         self.assertEqual([after[key] - before[key] for key in ("retries", "recalibrations")],
-                         [6, 1])
+                         [6, 0])
         self.assertEqual(self.failing_blocks(device, bytes(data)), [10 * 34 + 5])

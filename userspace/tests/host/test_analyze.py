@@ -4,7 +4,7 @@ import hashlib
 
 import controllers
 import disks
-from harness import Case
+from harness import Case, long
 
 
 class Analyze(Case):
@@ -39,11 +39,16 @@ class Analyze(Case):
         self.assertTrue(image.read_bytes() == controller.image(6), f"seed {seed} is wrong")
         return True
 
+    def test_a_few_random_formats(self):
+        self.assertEqual([seed for seed in range(200, 206) if not self.invented(seed)], [])
+
+    @long
     def test_200_random_formats(self):
         failed = [seed for seed in range(200) if not self.invented(seed)]
         print(f"# {200 - len(failed)} of 200 random formats; not {failed}")
         self.assertLessEqual(len(failed), 10)
 
+    @long
     def test_a_real_track_without_the_catalogue(self):
         for name in "mfm_RQDX3", "mfm_WD1003V-MM2_int", "rll_WD1003V-SR1", "rll_OMTI8247":
             with self.subTest(name):
@@ -53,6 +58,7 @@ class Analyze(Case):
                 self.assert_table(self.sectors(capture, "--format", found),
                                   f"st506-real/hdd_{name}.tsv")
 
+    @long
     def test_a_xebec_disk_without_the_catalogue(self):
         capture = self.capture("st506-disks/xebec-1323.emu.xz")
         found = self.worked_out(capture, "--no-catalogue")
@@ -131,6 +137,7 @@ class Analyze(Case):
         tracks = {(c, 0): disks.noise_track(c) for c in range(3)}
         self.assert_gives_up("no IDs", self.file("a.emu", disks.emu(tracks)))
 
+    @long
     def test_a_sum_is_no_crc(self):
         tracks = disks.disk(3, 2, check=lambda data: data + sum(data).to_bytes(4, "big"))
         self.assert_gives_up("no CRC ends the fields", self.file("a.emu", disks.emu(tracks)))

@@ -7,7 +7,7 @@ import random
 
 import disks
 from disks import zipped
-from harness import Case
+from harness import Case, long
 
 WD = disks.disk(2, 2)
 WD_IMAGE = disks.image(2, 2, range(1, 18))
@@ -157,6 +157,7 @@ class BrokenFiles(Case):
         self.refused("is wd1003, not wd1010", "sectors", wd, "--format", "wd1010")
         self.refused("is priam-soft-512, not", "sectors", priam, "--format", "priam-soft-256")
 
+    @long
     def test_random_damage_never_crashes_or_lies(self):
         generator = random.Random(1)
         for name, (data, expected) in samples().items():

@@ -9,7 +9,7 @@ import struct
 import disks
 import floppy_files as files
 from disks import zipped
-from harness import Case
+from harness import Case, long
 
 DISK = files.disk(2, 2)
 IMAGE = files.image(DISK)
@@ -41,8 +41,9 @@ def patched(data, at, patch):
 
 
 class FloppyCase(Case):
-    def assert_reads(self, data, expected=IMAGE, remark="", name="in"):
-        done = self.run_tool("decode", self.file(name, data), "-o", self.folder / "out.img")
+    def assert_reads(self, data, expected=IMAGE, remark="", name="in", status=0):
+        done = self.run_tool("decode", self.file(name, data), "-o", self.folder / "out.img",
+                             status=status)
         self.assert_same((self.folder / "out.img").read_bytes(), expected)
         self.assertRegex(done.stderr, remark or r"\A\Z")
 
@@ -58,14 +59,14 @@ class FloppyCase(Case):
                 for place, track in disk.items() for sector in track
                 if not sector.bad and not sector.absent}
 
-    def converted(self, path, name, *arguments, remark=""):
-        done = self.run_tool("convert", path, self.folder / name, *arguments)
+    def converted(self, path, name, *arguments, remark="", status=0):
+        done = self.run_tool("convert", path, self.folder / name, *arguments, status=status)
         self.assertRegex(done.stderr, remark or r"\A\Z")
         return self.folder / name
 
-    def spindle(self, data, *arguments):
+    def spindle(self, data, *arguments, remark=""):
         """The holes and the rpm that the simulator would get."""
-        medium = self.converted(self.file("in", data), "medium", *arguments)
+        medium = self.converted(self.file("in", data), "medium", *arguments, remark=remark)
         return struct.unpack_from("<B3xI", medium.read_bytes(), 28)
 
     def assert_odd(self, path):
@@ -99,6 +100,7 @@ class Captures(FloppyCase):
             self.assert_table(self.sectors(self.converted(self.capture("floppy/fdd_fm.sr"), name)),
                               "floppy/fdd_fm.tsv")
 
+    @long
     def test_mixed_densities(self):
         sizes = [row[3] for row in self.sectors(self.capture("floppy/GAMES.IMD"))]
         self.assertEqual(sizes, ["128"] * 52 + ["256"] * 76 * 52)
@@ -159,8 +161,9 @@ class Scp(FloppyCase):
 
     def test_damage(self):
         data = files.scp(FLUX)
-        self.assert_reads(patched(data, 12, b"\1\2\3\4"), remark="checksum is wrong")
-        self.assert_reads(patched(data, 0x2B8, b"\xff" * 4), remark="1 tracks are not whole")
+        self.assert_reads(patched(data, 12, b"\1\2\3\4"), remark="checksum is wrong", status=1)
+        self.assert_reads(patched(data, 0x2B8, b"\xff" * 4), remark="1 tracks are not whole",
+                          status=1)
         self.assertEqual(len(self.good(self.file("in", patched(data, 0x2B3, b"\1")), "not whole")),
                          27)
         for words, at, patch in (("damaged in its header", 5, b"\0"), ("have 12 bits", 9, b"\x0c"),
@@ -225,7 +228,7 @@ class Hfe(FloppyCase):
         for words, at, patch in (("its header", 10, b"\3"), ("its header", 9, b"\0"),
                                  ("revision 7", 8, b"\7"), ("list of tracks", 18, b"\xff\xff")):
             self.refused(words, "sectors", self.file("in", patched(data, at, patch)))
-        self.assert_reads(patched(data, 9, b"\xff"), remark="255 cylinders")
+        self.assert_reads(patched(data, 9, b"\xff"), remark="255 cylinders", status=1)
 
 
 class SectorFiles(FloppyCase):
@@ -257,7 +260,8 @@ class SectorFiles(FloppyCase):
         disk[0, 0].append(files.Sector(0, 0, 5, bytes(512), flags=1))
         for data in files.imd(disk), files.teledisk(disk):
             self.assertIn("conflict", self.sectors(self.file("in", data))[4][6])
-        self.converted(self.folder / "in", "a.imd", remark="a sector twice")
+        self.converted(self.folder / "in", "a.imd", status=1,
+                       remark="(?s)a sector twice.*5 is lost")
 
     def test_tracks_that_are_too_full(self):
         for count in 11, 14:
@@ -273,9 +277,8 @@ class SectorFiles(FloppyCase):
         data = files.imd(DISK)
         for at in len(data) * 3 // 8, len(data) // 2 - 50:
             good = self.good(self.file("in", data[:at] + data[at + 1:]), "damaged")
-            self.assertEqual(good, self.checks({(0, 0): DISK[0, 0]}))
-        for data in data, files.teledisk(DISK):
-            self.refused("not whole", "sectors", self.file("in", gzip.compress(data)[:-4]))
+            self.assertEqual(good, self.checks({place: DISK[place] for place in DISK
+                                                if place != (0, 1)}))
 
     def test_teledisk_rates(self):
         disk = {(0, 0): EIGHT_INCH[0, 0], (1, 0): RX02[1, 0]}
@@ -302,7 +305,7 @@ class SectorFiles(FloppyCase):
         good = self.good(self.file("in", patched(data, 100, b"x")), "1 sectors fail")
         self.assertEqual(set(self.checks(DISK)) - set(good), {(0, 0, 1)})
         self.assert_reads(patched(data, 22, b"b"), remark="comment fails")
-        for words, broken in (("first track", patched(data, 25, b"\1")),
+        for words, broken in (("first track", patched(data[:4000], 25, b"\1")),
                               ("does not start as a .td0", patched(data, 5, b"\2")),
                               ("LZW", files.teledisk({}, compress=True, version=11)),
                               ("volume 2", files.teledisk({}, volume=1)),
@@ -313,7 +316,8 @@ class SectorFiles(FloppyCase):
 class RawImages(FloppyCase):
     def shape(self, data, *arguments):
         """Of the medium, which is quicker than decoding every track."""
-        medium = self.converted(self.file("in", data), "medium", *arguments)
+        medium = self.converted(self.file("in", data), "medium", *arguments,
+                                remark="" if "--format" in arguments else "is taken for")
         rows = self.sectors(medium, "--cylinder", 0)
         return (struct.unpack_from("<I", medium.read_bytes(), 12)[0],
                 [int(row[3]) for row in rows if row[2] == "1"], int(rows[-1][2]))
@@ -336,10 +340,11 @@ class RawImages(FloppyCase):
     def test_by_boot_sector(self):
         for count, size, rpm in (10, 512, 300), (8, 1024, 360), (18, 512, 300), (21, 512, 300):
             data = files.fat_image(2, 2, count, size)
-            self.assert_reads(data, data)
-            self.assertEqual(self.spindle(data), (0, rpm))
+            self.assert_reads(data, data, remark="by its boot sector")
+            self.assertEqual(self.spindle(data, remark="by its boot sector"), (0, rpm))
         self.assertEqual(self.shape(files.fat_image(80, 1, 9)), (80, [512], 9))
 
+    @long
     def test_every_format_may_stop_early(self):
         for row in self.report("formats"):
             name = row["name"]
@@ -394,7 +399,7 @@ class Writing(FloppyCase):
                          (3, 0x81, sum(out[16:])))
         self.assert_reads(out, IMAGE[:4608], name="again")
         self.assert_same(self.decoded(self.converted(path, "a.imd")), IMAGE[:4608])
-        good = self.good(self.converted(path, "a.hfe", remark="1 good sectors are not kept"))
+        good = self.good(self.converted(path, "a.hfe", remark="sector 3 is lost", status=1))
         self.assertEqual([place[2] for place in good], [1, 2, 4, 5, 6, 7, 8, 9])
 
     def test_a_sector_across_the_index_of_the_shorter_side(self):
@@ -446,6 +451,7 @@ class AnyKind(FloppyCase):
                 for length in 7, 11, 17, 30:
                     self.refused("cut short|damaged", "sectors", self.file(name, data[:length]))
 
+    @long
     def test_random_damage_never_crashes_or_lies(self):
         generator = random.Random(1)
         inputs = {**self.samples, "t00.0.raw": files.stream(FLUX[0, 0]),

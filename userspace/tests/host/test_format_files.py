@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 """Format files, as people type them."""
+import re
+
 import disks
-from harness import Case
+from harness import Case, long
 
 OWN = """\
 # WD's ID, and the check of bzip2.
@@ -46,6 +48,16 @@ class FormatFiles(Case):
             with self.subTest(text[:40]):
                 self.assert_reads(text)
 
+    def test_as_a_word_processor_or_a_spreadsheet_left_it(self):
+        clean = self.run_tool("formats", self.file("own.format", OWN.encode())).stdout
+        for text in (re.sub("= (.*)", '= "\\1"', OWN), re.sub("= (.*)", "= \u201c\\1\u201d", OWN),
+                     re.sub("(.*,.*)", '"\\1"', OWN) + ",,\n", OWN.replace("-", "\u2013"),
+                     OWN.replace("17", "\uff11\uff17"), f"```ini\n// mine\n{OWN}```\n",
+                     OWN + "encoding = MFM.", OWN.replace("ffff\n", "ffff; seed 0 failed\n")):
+            with self.subTest(text):
+                self.assertEqual(
+                    self.run_tool("formats", self.file("own.format", text.encode())).stdout, clean)
+
     def test_a_mistake_is_named_with_its_line(self):
         for old, new, words in (
                 ("version = 1", "version = 2", ":2: version: only 1 is known"),
@@ -67,6 +79,9 @@ class FormatFiles(Case):
                 ("sector = 4", "sector = 4.3-0", ":9: sector: .*too few bits"),
                 ("1021", "11021", ":10: id-check: .*top term"),
                 ("1021", "1020", ":10: id-check: the polynomial must be odd"),
+                ("1021, seed", "1021; seed", ":10: id-check: ';' starts a comment"),
+                ("1.1-0 2", "1.1-0;2", ":7: cylinder: ';' starts a comment"),
+                ("# WD's", "WD's", ":1: .*put # before a title"),
                 ("bits 32", "width 32", ":12: data-check: 'width' is none of"),
                 ("data = a1 f8", "", r":3: data \(which it does not set\)"),
                 ("data = a1 f8", "data = a1 f8\n[two]", ":12: a second format"),
@@ -81,6 +96,7 @@ class FormatFiles(Case):
         self.refused("absent.format: No such file", "formats", self.folder / "absent.format")
         self.refused("a.emu", "formats", self.disk)
 
+    @long
     def test_each_built_in_format_is_a_valid_file(self):
         for name in (row["name"] for row in self.report("formats") if row["name"] != "ibm-scan"):
             with self.subTest(name):

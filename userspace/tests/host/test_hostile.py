@@ -11,13 +11,14 @@ import xml.etree.ElementTree as xml
 import zlib
 
 import disks
-from harness import Case
+from harness import Case, long
 
 TRACKS = disks.disk(1, 2)
 IMAGE = disks.image(1, 2, range(1, 18))
 
 
 class Limits(Case):
+    @long
     def test_a_small_file_that_unpacks_without_end(self):
         bomb = gzip.compress(gzip.compress(bytes(1 << 24)) * 140)
         self.refused("unpacks to over 2048 MiB", "sectors", self.file("a.gz", bomb))

@@ -38,6 +38,16 @@ class Installed(Case):
         self.assertRegex(page, r"\n +sim defect DEVICE CYL HEAD BYTE\n +Put a flaw")
         self.assertRegex(page, r"\n +-o, --output=IMAGE\s+Where the image goes")
 
+    def test_dkms_lists_the_modules_that_kbuild_will_build(self):
+        def listed():
+            return output_of("bash", "-c", '. "$0"; echo "${BUILT_MODULE_NAME[@]#retrodisk-}"',
+                             PACKAGING / "dkms.conf", env={"kernel_source_dir": self.folder})
+
+        self.assertEqual(listed(), "retrodisk sim gpio parport spi greaseweazle\n")
+        (self.folder / "include/config").mkdir(parents=True)
+        self.file("include/config/auto.conf", b"CONFIG_PARPORT=m\nCONFIG_TTY=y\n")
+        self.assertEqual(listed(), "retrodisk sim parport greaseweazle\n")
+
 
 class Modules(Case):
     def setUp(self):

@@ -3,7 +3,7 @@
 import disks
 import floppies
 import wear
-from harness import Case
+from harness import Case, long
 
 SECTORS = range(1, 18)
 
@@ -14,12 +14,14 @@ class Recovery(Case):
         self.assertGreaterEqual(right, least)
         self.assertEqual(wrong, 0)
 
+    @long
     def test_the_noisy_captures(self):
         truth = self.capture("st506-noisy/truth.img").read_bytes()
         for name, least in wear.NOISY.items():
             with self.subTest(name):
                 self.assert_recovers(self.capture(f"st506-noisy/{name}.tr.xz"), truth, least)
 
+    @long
     def test_other_harms_and_speeds(self):
         for harm in ({"jitter": 13, "speed": 1.02}, {"jitter": 10, "shift": 20, "speed": 0.985},
                      {"jitter": 8, "shift": -20}):
@@ -41,6 +43,7 @@ class Recovery(Case):
         self.assertGreater(sum(row[4] == "corrected" for row in self.sectors(path, status=None)), 9)
         self.assert_recovers(path, disks.image(3, 2, range(1, 10)), 36)
 
+    @long
     def test_a_short_trial(self):
         for name, least in ("wd1003", 0.5), ("xebec-256", 0.3):
             counts = wear.trial("trial", name, 3000, 1)

@@ -23,6 +23,19 @@ class Stored(Case):
         self.assert_same(self.decoded(disk, "--format", STORED / "wd-1.format"),
                          disks.image(2, 2, range(1, 18)))
 
+    def test_built_in_formats_as_they_were_printed(self):
+        """These have changed since, and the files mean what they are today."""
+        with tarfile.open(STORED / "formats-1.tar.xz") as archive:
+            for member in archive:
+                path = self.file(member.name, archive.extractfile(member).read())
+                today = self.run_tool("formats", path.stem).stdout
+                self.assertNotEqual(today, path.read_text())
+                self.assertEqual(self.run_tool("formats", path).stdout, today)
+
+    def test_a_medium_with_the_former_seed_of_omti(self):
+        self.assert_same(self.decoded(STORED / "omti-256-1.medium.xz", "--format", "omti-256"),
+                         numbered_blocks(32))
+
     def test_a_rescue_and_its_capture(self):
         """Sector 3 of both its tracks is lacking."""
         with tarfile.open(STORED / "rescue-1.tar.xz") as archive:

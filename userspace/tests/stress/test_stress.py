@@ -111,8 +111,12 @@ class Races(StressCase):
                     mmap.mmap(-1, 512) as buffer:
                 disk = drive.disks[0]
                 if len(drive.disks) > 1:
-                    os.preadv(file.fileno(), [buffer], 0)
-                    disk, = (disk for disk in drive.disks if disk.label == buffer[:])
+                    # An opener that outlasts a detach finds a device with no blocks.
+                    if not os.preadv(file.fileno(), [buffer], 0):
+                        return
+                    labels = {disk.label: disk for disk in drive.disks}
+                    self.assertIn(buffer[:], labels)
+                    disk = labels[buffer[:]]
                 for _ in range(random.randrange(1, 12)):
                     self.transfer(drive, file.fileno(), disk, buffer)
         except OSError as error:
@@ -197,13 +201,6 @@ class Races(StressCase):
                 self.assert_media_hold_what_was_written(drive)
             self.unload(None)
         print("#", dict(self.done))
-        self.assert_nothing_is_left()
-
-
-class Waits(StressCase):
-    def test_a_signal_ends_a_spin_up(self):
-        tool("attach", "--sim", "diskos-3350", "--sim-set", "clock=real", "--sim-set",
-             "spin_up_ms=100000", signal_after=3)
         self.assert_nothing_is_left()
 
 

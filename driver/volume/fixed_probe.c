@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Reads a cylinder of a disk whose format is not known yet, for a survey. */
+#include <linux/log2.h>
+
+#include "internal.h"
+
+/* The first capture after spin-up may be noise. */
+#define TRIES_FOR_SILENCE	2
+/* The third try has slow steps. */
+#define TRIES_FOR_SEEKING	3
+
+/* The gate ends with the most data that fits between the drive's sector marks. */
+static void likely_gate(const struct rd_volume *volume, const struct rd_format *format,
+			struct rd_gate_schedule *gate)
+{
+	u32 overhead = rd_format_sector_bytes(format, 0), size = 0;
+
+	if (volume->info->sector_pitch > overhead)
+		size = min_t(u32, rounddown_pow_of_two(volume->info->sector_pitch - overhead),
+			     RD_MAX_HARD_SECTOR_BYTES);
+	rd_format_gate(format, size, gate);
+}
+
+static bool suits(const struct rd_volume *volume, const struct rd_format *format)
+{
+	return rd_format_suits(format, rd_model_signal(volume->model));
+}
+
+static int survey_capture(struct rd_volume *volume, struct rd_survey *survey,
+			  const struct rd_access *access, struct rd_id_counts *counts)
+{
+	int err = rd_volume_capture(volume, access->cylinder, access->head,
+				    RD_MAX_HARD_SECTOR_BYTES, access->gate);
+
+	if (!err)
+		rd_survey_capture(survey, &volume->capture, &volume->cells, volume->recovery,
+				  access->cylinder, access->head, counts);
+	return err == -EAGAIN ? 0 : err;
+}
+
+static bool saw_any(const struct rd_id_counts *counts)
+{
+	return counts->here || counts->other_head || counts->other_cylinder;
+}
+
+/* A user's format goes first. */
+static const struct rd_format *in_turn(const struct rd_survey *survey, u32 turn)
+{
+	turn %= rd_format_count + 1;
+	return turn ? &rd_formats[turn - 1] : survey->user_format;
+}
+
+/*
+ * A gate that does not suit the disk garbles it. So the formats that match the
+ * sector switches have the first turn, and the others one only on a disk that
+ * has shown nothing so far. On flux they all make one and the same capture.
+ */
+static int survey_track(struct rd_volume *volume, struct rd_survey *survey, u32 cylinder,
+			u32 head, struct rd_id_counts *counts)
+{
+	const u32 round = rd_format_count + 1;
+	u32 turn, turns = round * (rd_survey_best(survey) ? 1 : 2);
+	struct rd_gate_schedule gate, tried[5];
+	const struct rd_access access = { cylinder, head, &gate };
+	unsigned int i, count = 0;
+	int err = 0;
+
+	for (turn = 0; turn < 2 * round && !err && !saw_any(counts); turn++) {
+		const struct rd_format *format = in_turn(survey, turn);
+
+		if (turn >= turns && count)
+			break;
+		if (!format || !suits(volume, format) || count == ARRAY_SIZE(tried) ||
+		    (turn < round && format != survey->user_format &&
+		     format->pitch_bytes != volume->info->sector_pitch))
+			continue;
+		likely_gate(volume, format, &gate);
+		for (i = 0; i < count && memcmp(&gate, &tried[i], sizeof(gate)); i++)
+			;
+		if (i < count)
+			continue;
+		tried[count++] = gate;
+		err = survey_capture(volume, survey, &access, counts);
+	}
+	return err;
+}
+
+static int survey_heads(struct rd_volume *volume, struct rd_survey *survey, u32 cylinder,
+			struct rd_id_counts *total)
+{
+	u32 head, try;
+	int err = 0;
+
+	for (head = 0; head < volume->geometry.heads && !err; head++) {
+		struct rd_id_counts counts = {};
+
+		err = rd_volume_check_signal(volume);
+		for (try = 0; try < TRIES_FOR_SILENCE && !err && !saw_any(&counts); try++)
+			err = survey_track(volume, survey, cylinder, head, &counts);
+		total->here += counts.here;
+		total->other_cylinder += counts.other_cylinder;
+		if (counts.other_cylinder)
+			total->cylinder = counts.cylinder;
+	}
+	return err;
+}
+
+/* Only if no head is on the cylinder is it a seek error. Otherwise a head is out of line. */
+int rd_fixed_probe(struct rd_volume *volume, struct rd_survey *survey, u32 cylinder)
+{
+	unsigned int try;
+
+	for (try = 0; try < TRIES_FOR_SEEKING; try++) {
+		struct rd_id_counts counts = {};
+		int err = survey_heads(volume, survey, cylinder, &counts);
+
+		if (err || rd_volume_verify_seek(volume, &counts, cylinder))
+			return err;
+	}
+	return 0;
+}

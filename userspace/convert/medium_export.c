@@ -1,0 +1,342 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Turns any file into the simulator's medium, since the kernel parses no other file. */
+#include <stdlib.h>
+
+#include "slot.h"
+
+/* Longer than from any ID to its data. */
+#define SEAM_SILENCE_US		160
+#define FLOPPY_SEAM_SILENCE_US	3200
+/* A capture that is this share of a revolution too long is squeezed, which the PLL can follow. */
+#define SQUEEZE_SHARE		50
+/* A track of cells that is written to off their rate becomes flux. */
+#define LEAST_FLUX_SLOT		(128 << 10)
+#define SLOT_ROUNDING		4096
+#define EIGHT_INCH_TRACK_BYTES	10416
+
+static void add_splice(struct slot *slot, const struct rd_field *field, u32 at, u32 data_bytes)
+{
+	u32 bytes = rd_field_bytes(field, data_bytes) + field->postamble_bytes;
+
+	if (slot->splice_count < ARRAY_SIZE(slot->splices))
+		slot->splices[slot->splice_count++] = htole32(at + bytes * 8);
+}
+
+/*
+ * No file says where the write splices are. Assume the worst: that every data
+ * field was rewritten, which leaves one behind each field's postamble.
+ */
+static void find_splices(struct slot *slot, struct decoder *decoder)
+{
+	const struct rd_format *format = decoder->detected->format;
+	struct rd_sector_read read;
+
+	rd_reader_start(&decoder->reader, &decoder->cells);
+	while (rd_reader_next(&decoder->reader, &read)) {
+		if (rd_format_has_ids(format))
+			add_splice(slot, &format->id, read.id_at, 0);
+		if (read.data)
+			add_splice(slot, &format->data, read.data_at, read.size);
+	}
+}
+
+/* Adds silence, or cuts the end off, to make @capture last @revolutions. */
+static void fit(struct rd_capture *capture, u32 revolutions)
+{
+	u64 ticks = revolutions * media_revolution_ns(capture) * capture->clock_hz / 1000000000;
+	u64 now = 0;
+	u32 i;
+
+	if (capture->signal == RD_SIGNAL_CELLS) {
+		u32 bytes = rd_capture_bytes(capture), wanted = min_t(u64, ticks / 8,
+								      MEDIA_MAX_TRACK_BYTES);
+
+		capture_reserve(capture, wanted);
+		memset(capture->data + min(bytes, wanted), 0, wanted - min(bytes, wanted));
+		capture->length = wanted * 8;
+		return;
+	}
+	for (i = 0; i < capture->length && now < ticks; i++)
+		now += rd_flux_ticks(capture->data[i]);
+	capture->length = i;
+	if (now < ticks)
+		capture_add_interval(capture, ticks - now);
+}
+
+static void add_silence(struct rd_capture *capture)
+{
+	u64 ticks = (u64)(capture->rpm ? FLOPPY_SEAM_SILENCE_US : SEAM_SILENCE_US) *
+		    capture->clock_hz / 1000000;
+	u32 bytes = rd_capture_bytes(capture);
+
+	if (capture->signal == RD_SIGNAL_FLUX) {
+		capture_add_interval(capture, ticks);
+		return;
+	}
+	capture_reserve(capture, bytes + ticks / 8);
+	memset(capture->data + bytes, 0, ticks / 8);
+	capture->length = (bytes + ticks / 8) * 8;
+}
+
+/*
+ * The revolutions that @capture is to last, at most @most. Ends that may not
+ * belong together are kept apart, or an ID could get another sector's data.
+ */
+static u32 make_loop(struct rd_capture *capture, bool closed, u32 most)
+{
+	u32 revolutions = closed ? media_revolutions(capture) : 0;
+	u64 ns, turn = media_revolution_ns(capture);
+
+	if (revolutions && revolutions <= most)
+		return revolutions;
+	add_silence(capture);
+	ns = rd_capture_ticks(capture) * 1000000000 / capture->clock_hz;
+	revolutions = max_t(u64, (ns + turn - turn / SQUEEZE_SHARE) / turn, 1);
+	if (revolutions > most) {
+		fit(capture, most);
+		add_silence(capture);
+		return most;
+	}
+	if (ns < revolutions * turn)
+		fit(capture, revolutions);
+	return revolutions;
+}
+
+/*
+ * Captures of the same track follow one another as revolutions, as many as fit.
+ * Returns whether all of this one did.
+ */
+static bool append(struct slot *slot, struct rd_capture *capture, bool closed, u32 room)
+{
+	u32 bytes = rd_capture_bytes(&slot->data), length = slot->data.length;
+	u32 revolutions = 1, left = RETRODISK_MEDIUM_MAX_TURNS - slot->revolutions;
+	bool whole = true;
+
+	if (!left)
+		return false;
+	if (capture->signal != RD_SIGNAL_NRZ) {
+		u64 ticks = rd_capture_ticks(capture);
+
+		revolutions = make_loop(capture, closed, left);
+		while (revolutions > 1 && bytes + rd_capture_bytes(capture) > room)
+			revolutions = make_loop(capture, false, revolutions - 1);
+		whole = rd_capture_ticks(capture) >= ticks;
+	}
+	if (bytes + rd_capture_bytes(capture) > room)
+		return false;
+	capture_reserve(&slot->data, bytes + rd_capture_bytes(capture));
+	memcpy(slot->data.data + bytes, capture->data, rd_capture_bytes(capture));
+	slot->data.signal = capture->signal;
+	slot->data.clock_hz = capture->clock_hz;
+	slot->data.length = length + capture->length;
+	slot->revolutions += revolutions;
+	return whole;
+}
+
+static u32 count_indexes(const struct rd_capture *capture)
+{
+	u32 i, count = 0;
+
+	for (i = 0; i < capture->mark_count; i++)
+		count += capture->marks[i].index;
+	return count;
+}
+
+static bool may_overlap(const struct media *media)
+{
+	return media->signal == RD_SIGNAL_FLUX && (media->single_track || media->unaligned);
+}
+
+/* Whole revolutions, with a mark at each index and nowhere else. A blank track has one mark. */
+int floppy_read_revolutions(const struct media *media, const struct detection *detected,
+			    const struct media_record *record, struct rd_capture *capture)
+{
+	const struct rd_format *format = floppy_main_format(detected);
+	bool closed = !record->open_ended;
+
+	if (media_read(media, record, capture))
+		return -1;
+	if (media_cut_to_indexes(capture, RD_MAX_MARKS))
+		return 0;
+	if (format && !closed && may_overlap(media))
+		closed = media_cut_to_revolutions(capture, format);
+	media_mark_revolutions(capture, capture->length ?
+			       make_loop(capture, closed, RETRODISK_MEDIUM_MAX_TURNS) : 0);
+	return 0;
+}
+
+/* Whether @track has a good sector that is not in @had, which then gets it. */
+static bool adds_sector(bool *had, const struct rd_track *track)
+{
+	bool adds = false;
+	u32 i;
+
+	for (i = 0; i < track->count; i++) {
+		u8 number = track->sectors[i].number;
+
+		if (track->sectors[i].status >= RETRODISK_CORRECTED && !had[number]) {
+			had[number] = true;
+			adds = true;
+		}
+	}
+	return adds;
+}
+
+/* Returns whether a good sector lies across the capture's ends, which only its own start ends. */
+static bool merge_one_of(struct decoder *decoder, bool closed, u32 count)
+{
+	u32 within = RD_MAX_SECTORS;
+
+	if (count > 1 && closed) {
+		decoder_merge(decoder, false);
+		within = rd_track_good_sectors(&decoder->track);
+	}
+	decoder_merge(decoder, closed);
+	return rd_track_good_sectors(&decoder->track) > within;
+}
+
+static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u32 head, u32 room)
+{
+	u32 i, count;
+	const struct media_record *records = media_find_placed(decoder->media, cylinder, head,
+							       &count);
+	const struct rd_format *format = decoder->media->floppy ?
+					 floppy_main_format(decoder->detected) : decoder->format;
+	struct rd_capture *capture = &decoder->capture;
+	bool had[RD_SECTOR_NUMBERS] = {};
+	u32 turns_each = 0;
+
+	slot->data.length = 0;
+	slot->revolutions = 0;
+	slot->splice_count = 0;
+	slot->full = false;
+	for (i = 0; i < count; i++) {
+		bool twice, closed = !records[i].open_ended;
+
+		rd_track_init(&decoder->track, cylinder, head);
+		if (media_read(decoder->media, &records[i], capture))
+			return -1;
+		if (decoder->media->unaligned && capture->signal == RD_SIGNAL_NRZ)
+			media_turn_to_index(capture);
+		twice = merge_one_of(decoder, closed, count);
+		if (!capture->length)
+			continue;
+		/* If not all reads fit, those that add a sector go first. */
+		if (!adds_sector(had, &decoder->track) && decoder->format &&
+		    slot->revolutions + (count - i) * turns_each > RETRODISK_MEDIUM_MAX_TURNS) {
+			slot->full = true;
+			continue;
+		}
+		if (format && capture->signal == RD_SIGNAL_NRZ)
+			find_splices(slot, decoder);
+		if (capture->rpm || decoder->media->single_track) {
+			slot->full |= count_indexes(capture) > RETRODISK_MEDIUM_MAX_TURNS + 1;
+			closed |= media_cut_to_indexes(capture, RETRODISK_MEDIUM_MAX_TURNS);
+		}
+		if (format && !closed && may_overlap(decoder->media))
+			closed = media_cut_to_revolutions(capture, format);
+		slot->full |= !append(slot, capture, closed, room);
+		if (twice)
+			slot->full |= !append(slot, capture, closed, room);
+		turns_each = turns_each ?: slot->revolutions;
+	}
+	return 0;
+}
+
+/* Room for the longest track, with its padding. Most of it stays a hole in the file. */
+static u32 slot_bytes_for(const struct media *media)
+{
+	const struct media_record *records = media->placed ?: media->records;
+	u32 i, count = media->placed ? media->placed_count : media->record_count;
+	u64 longest = 0, track = 0;
+
+	if (media->signal == RD_SIGNAL_NRZ)
+		return SLOT_FOR_WRITING;
+	for (i = 0; i < count; i++) {
+		const struct media_record *record = &records[i];
+		bool again = i && record->cylinder == record[-1].cylinder &&
+			     record->head == record[-1].head;
+		u64 bytes;
+
+		if (!again)
+			track = 0;
+		bytes = media->single_track ? media->single_track->length : record->bytes;
+		/* A floppy's long intervals may take two bytes here, and one in its file. */
+		track += media->floppy ? SLOT_FOR_FLOPPY + 2 * bytes : SLOT_FOR_WRITING + bytes;
+		/* Any of several reads may be there twice. */
+		longest = max(longest, again ? 2 * track : track);
+	}
+	longest = DIV_ROUND_UP(longest, SLOT_ROUNDING) * SLOT_ROUNDING;
+	return min_t(u64, max_t(u64, longest, media->floppy ? SLOT_FOR_FLOPPY : LEAST_FLUX_SLOT),
+		     RETRODISK_MEDIUM_MAX_SLOT);
+}
+
+/*
+ * A disk that was captured with double steps loses the tracks between its own
+ * if it goes into a drive with wide heads. Returns the file's cylinders for each
+ * of the medium's.
+ */
+static u32 shape_floppy(struct retrodisk_medium *header, const struct media *media,
+			const struct detection *detected, const struct rd_model *model)
+{
+	const struct rd_format *format = floppy_main_format(detected);
+	u32 step = format ? detected->map.step : 1;
+	bool wide = floppy_is_wide(media, detected);
+
+	if (step > 1 && !(model && model->floppy->tpi == 48)) {
+		step = 1;
+		wide = false;
+	}
+	header->cylinders = htole32(DIV_ROUND_UP(media->cylinders, step));
+	/* Only an 8-inch jacket shows that a disk has one side. */
+	if (!format || rd_format_density(format) != EIGHT_INCH_TRACK_BYTES)
+		header->heads = htole32(RD_FLOPPY_SIDES);
+	medium_set_floppy(header, media->rpm, media->holes ?: format ? format->holes : 0,
+			  wide ? 48 : media->tpi);
+	if (model && !model->generic)
+		medium_set_model(header, model);
+	return step;
+}
+
+int media_to_native(const struct target *target, const struct media *media,
+		    const struct detection *detected, const struct rd_model *model)
+{
+	struct retrodisk_medium header = medium_header(detected->cylinders, media->heads,
+						       slot_bytes_for(media));
+	u32 track, full = 0, step = 1, room = le32toh(header.slot_bytes) - SLOT_OVERHEAD;
+	struct decoder *decoder;
+	struct slot *slot;
+	int result;
+
+	if (media->floppy) {
+		step = shape_floppy(&header, media, detected, model);
+	} else if (model && !model->generic) {
+		header.heads = htole32(model->heads);
+		medium_set_model(&header, model);
+	}
+	if (media->signal == RD_SIGNAL_NRZ)
+		medium_set_spindle(&header, detected->sector_pitch, media->track_bytes, media->rpm);
+	result = medium_write_header(target, &header, NULL);
+
+	decoder = decoder_new(media, detected);
+	decoder->skip_recovery = true;
+	if (media->floppy)
+		decoder_use(decoder, NULL);
+	slot = allocate(sizeof(*slot));
+	for (track = 0; track < le32toh(header.cylinders) * media->heads && !result; track++) {
+		u32 cylinder = track / media->heads, head = track % media->heads;
+
+		result = fill_slot(slot, decoder, cylinder * step, head, room);
+		if (!result && slot->revolutions)
+			result = medium_write_slot(target, &header, cylinder, head, slot);
+		full += slot->full;
+	}
+	if (full)
+		remark_on(media->path,
+			  "%u tracks are over a medium's limit of %u revolutions or %u MiB, and keep their first; 'retrodisk decode' uses all",
+			  full, RETRODISK_MEDIUM_MAX_TURNS, RETRODISK_MEDIUM_MAX_SLOT >> 20);
+	free(slot->data.data);
+	free(slot);
+	decoder_free(decoder);
+	return result;
+}
