@@ -184,7 +184,7 @@ int decode_into(const struct source *source, const struct decode_request *reques
 
 	if (write_image(&image, source))
 		return EXIT_FAILED;
-	if (strcmp(image.path, "-") && strcmp(image.path, "/dev/stdout"))
+	if (!is_standard_output(image.path))
 		summarize(&image, source, request->json);
 	remark_left_out(image.path, image.left_out, source->floppy);
 	sure = tracks_agree(&image, source->hints) && source_is_sure(source);

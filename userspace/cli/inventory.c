@@ -222,11 +222,7 @@ static void scan_floppy(struct decoder *decoder, const struct media_record *reco
 	recover_cells(&decoder->cells, &decoder->capture, own);
 	scan_cells(decoder, own, record, found);
 	for (format = rd_formats; format < rd_formats + rd_format_count; format++) {
-		const struct rd_format *first = rd_formats;
-
-		while (!rd_format_records_like(first, format))
-			first++;
-		if (!format->rpm || first != format || rd_format_records_like(format, own))
+		if (!rd_format_is_first_of_its_kind(format) || rd_format_records_like(format, own))
 			continue;
 		recover_cells(&decoder->cells, &decoder->capture, format);
 		scan_cells(decoder, format, record, found);
@@ -245,8 +241,7 @@ static int search_record(struct decoder *decoder, const struct media_record *rec
 		return -1;
 	if (!capture->length)
 		return 0;
-	if (capture->signal != RD_SIGNAL_NRZ && !record->open_ended && media_revolutions(capture))
-		media_repeat_start(capture);
+	media_unroll(capture, !record->open_ended);
 	if (decoder->media->floppy)
 		scan_floppy(decoder, record, &found);
 	else

@@ -43,7 +43,7 @@ static int refuse_to_clobber(const char *path)
 	return fail("%s exists, and --no-clobber keeps it; name another file to write", path);
 }
 
-static bool is_standard_output(const char *path)
+bool is_standard_output(const char *path)
 {
 	return !strcmp(path, "-") || !strcmp(path, "/dev/stdout");
 }

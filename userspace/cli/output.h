@@ -36,6 +36,7 @@ enum output_kind {
 struct rescue;
 
 bool is_vacant(const char *path);
+bool is_standard_output(const char *path);
 int output_check(const char *path, enum output_kind kind, const struct protected_files *keep);
 int output_check_for_rescue(const char *path, const struct rescue *rescue);
 int output_open(struct output *output, const char *path, enum output_kind kind,

@@ -163,7 +163,7 @@ u32 media_guess_rpm(struct rd_capture *capture)
 }
 
 /* Appends the capture's start to its end, so that a sector across the ends is in one piece. */
-void media_repeat_start(struct rd_capture *capture)
+static void repeat_start(struct rd_capture *capture)
 {
 	bool flux = capture->signal == RD_SIGNAL_FLUX;
 	u32 bytes = rd_capture_bytes(capture);
@@ -172,6 +172,19 @@ void media_repeat_start(struct rd_capture *capture)
 	capture_reserve(capture, bytes + extra);
 	memcpy(capture->data + bytes, capture->data, extra);
 	capture->length += flux ? extra : extra * 8;
+}
+
+/* Returns the revolutions of a capture whose end leads to its start, which is then repeated. */
+u32 media_unroll(struct rd_capture *capture, bool closed)
+{
+	u32 revolutions;
+
+	if (!closed || capture->signal == RD_SIGNAL_NRZ)
+		return 0;
+	revolutions = media_revolutions(capture);
+	if (revolutions)
+		repeat_start(capture);
+	return revolutions;
 }
 
 /*
@@ -185,7 +198,7 @@ bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format 
 
 	if (capture->rpm || media_revolutions(capture) != 1)
 		return false;
-	media_repeat_start(capture);
+	repeat_start(capture);
 	scan_capture(&scan, capture, format);
 	capture->length = length;
 

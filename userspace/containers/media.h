@@ -213,7 +213,7 @@ bool media_ids_agree_with_indexes(const struct rd_capture *capture, const struct
 u32 media_guess_rpm(struct rd_capture *capture);
 bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format *format);
 bool media_cut_to_revolutions(struct rd_capture *capture, const struct rd_format *format);
-void media_repeat_start(struct rd_capture *capture);
+u32 media_unroll(struct rd_capture *capture, bool closed);
 
 /* kryoflux_set.c */
 bool media_names_stream(const char *name);

@@ -286,7 +286,7 @@ static int put_file(struct exporter *exporter, u8 type, track_exporter put_track
 static int export(const struct target *target, const struct media *media,
 		  const struct detection *detected, u8 type, track_exporter put_track)
 {
-	const struct rd_crc_spec tr_check = { 0x140a0445, 0xffffffff, 0, 32 };
+	const struct rd_crc_spec tr_check = { TR_POLYNOMIAL, TR_SEED, 0, 8 * CHECK_BYTES };
 	struct exporter *exporter;
 	int result;
 

@@ -85,24 +85,11 @@ static struct track_read *new_read(struct track_reads *reads, bool sectors_only)
 	return &reads->reads[reads->count++];
 }
 
-/* Returns the revolutions of a capture whose end leads to its start, which is then repeated. */
-static u32 unroll(struct rd_capture *capture, bool closed)
-{
-	u32 revolutions;
-
-	if (!closed || capture->signal == RD_SIGNAL_NRZ)
-		return 0;
-	revolutions = media_revolutions(capture);
-	if (revolutions)
-		media_repeat_start(capture);
-	return revolutions;
-}
-
 static struct track_read *add_read(struct track_reads *reads, struct rd_capture *capture,
 				   bool closed, bool sectors_only)
 {
 	struct track_read *read = new_read(reads, sectors_only);
-	u32 length = capture->length, revolutions = unroll(capture, closed);
+	u32 length = capture->length, revolutions = media_unroll(capture, closed);
 
 	recover_cells(&read->cells, capture, &reads->recording);
 	list_copies(reads, read);
@@ -271,7 +258,7 @@ static void add_other_loops(struct track_reads *reads, bool closed)
 	s32 rate = 0;
 	u32 i;
 
-	unroll(capture, closed);
+	media_unroll(capture, closed);
 	for (i = 0; i < RD_LOOP_SETTINGS && any_is_recovered(reads); i++) {
 		struct track_read *read = new_read(reads, true);
 

@@ -30,9 +30,7 @@ static int add_record(struct surveyor *surveyor, const struct media_record *reco
 
 	if (media_read(media, record, &surveyor->capture))
 		return -1;
-	if (media->signal != RD_SIGNAL_NRZ && !record->open_ended &&
-	    media_revolutions(&surveyor->capture))
-		media_repeat_start(&surveyor->capture);
+	media_unroll(&surveyor->capture, !record->open_ended);
 	cells_reserve(&surveyor->cells, &surveyor->capture);
 	reads_well = rd_survey_capture(surveyor->survey, &surveyor->capture, &surveyor->cells,
 				       surveyor->recovery, record->cylinder, record->head,
