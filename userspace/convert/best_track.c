@@ -8,8 +8,6 @@
 
 #include "best_track.h"
 
-/* A revolution of unknown length is taken to be at most this share over the usual. */
-#define LENGTH_SHARE	4
 /* Some codes look this far before a field and behind it. */
 #define MARGIN_BYTES	2
 

@@ -5,6 +5,9 @@
 
 #include "../decode/decoder.h"
 
+/* No revolution is off the usual length by more than this share. */
+#define LENGTH_SHARE	4
+
 /* One pass of a sector under the head. Places are in cells. */
 struct sector_copy {
 	u8 header[RD_MAX_HEADER_BYTES];	/* of its ID; where there are none, its number */

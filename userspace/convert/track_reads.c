@@ -4,8 +4,6 @@
 
 #include "best_track.h"
 
-/* No revolution is off the usual length by more than this share. */
-#define LENGTH_SHARE		4
 /* Of a field's preamble. Some codes need them to find its sync. */
 #define LEADING_BYTES		4
 #define SECTOR_CELL_BYTES	(4 * RD_MAX_HARD_SECTOR_BYTES)
