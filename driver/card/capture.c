@@ -40,7 +40,7 @@ int rd_card_load_gate(struct rd_card *card, const struct rd_channel *channel)
 		return 0;
 	err = rd_card_put(card, RD_REG_GATE_LOCK, 2, channel->lock);
 	if (!err)
-		err = rd_card_put(card, RD_REG_MARK_DELAY, 2, channel->mark_delay);
+		err = rd_card_put(card, RD_REG_MARK_DELAY, 2, channel->gate->mark_delay);
 	if (!err)
 		err = load_gate_list(card, RD_REG_GATE_INDEX, &channel->gate->index);
 	if (!err)

@@ -127,3 +127,20 @@ u32 rd_capture_revolution_us(const struct rd_capture *capture)
 	}
 	return count > 1 ? (last - first) / (count - 1) : 0;
 }
+
+/**
+ * rd_capture_first_mark() - measure from an index to the sector mark that follows it
+ * @capture: the capture
+ *
+ * Context: Any context.
+ * Return: The distance in the unit of @capture->length, or 0 if it has no such pair.
+ */
+u32 rd_capture_first_mark(const struct rd_capture *capture)
+{
+	u32 i;
+
+	for (i = 1; i < capture->mark_count; i++)
+		if (capture->marks[i - 1].index && !capture->marks[i].index)
+			return capture->marks[i].position - capture->marks[i - 1].position;
+	return 0;
+}

@@ -49,6 +49,7 @@ void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 
 	cells->count = 0;
 	cells->revolution = 0;
+	cells->first_mark = 0;
 	if (!rd_signal_carries(capture->signal, encoding))
 		return;
 	if (capture->signal == RD_SIGNAL_FLUX) {
@@ -63,6 +64,7 @@ void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 	bytes = DIV_ROUND_UP(cells->count, 8);
 	memcpy(cells->data, capture->data, bytes);
 	memset(cells->data + bytes, 0, RD_CELLS_SLACK);
+	cells->first_mark = rd_capture_first_mark(capture);
 	for (i = 0; i < capture->mark_count; i++) {
 		if (capture->marks[i].index) {
 			cells->index_at = capture->marks[i].position;

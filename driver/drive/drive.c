@@ -172,6 +172,16 @@ void rd_drive_resume(struct rd_drive *drive)
 	drive->state = RD_DRIVE_PARKED;
 }
 
+/**
+ * rd_drive_set_sampling() - note the clock edge and the polarity with which a drive reads
+ * @drive: a drive that gives NRZ
+ * @sampling: RD_SAMPLING_* bits, for &rd_drive_info.gate_timing
+ */
+void rd_drive_set_sampling(struct rd_drive *drive, u16 sampling)
+{
+	drive->info.gate_timing.sampling = sampling;
+}
+
 static int reread_switches(struct rd_drive *drive)
 {
 	int err = rd_drive_wake(drive);

@@ -40,6 +40,24 @@ u32 rd_hard_disk_bytes_to_us(const struct rd_drive *drive, u32 bytes)
 	return DIV_ROUND_UP_ULL((u64)bytes * 8 * USEC_PER_SEC, drive->info.model.bit_rate);
 }
 
+static void set_marks(struct rd_drive *drive, u32 first_mark)
+{
+	struct rd_gate_timing *timing = &drive->info.gate_timing;
+	u32 track_bits = drive->info.model.track_bytes * 8;
+
+	timing->first_mark = min(first_mark, track_bits);
+	timing->pitch = drive->info.sector_pitch * 8;
+	timing->marks = timing->pitch ? (track_bits - timing->first_mark) / timing->pitch : 0;
+	timing->lock = ns_to_bits(drive, drive->timing->separator_lock_ns);
+}
+
+/* The first mark is taken to be where the manual says, until a capture shows it. */
+void rd_hard_disk_set_pitch(struct rd_drive *drive, u32 bytes)
+{
+	drive->info.sector_pitch = bytes;
+	set_marks(drive, drive->info.gate_timing.first_mark ?: drive->ops->first_mark_bytes * 8);
+}
+
 static struct rd_channel channel_of(const struct rd_drive *drive, const struct rd_access *access)
 {
 	enum rd_signal signal = rd_model_signal(&drive->info.model);
@@ -52,7 +70,6 @@ static struct rd_channel channel_of(const struct rd_drive *drive, const struct r
 		.precompensation_ns = inner ? PRECOMPENSATION_NS : 0,
 		.lock = ns_to_bits(drive, drive->timing->separator_lock_ns),
 		.recovery = ns_to_bits(drive, drive->timing->write_to_read_ns) * cells_per_bit,
-		.mark_delay = drive->ops->mark_delay_bytes * 8,
 		.gate = access->gate,
 	};
 }
@@ -72,6 +89,8 @@ static int hard_disk_capture(struct rd_drive *drive, const struct rd_access *acc
 	capture->revolution_bits = drive->info.model.track_bytes * 8;
 	err = rd_port_capture(&drive->unit, &channel, rd_hard_disk_bytes_to_us(drive, bytes),
 			      capture);
+	if (!err && drive->ops->first_mark_bytes && rd_capture_first_mark(capture))
+		set_marks(drive, rd_capture_first_mark(capture));
 	if (!steps.started)
 		return err;
 

@@ -36,7 +36,7 @@ struct rd_drive_type {
  * @type: hard disk or floppy drive
  * @cable: the kind of cable
  * @restore_revives: a recalibration can bring READY back
- * @mark_delay_bytes: from the drive's sector marks to our sectors
+ * @first_mark_bytes: from index to the first sector mark, as the manual has it
  * @select: in place of a plain rd_port_select(); optional
  * @start: bring the drive to READY, and learn what it tells about itself
  * @select_head: select a head, and make it ready for reading or writing
@@ -55,7 +55,7 @@ struct rd_interface_ops {
 	const struct rd_drive_type *type;
 	enum rd_cable cable;
 	bool restore_revives;
-	u8 mark_delay_bytes;
+	u8 first_mark_bytes;
 	int (*select)(struct rd_drive *drive);
 	int (*start)(struct rd_drive *drive);
 	int (*select_head)(struct rd_drive *drive, u32 head);
@@ -155,6 +155,7 @@ int rd_drive_capture_track(struct rd_drive *drive, const struct rd_access *acces
 extern const struct rd_drive_type rd_hard_disk;
 int rd_select_head_by_lines(struct rd_drive *drive, u32 head);
 int rd_get_status_by_lines(struct rd_drive *drive, const struct rd_status_lines *has, u32 *status);
+void rd_hard_disk_set_pitch(struct rd_drive *drive, u32 bytes);
 u32 rd_hard_disk_bytes_to_us(const struct rd_drive *drive, u32 bytes);
 
 /* rotation.c */

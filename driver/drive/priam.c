@@ -176,6 +176,7 @@ static int identify(struct rd_drive *drive)
 	if (err)
 		return err;
 	id = answer;
+	drive->info.drive_id = id;
 	if (!id && told->generic)
 		return rd_report(drive->log, -EINVAL,
 				 "this drive is too old to tell its model; name the model");
@@ -198,9 +199,15 @@ static int identify(struct rd_drive *drive)
 /* The sector length is set by switches, which the drive reads at Sequence Up. */
 static int learn_sector_pitch(struct rd_drive *drive)
 {
-	int err = read_parameter(drive, PRIAM_READ_SECTOR_BYTES, &drive->info.sector_pitch);
+	u32 pitch;
+	int err = read_parameter(drive, PRIAM_READ_SECTOR_BYTES, &pitch);
 
-	return err || drive->info.sector_pitch ? err : rd_drive_time_marks(drive);
+	if (err)
+		return err;
+	if (!pitch)
+		return rd_drive_time_marks(drive);
+	rd_hard_disk_set_pitch(drive, pitch);
+	return 0;
 }
 
 static int priam_spin_up(struct rd_drive *drive)
@@ -252,6 +259,7 @@ const struct rd_interface_ops rd_priam_ops = {
 	.type = &rd_hard_disk,
 	.cable = RD_CABLE_PRIAM,
 	.restore_revives = true,
+	.first_mark_bytes = 36,
 	.select_head = rd_select_head_by_lines,
 	.get_status = priam_get_status,
 	.spin_up = priam_spin_up,

@@ -37,7 +37,7 @@ static struct rd_capture *capture_marks(struct rd_drive *drive)
 	return ERR_PTR(err);
 }
 
-/* Sets the sector pitch of a drive that cannot be asked for it. */
+/* Sets the sector pitch of a drive that cannot be asked for it. With no marks, that is 0. */
 int rd_drive_time_marks(struct rd_drive *drive)
 {
 	struct rd_capture *capture = capture_marks(drive);
@@ -52,11 +52,8 @@ int rd_drive_time_marks(struct rd_drive *drive)
 			pitch = (mark->position - mark[-1].position + 4) / 8;
 	}
 	kvfree(capture);
-	drive->info.sector_pitch = pitch;
-	if (pitch)
-		return 0;
-	return rd_report(drive->log, -EIO,
-			 "the drive gives no sector marks; check its sector length switches and the cable");
+	rd_hard_disk_set_pitch(drive, pitch);
+	return 0;
 }
 
 /* Returns 0 if @capture lacks what it takes to tell. */

@@ -175,8 +175,6 @@ const struct rd_interface_ops rd_smd_ops = {
 	.type = &rd_hard_disk,
 	.cable = RD_CABLE_SMD,
 	.restore_revives = true,
-	/* Here the index starts sector 0, which would lie on the skip-defect record. */
-	.mark_delay_bytes = 36,
 	.select_head = smd_select_head,
 	.get_status = smd_get_status,
 	.spin_up = smd_spin_up,

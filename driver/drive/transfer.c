@@ -19,6 +19,27 @@ int rd_drive_capture_track(struct rd_drive *drive, const struct rd_access *acces
 }
 
 /**
+ * rd_drive_read_part() - capture a track for a given time, from wherever the disk is
+ * @drive: the drive
+ * @access: the track
+ * @bytes: the time, in unformatted bytes of the drive
+ * @capture: gets the data and the marks
+ *
+ * Context: Sleeps. Takes the port's lock.
+ * Return: 0, or the drive's error.
+ */
+int rd_drive_read_part(struct rd_drive *drive, const struct rd_access *access, u32 bytes,
+		       struct rd_capture *capture)
+{
+	int err;
+
+	rd_port_lock(&drive->unit);
+	err = drive->ops->type->read(drive, access, bytes, capture);
+	rd_port_unlock(&drive->unit);
+	return err;
+}
+
+/**
  * rd_drive_read() - capture a track, from wherever the disk is
  * @drive: the drive
  * @access: the track
@@ -35,12 +56,8 @@ int rd_drive_read(struct rd_drive *drive, const struct rd_access *access, u32 ov
 		  struct rd_capture *capture)
 {
 	u32 bytes = drive->info.model.track_bytes * (100 + SPEED_MARGIN_PERCENT) / 100;
-	int err;
 
-	rd_port_lock(&drive->unit);
-	err = drive->ops->type->read(drive, access, bytes + overlap_bytes, capture);
-	rd_port_unlock(&drive->unit);
-	return err;
+	return rd_drive_read_part(drive, access, bytes + overlap_bytes, capture);
 }
 
 /**

@@ -105,6 +105,14 @@ static u16 id_flags(const struct rd_id *id)
 	       (id->items[RD_ID_ALTERNATE] ? RETRODISK_SECTOR_ALTERNATE : 0);
 }
 
+/* Whether the capture ends before the sector's data could. */
+static bool is_cut_off(const struct rd_reader *reader, const struct rd_sector_read *read)
+{
+	u32 bytes = reader->format->data_window_bytes + read->size + 2 * RD_MAX_FIELD_OVERHEAD;
+
+	return read->id_at + bytes * reader->code->cells_per_byte > reader->cells->count;
+}
+
 /* Call this before each pass over a capture. */
 void rd_track_begin_pass(struct rd_track *track)
 {
@@ -129,6 +137,7 @@ void rd_track_take(struct rd_track *track, struct rd_reader *reader, const struc
 		if (rd_track_match_id(track, format, &read.id, counts)) {
 			sector = rd_track_place(track, read.id.items[RD_ID_SECTOR], read.size);
 			track->has_other_ids |= !sector;
+			counts->without_data += !read.data && !is_cut_off(reader, &read);
 		}
 		rd_floppy_measure(track, reader, read.id_at, note, sector);
 		note = sector ? &track->notes[sector - track->sectors] : NULL;

@@ -280,13 +280,25 @@ static bool sector_by_id(struct rd_reader *reader, u32 sync, struct rd_sector_re
 	return true;
 }
 
+/*
+ * Gives the cells from index to the first sector. That is the drive's first mark, wherever it
+ * lies, unless the sectors are timed from index. On SMD, the mark behind index is the second.
+ */
+static u32 first_sector_at(const struct rd_format *format, const struct rd_cells *cells)
+{
+	if (format->first_gate || !cells->first_mark ||
+	    cells->first_mark + WANDER_BITS >= format->pitch_bytes * 8)
+		return format->lead_bytes * 8;
+	return cells->first_mark;
+}
+
 /* Without IDs, a field's number is that of the sector mark that it follows. */
 static bool sector_by_angle(struct rd_reader *reader, u32 sync, struct rd_sector_read *read)
 {
 	const struct rd_format *format = reader->format;
 	const struct rd_cells *cells = reader->cells;
-	u32 earliest = (format->lead_bytes + format->data.preamble_bytes) * 8 - WANDER_BITS;
-	u32 angle, pitch = format->pitch_bytes * 8;
+	u32 latest = first_sector_at(format, cells) + format->data.preamble_bytes * 8 + WANDER_BITS;
+	u32 angle, pitch = format->pitch_bytes * 8, earliest = latest - min(latest, 2U * WANDER_BITS);
 	enum field_state state;
 
 	if (!cells->revolution)

@@ -32,7 +32,7 @@ void rd_format_usual_geometry(const struct rd_format *format, u32 track_bytes,
 		.reserved_cylinders = format->reserved_cylinders,
 		.numbers_blocks = rd_format_has_item(format, RD_ID_BLOCK),
 	};
-	if (track_bytes && format->encoding == RD_ENCODING_NRZ)
+	if (track_bytes && format->encoding == RD_ENCODING_NRZ && !format->first_gate)
 		geometry->sectors = (track_bytes - format->lead_bytes) / format->pitch_bytes;
 }
 
@@ -55,7 +55,8 @@ bool rd_format_is_formattable(const struct rd_format *format)
 		return false;
 	/* Any other lead would miss the drive's marks, and write over the skip-defect record. */
 	if (format->encoding == RD_ENCODING_NRZ)
-		return format->lead_bytes == RD_PRIAM_LEAD_BYTES;
+		return format->lead_bytes == RD_PRIAM_LEAD_BYTES && !format->first_gate &&
+		       !format->data_gate;
 	return format->rpm || format->bit_rate == RD_ST506_BIT_RATE;
 }
 

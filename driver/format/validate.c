@@ -254,6 +254,23 @@ static struct rd_format_error validate_floppy(const struct rd_format *format)
 	return validate_track(format, RD_MAX_SECTOR_BYTES, rd_format_track_bytes(format));
 }
 
+static struct rd_format_error validate_gates(const struct rd_format *format)
+{
+	const struct rd_field *first = format->id.header_bytes ? &format->id : &format->data;
+
+	if (format->encoding != RD_ENCODING_NRZ && (format->first_gate || format->data_gate))
+		return INVALID(format->first_gate ? "first-gate" : "data-gate",
+			       "only NRZ has a READ GATE");
+	if (format->first_gate > (format->lead_bytes + first->preamble_bytes) * 8)
+		return INVALID("first-gate", "it must lie within the lead and the first preamble");
+	if (format->data_gate && first != &format->id)
+		return INVALID("data-gate", "with no ID field, first-gate is the data's");
+	if (format->data_gate > (format->id.postamble_bytes + format->data.preamble_bytes) * 8)
+		return INVALID("data-gate",
+			       "it must lie within the ID's postamble and the data's preamble");
+	return VALID;
+}
+
 static struct rd_format_error validate_hard_disk(const struct rd_format *format)
 {
 	bool nrz = format->encoding == RD_ENCODING_NRZ;
@@ -298,6 +315,8 @@ struct rd_format_error rd_format_validate(const struct rd_format *format)
 		error = validate_fields(format);
 	if (!error.text)
 		error = validate_pieces(format);
+	if (!error.text)
+		error = validate_gates(format);
 	if (!error.text)
 		error = format->rpm ? validate_floppy(format) : validate_hard_disk(format);
 	return error;

@@ -86,7 +86,7 @@ int rd_volume_merge(struct rd_volume *volume, struct rd_track *track,
 
 	if (volume->ops->overlap_bytes)
 		size = volume->ops->overlap_bytes(volume, track, format, size);
-	rd_format_gate(format, size, &gate);
+	rd_format_gate(format, size, &volume->info->gate_timing, 0, &gate);
 	err = rd_volume_capture(volume, rd_geometry_map_track(geometry, track),
 				rd_geometry_head(geometry, track), size, &gate);
 	if (err)

@@ -18,7 +18,7 @@ static void likely_gate(const struct rd_volume *volume, const struct rd_format *
 	if (volume->info->sector_pitch > overhead)
 		size = min_t(u32, rounddown_pow_of_two(volume->info->sector_pitch - overhead),
 			     RD_MAX_HARD_SECTOR_BYTES);
-	rd_format_gate(format, size, gate);
+	rd_format_gate(format, size, &volume->info->gate_timing, 0, gate);
 }
 
 static bool suits(const struct rd_volume *volume, const struct rd_format *format)

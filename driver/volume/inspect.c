@@ -29,7 +29,7 @@ static int read_skip_record(struct rd_volume *volume, struct rd_track *track,
 	struct rd_gate_schedule gate;
 	int err;
 
-	rd_format_gate(format, 0, &gate);
+	rd_format_gate(format, 0, &volume->info->gate_timing, 0, &gate);
 	memset(&gate.sector, 0, sizeof(gate.sector));
 	rd_reader_init(&volume->reader, format);
 	err = rd_volume_capture(volume, rd_geometry_map_track(&volume->geometry, track),
@@ -119,7 +119,7 @@ static int sample_raw(struct rd_volume *volume, struct retrodisk_capture *reques
 	    request->head >= rd_drive_max_heads(volume->info))
 		return -EINVAL;
 	request->position = request->cylinder;
-	rd_format_gate(format, format->sector_size, &gate);
+	rd_format_gate(format, format->sector_size, &volume->info->gate_timing, 0, &gate);
 	return rd_volume_capture(volume, request->cylinder, request->head, RD_MAX_HARD_SECTOR_BYTES,
 				 &gate);
 }

@@ -51,6 +51,7 @@ struct rd_evidence {
 struct rd_track_writer {
 	struct rd_writer encoder;
 	bool ids_vary;		/* from those that we would write, so a track is read first */
+	struct rd_gate_schedule gate;
 	struct rd_write writes[RD_MAX_SECTORS];
 	struct rd_job *queue[RD_MAX_SECTORS];
 	struct rd_job jobs[RD_MAX_SECTORS];

@@ -134,7 +134,6 @@ static int write_once(struct rd_volume *volume, struct rd_track *track, struct r
 {
 	struct rd_track_writer *writer = volume->writer;
 	const struct rd_format *format;
-	struct rd_gate_schedule gate;
 	struct rd_access access;
 	u32 i, queued = queue_jobs(volume, track, jobs, count, refused, &format);
 
@@ -150,8 +149,6 @@ static int write_once(struct rd_volume *volume, struct rd_track *track, struct r
 		if (sector)
 			rd_track_forget(track, sector);
 	}
-	rd_format_gate(format, 0, &gate);
-	access.gate = &gate;
 	return rd_drive_write(volume->drive, &access, writer->writes, queued);
 }
 

@@ -11,15 +11,15 @@
 struct rd_access rd_volume_begin_write(struct rd_volume *volume, struct rd_track *track,
 				       const struct rd_format *format)
 {
-	static const struct rd_gate_schedule gate_low;
-
+	/* The card raises READ GATE only while a write waits for an ID. */
+	rd_format_gate(format, 0, &volume->info->gate_timing, 0, &volume->writer->gate);
 	if (volume->writer->encoder.format != format)
 		rd_writer_init(&volume->writer->encoder, format);
 	volume->cells.count = 0;
 	return (struct rd_access) {
 		.cylinder = rd_geometry_map_track(&volume->geometry, track),
 		.head = track->head,
-		.gate = &gate_low,
+		.gate = &volume->writer->gate,
 		.cell_hz = 2 * rd_format_rate(format, volume->info->rpm),
 		.double_density = !rd_format_is_fm(format),
 	};

@@ -26,7 +26,8 @@
 #define RD_MAX_FLOPPY_RPM	400
 
 #define RD_MAX_MARKS		256
-#define RD_GATE_FIELDS		2
+/* A card's READ GATE may come this many bit clocks later than its schedule says. */
+#define RD_GATE_LAG_BITS	3
 #define RD_MAX_PATTERN_BYTES	32
 
 enum rd_signal {
@@ -76,23 +77,13 @@ struct rd_capture {
 	struct rd_mark marks[RD_MAX_MARKS];
 };
 
-/*
- * READ GATE for the fields that follow one mark, in bit clocks. A field's
- * length counts from its first set bit, so the gate follows a field that was
- * written early or late.
- */
-struct rd_gate_list {
-	u16 lead;		/* the gate is low this long after the mark */
-	struct rd_gate_field {
-		u16 hunt;	/* high at most this long with no set bit */
-		u16 length;	/* high from that bit on; 0 ends the list */
-		u16 pause;	/* then low, across the write splice */
-	} fields[RD_GATE_FIELDS];
-};
-
-struct rd_gate_schedule {
-	struct rd_gate_list index;
-	struct rd_gate_list sector;
+/* What a READ GATE schedule depends on in the drive. Times are in bit clocks. */
+struct rd_gate_timing {
+	u32 first_mark;		/* from index; 0 if the index is the first mark, as on SMD */
+	u32 pitch;		/* from one sector mark to the next; 0 if there are none */
+	u32 marks;		/* in a revolution */
+	u32 lock;		/* from a rise of the gate to valid data */
+	u16 sampling;		/* the RD_SAMPLING_* bits with which the drive reads */
 };
 
 enum rd_trigger {
@@ -140,6 +131,7 @@ static inline u32 rd_flux_ticks(u8 flux)
 /* codec/marks.c */
 u64 rd_capture_ticks(const struct rd_capture *capture);
 u32 rd_capture_index(const struct rd_capture *capture);
+u32 rd_capture_first_mark(const struct rd_capture *capture);
 bool rd_capture_tidy_marks(struct rd_capture *capture);
 u32 rd_capture_revolution_us(const struct rd_capture *capture);
 

@@ -16,6 +16,7 @@ struct rd_cells {
 	/* These are in cells, for NRZ and floppies only. @revolution is 0 if it is not known. */
 	u32 index_at;
 	u32 revolution;
+	u32 first_mark;	/* NRZ: from index to the sector mark behind it, or 0 if not known */
 };
 
 /**

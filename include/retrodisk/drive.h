@@ -78,6 +78,8 @@ struct rd_drive_counters {
  * @model: a copy, which is completed from @settings and from what the drive tells
  * @settings: what the user has said of the drive
  * @sector_pitch: bytes between the drive's sector marks, or 0 if it gives none
+ * @gate_timing: what a READ GATE schedule must know of a drive that gives NRZ
+ * @drive_id: a PRIAM's reply to Read Drive ID, or 0
  * @slow_steps: the drive has proved to lose fast steps
  * @whole_tracks: its port writes only whole tracks
  * @medium: whether it has its disk
@@ -90,6 +92,8 @@ struct rd_drive_info {
 	struct rd_model model;
 	struct rd_drive_settings settings;
 	u32 sector_pitch;
+	struct rd_gate_timing gate_timing;
+	u8 drive_id;
 	bool slow_steps;
 	bool whole_tracks;
 	enum rd_medium_state medium;
@@ -146,10 +150,13 @@ unsigned long rd_drive_link_errors(const struct rd_drive *drive);
 void rd_drive_ignore_signals(struct rd_drive *drive);
 int rd_drive_stop(struct rd_drive *drive, bool wait);
 void rd_drive_resume(struct rd_drive *drive);
+void rd_drive_set_sampling(struct rd_drive *drive, u16 sampling);
 int rd_drive_reread_switches(struct rd_drive *drive);
 int rd_drive_get_status(struct rd_drive *drive, u32 *status);
 
 /* transfer.c */
+int rd_drive_read_part(struct rd_drive *drive, const struct rd_access *access, u32 bytes,
+		       struct rd_capture *capture);
 int rd_drive_read(struct rd_drive *drive, const struct rd_access *access, u32 overlap_bytes,
 		  struct rd_capture *capture);
 int rd_drive_check_writable(struct rd_drive *drive, u32 head);

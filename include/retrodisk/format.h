@@ -315,6 +315,7 @@ struct rd_id_counts {
 	u32 other_head;
 	u32 other_cylinder;
 	u32 cylinder;		/* that the last of those IDs named */
+	u32 without_data;	/* of those that are here, the IDs that no data field follows */
 };
 
 /**
@@ -536,7 +537,13 @@ static inline u32 rd_geometry_head(const struct rd_geometry *geometry, const str
 
 /* gate.c */
 
+#define RD_GATE_RETRIES	6
+
+struct rd_gate_list rd_gate_skip_record(void);
+void rd_gate_place(struct rd_gate_schedule *schedule, const struct rd_gate_timing *timing,
+		   u32 first_rise, u32 sectors);
 void rd_format_gate(const struct rd_format *format, u32 sector_size,
+		    const struct rd_gate_timing *timing, u32 retry,
 		    struct rd_gate_schedule *schedule);
 
 /* writer.c */

@@ -92,7 +92,6 @@ struct rd_steps {
  * @precompensation_ns: how far a write shifts a transition against peak shift
  * @recovery: cells from the end of a write until the drive reads again
  * @lock: NRZ bits after each rise of READ GATE that are not yet data
- * @mark_delay: NRZ bits from the drive's sector marks to the sectors
  * @gate: when READ GATE is high, for NRZ
  * @steps_after: NULL, or steps that the port may give once a capture has ended,
  *	so that the heads move while a slow link still brings the data
@@ -103,7 +102,6 @@ struct rd_channel {
 	u32 precompensation_ns;
 	u16 recovery;
 	u16 lock;
-	u16 mark_delay;
 	const struct rd_gate_schedule *gate;
 	struct rd_steps *steps_after;
 };

@@ -214,6 +214,36 @@ struct retrodisk_capture {
 	__u32 marks[RETRODISK_CAPTURE_MARKS];
 };
 
+#define RD_GATE_FIELDS	2
+
+/*
+ * READ GATE for the fields that follow one mark, in bit clocks. A field's
+ * length counts from its first set bit, so the gate follows a field that was
+ * written early or late. Documentation/card.md has a picture.
+ */
+struct rd_gate_list {
+	__u16 lead;		/* the gate is low this long after the mark */
+	struct rd_gate_field {
+		__u16 hunt;	/* high at most this long with no set bit */
+		__u16 length;	/* high from that bit on; 0 ends the list */
+		__u16 pause;	/* then low, across the write splice */
+	} fields[RD_GATE_FIELDS];
+};
+
+/* NRZ data is taken at the falling edge of the drive's clock, and not at the rising one. */
+#define RD_SAMPLING_FALLING_EDGE	0x0001
+/* NRZ data is inverted on its way, as by a swapped pair. */
+#define RD_SAMPLING_INVERTED		0x0002
+#define RD_SAMPLINGS			4
+
+/* How an NRZ track is read. A drive that gives flux ignores it. */
+struct rd_gate_schedule {
+	struct rd_gate_list index;
+	struct rd_gate_list sector;
+	__u16 mark_delay;	/* bit clocks by which each sector mark is put off */
+	__u16 sampling;		/* RD_SAMPLING_* */
+};
+
 #define RETRODISK_IOCTL			0xb9
 #define RETRODISK_READ_TRACK		_IOWR(RETRODISK_IOCTL, 0x01, struct retrodisk_track)
 #define RETRODISK_FORMAT_BEGIN		_IOW(RETRODISK_IOCTL, 0x02, struct retrodisk_format)

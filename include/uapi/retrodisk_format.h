@@ -117,7 +117,11 @@ struct rd_format {
 	__u8 sectors;
 	__u8 first_sector;
 	__u8 gap_byte;
-	__u8 reserved[5];
+	__u8 reserved[1];
+
+	/* NRZ only: when READ GATE rises, in bit clocks. With 0, the gaps decide. */
+	__u16 first_gate;		/* from index, for the first sector */
+	__u16 data_gate;		/* from the end of an ID */
 
 	/* Floppies only. */
 	__u16 rpm;			/* at which it has that bit rate */

@@ -15,6 +15,7 @@ struct sample {
 	u32 cylinder;
 	u32 head;
 	struct rd_capture capture;
+	struct rd_gate_schedule gate;	/* that it was captured with; zeros if not known */
 	struct rd_cells cells;
 };
 

@@ -91,6 +91,8 @@ const struct key keys[] = {
 	{ "data-extra-syncs", VALUE_NUMBER, AT(data.extra_syncs) },
 	{ "data-postamble", VALUE_NUMBER, AT(data.postamble_bytes) },
 	{ "data-postamble-byte", VALUE_HEX, AT(data.postamble_fill) },
+	{ "first-gate", VALUE_NUMBER, AT(first_gate) },
+	{ "data-gate", VALUE_NUMBER, AT(data_gate) },
 };
 
 const unsigned int key_count = ARRAY_SIZE(keys);
