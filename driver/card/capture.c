@@ -10,6 +10,8 @@
 
 static_assert(RD_GATE_FIELDS == RD_GATE_LIST_FIELDS);
 static_assert(RD_MAX_PATTERN_BYTES == RD_CARD_PATTERN_BYTES);
+static_assert(RD_SAMPLING_FALLING_EDGE == RD_CARD_FALLING_EDGE);
+static_assert(RD_SAMPLING_INVERTED == RD_CARD_INVERTED);
 
 /* These are the registers from RD_REG_STATUS on. One read gives a consistent set. */
 struct progress {
@@ -41,6 +43,8 @@ int rd_card_load_gate(struct rd_card *card, const struct rd_channel *channel)
 	err = rd_card_put(card, RD_REG_GATE_LOCK, 2, channel->lock);
 	if (!err)
 		err = rd_card_put(card, RD_REG_MARK_DELAY, 2, channel->gate->mark_delay);
+	if (!err)
+		err = rd_card_put(card, RD_REG_SAMPLING, 1, channel->gate->sampling);
 	if (!err)
 		err = load_gate_list(card, RD_REG_GATE_INDEX, &channel->gate->index);
 	if (!err)

@@ -7,7 +7,7 @@
 #define SMD_SETUP_NS	200
 #define SMD_SPINDLE	(RD_OUT_SMD_PICK | RD_OUT_SMD_HOLD)
 
-static_assert(RD_CARD_UNITS == RD_PORT_UNITS);
+static_assert(RD_CARD_UNITS >= RD_PORT_UNITS);
 
 static int select_by_line(struct rd_card *card, struct rd_unit *unit)
 {

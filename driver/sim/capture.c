@@ -2,6 +2,15 @@
 /* The card's CAPTURE command. The buffer is filled lazily, each time the host accesses the card. */
 #include "sim.h"
 
+static bool gives_noise(struct sim_drive *drive)
+{
+	const struct sim_knobs *knobs = &drive->knobs;
+
+	return sim_take_fault(&drive->knobs.noisy_captures) || sim_head_is_absent(drive) ||
+	       (knobs->dead_heads & BIT(drive->model->pins->selected_head(drive))) ||
+	       (knobs->bad_first_capture && drive->captured_at < drive->up_at);
+}
+
 /* @drive is the selected drive, or NULL. */
 void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 {
@@ -18,7 +27,8 @@ void sim_capture_start(struct sim_card *card, struct sim_drive *drive)
 	capture->drive = drive;
 	if (drive->surface.load_error)
 		drive->surface.cylinder = SIM_NO_TRACK;
-	drive->noisy = sim_take_fault(&drive->knobs.noisy_captures);
+	drive->noisy = gives_noise(drive);
+	drive->captured_at = card->now;
 	sim_choose_flaws(drive);
 	/* A drive that gives flux has no READ GATE, so check the start of the capture instead. */
 	if (!sim_is_nrz(drive) && sim_violation(drive, sim_check_read(drive, card->now)))

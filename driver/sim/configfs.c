@@ -121,7 +121,7 @@ static void release_card(struct config_item *item)
 		sim_medium_remove(&card->sim.drives[unit]);
 	mutex_destroy(&card->sim.lock);
 	mutex_destroy(&card->power_lock);
-	kfree(card);
+	kvfree(card);
 }
 
 static struct configfs_item_operations card_item_ops = {
@@ -155,8 +155,7 @@ static int report_at_shutdown(struct notifier_block *block, unsigned long action
 
 static struct config_group *make_card(struct config_group *root, const char *name)
 {
-	static const char *const unit_names[RD_CARD_UNITS] = { "0", "1", "2", "3" };
-	struct card_item *card = kzalloc(sizeof(*card), GFP_KERNEL);
+	struct card_item *card = kvzalloc(sizeof(*card), GFP_KERNEL);
 	unsigned int i;
 
 	if (!card)
@@ -167,10 +166,12 @@ static struct config_group *make_card(struct config_group *root, const char *nam
 	config_group_init_type_name(&card->item.group, name, &card_type);
 	for (i = 0; i < RD_CARD_UNITS; i++) {
 		struct sim_item *unit = &card->units[i];
+		char number[4];
 
+		snprintf(number, sizeof(number), "%u", i);
 		unit->card = card;
 		unit->drive = &card->sim.drives[i];
-		config_group_init_type_name(&unit->group, unit_names[i], &sim_unit_type);
+		config_group_init_type_name(&unit->group, number, &sim_unit_type);
 		configfs_add_default_group(&unit->group, &card->item.group);
 	}
 	/* The report must come after the driver has parked the drives. */

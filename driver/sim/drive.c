@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What all simulated drives share: selection, the spindle and the positioner. */
+#include <linux/bitfield.h>
 #include <linux/printk.h>
 
 #include "sim.h"
@@ -100,9 +101,25 @@ void sim_drive_update(struct sim_drive *drive, u64 now, u32 lines)
 	sim_drive_set_lines(drive, now, lines);
 }
 
+/* Returns the address that the drive is jumpered for, from 0. */
+u32 sim_address(const struct sim_drive *drive)
+{
+	return drive->knobs.select_jumper ? drive->knobs.select_jumper - 1 : drive->unit;
+}
+
 bool sim_selected_by_line(const struct sim_drive *drive, u32 lines)
 {
-	return lines & BIT(drive->unit);
+	return lines & RD_OUT_SELECT & BIT(sim_address(drive));
+}
+
+u32 sim_head_lines(const struct sim_drive *drive)
+{
+	return FIELD_GET(RD_OUT_HEAD, drive->lines);
+}
+
+bool sim_head_is_absent(const struct sim_drive *drive)
+{
+	return drive->knobs.absent_heads & BIT(drive->model->pins->head_address(drive));
 }
 
 /* Applies new @lines on the cable. Most of a drive's receivers are gated by its selection. */
@@ -131,10 +148,13 @@ void sim_drive_set_lines(struct sim_drive *drive, u64 now, u32 lines)
 	if (pins->is_selected == sim_selected_by_line) {
 		if (changed & (RD_OUT_HEAD | RD_OUT_SELECT))
 			drive->head_at = now;
-		if (lines & RD_OUT_SELECT & ~BIT(drive->unit))
+		if (lines & RD_OUT_SELECT & ~BIT(sim_address(drive)))
 			sim_violation(drive, "two drives selected at once");
 	}
 	pins->lines_changed(drive, now, changed);
+	/* The fault comes back for as long as that head is asked for. */
+	if (selected && sim_head_is_absent(drive))
+		pins->raise_fault(drive);
 }
 
 u32 sim_write_to_read_ns(const struct sim_drive *drive)
@@ -171,6 +191,15 @@ void sim_spin_down(struct sim_drive *drive, u64 now)
 	if (now > drive->up_at)
 		drive->spun_ns += now - drive->up_at;
 	drive->up_at = SIM_NEVER;
+}
+
+/* Takes a hard disk's heads to cylinder 0, and notes when they will be there. */
+void sim_recalibrate(struct sim_drive *drive, u64 from, u64 usual_ns)
+{
+	u64 set_ns = (u64)drive->knobs.recalibrate_ms * NSEC_PER_MSEC;
+
+	drive->recalibrated_at = from + (set_ns ?: usual_ns);
+	drive->cylinder = 0;
 }
 
 /*

@@ -42,7 +42,7 @@ static void priam_power_on(struct sim_drive *drive, u64 now)
 /* Table 10.3-1: the drive ignores a line that it does not need, and an unused code is head 0. */
 static u32 priam_selected_head(const struct sim_drive *drive)
 {
-	u32 head = FIELD_GET(RD_OUT_HEAD, drive->lines) & (roundup_pow_of_two(drive->heads) - 1);
+	u32 head = sim_head_lines(drive) & (roundup_pow_of_two(drive->heads) - 1);
 
 	return head < drive->heads ? head : 0;
 }
@@ -93,7 +93,8 @@ static void move_heads(struct sim_drive *drive, u32 cylinder, u64 when, u8 fault
 
 static void restore(struct sim_drive *drive, u64 now, u8 faults)
 {
-	move_heads(drive, 0, now + RESTORE_NS + sim_seek_ns(drive, drive->cylinder), faults);
+	sim_recalibrate(drive, now, RESTORE_NS + sim_seek_ns(drive, drive->cylinder));
+	move_heads(drive, 0, drive->recalibrated_at, faults);
 }
 
 static void sequence_up(struct sim_drive *drive, u64 now)
@@ -339,6 +340,7 @@ const struct sim_pins sim_priam_pins = {
 	.power_on = priam_power_on,
 	.lines_changed = priam_lines_changed,
 	.read_lines = priam_read_lines,
+	.head_address = sim_head_lines,
 	.selected_head = priam_selected_head,
 	.check_transfer = priam_check_transfer,
 	.is_protected = priam_is_protected,

@@ -97,15 +97,15 @@ void sim_sample_flux(struct sim_card *card, u64 from, u64 to)
 		put_silence(card, tick_at(capture, from));
 	}
 	while (drive && from < to) {
-		bool index;
+		bool index, connected = !drive->knobs.no_data;
 		u64 until;
 
-		if (sim_next_hole(drive, from, &index) == from)
+		if (sim_next_hole(drive, from, &index) == from && sim_gives_mark(drive, index))
 			sim_capture_mark(card, capture->fill, index);
 		until = min(to, sim_next_hole(drive, from + 1, &index));
-		if (drive->noisy)
+		if (connected && drive->noisy)
 			sample_noise(card, until);
-		else
+		else if (connected)
 			sample_transitions(card, from, until);
 		put_silence(card, tick_at(capture, until));
 		from = until;

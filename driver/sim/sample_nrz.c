@@ -86,6 +86,8 @@ static void handle_mark(struct sim_card *card, u64 clock, bool index)
 {
 	struct sim_capture *capture = &card->capture;
 
+	if (!sim_gives_mark(capture->drive, index))
+		return;
 	sim_capture_mark(card, capture->fill * 8 + capture->shifted, index);
 	if (index)
 		queue_list(card, clock, RD_REG_GATE_INDEX);
@@ -102,7 +104,8 @@ static u32 sample_bits(struct sim_card *card, u64 clock, u32 limit)
 	u32 bits = 0;
 
 	if (state != SIM_GATE_IDLE && state != SIM_GATE_PAUSE)
-		bits = sim_read_bits(capture->drive, clock, count);
+		bits = sim_sample_bits(capture->drive, card->registers[RD_REG_SAMPLING], clock,
+				       count);
 	if (state == SIM_GATE_HUNT && bits)
 		enter(capture, SIM_GATE_FIELD,
 		      max(list_value(card, RD_GATE_LENGTH(capture->field)), 1U));
@@ -129,6 +132,10 @@ void sim_sample_nrz(struct sim_card *card, u64 from, u64 to)
 		if (clock == mark) {
 			handle_mark(card, clock, index);
 			mark = sim_next_mark(capture->drive, clock + 1, &index);
+		}
+		if (capture->drive->knobs.no_clock) {
+			clock = mark;
+			continue;
 		}
 		if (clock == capture->delayed_mark)
 			queue_list(card, clock, RD_REG_GATE_SECTOR);

@@ -6,14 +6,21 @@
  */
 #include "sim.h"
 
-#define FIRST_MARK_BITS	(36 * 8)
+#define FIRST_MARK_BYTES	36
+
+/* Returns the bits from the index to the first edge of SECTOR. */
+u32 sim_first_mark(const struct sim_drive *drive)
+{
+	if (drive->model->pins->index_is_sector)
+		return drive->sector_pitch * 8;
+	return (drive->knobs.first_mark ?: FIRST_MARK_BYTES) * 8;
+}
 
 /* Returns the first mark at or after @clock. A remainder too short for a sector has none. */
 u64 sim_next_mark(const struct sim_drive *drive, u64 clock, bool *index)
 {
 	u32 pitch = drive->sector_pitch * 8, track_bits = sim_track_bits(drive);
-	u32 mark = drive->model->pins->index_is_sector ? pitch : FIRST_MARK_BITS;
-	u32 angle = sim_phase(clock, track_bits);
+	u32 mark = sim_first_mark(drive), angle = sim_phase(clock, track_bits);
 
 	if (angle > mark)
 		mark += roundup(angle - mark, pitch);
@@ -26,8 +33,10 @@ u64 sim_next_mark(const struct sim_drive *drive, u64 clock, bool *index)
 /* A flaw in a gap can mislead a correct host, so a pass with flaws counts no violation. */
 static void garble(struct sim_drive *drive, const char *rule)
 {
-	if (!drive->separator.garbled && !drive->active_flaw_count)
+	if (!drive->separator.garbled && !drive->active_flaw_count) {
 		sim_violation(drive, rule);
+		drive->lock_losses++;
+	}
 	drive->separator.garbled = true;
 }
 
@@ -70,8 +79,7 @@ static u32 flawed_bits(const struct sim_drive *drive, u32 at, unsigned int count
 	return bits;
 }
 
-/* Returns @count bits, 1 to 32, read with READ GATE high. They must not span the index. */
-u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count)
+static u32 separate(struct sim_drive *drive, u64 clock, unsigned int count)
 {
 	const struct sim_surface *surface = sim_surface_under_head(drive);
 	struct sim_separator *separator = &drive->separator;
@@ -94,4 +102,32 @@ u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count)
 	if (locking || separator->garbled)
 		return bits ^ (prandom_u32_state(&drive->random) >> (32 - count + intact));
 	return bits;
+}
+
+/*
+ * Returns @count bits, 1 to 32, as they arrive at the card with READ GATE high. They must not
+ * span the index. The cable's faults lie behind the separator, which locks on the true bits.
+ */
+u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count)
+{
+	u32 bits = separate(drive, clock, count);
+
+	if (drive->knobs.no_data)
+		return 0;
+	return drive->knobs.inverted_data ? bits ^ GENMASK(count - 1, 0) : bits;
+}
+
+/*
+ * Returns those bits as a card with this value of SAMPLING takes them. At the wrong edge the
+ * data is changing, so each sample is at random the new bit or the one before.
+ */
+u32 sim_sample_bits(struct sim_drive *drive, u8 sampling, u64 clock, unsigned int count)
+{
+	u32 bits = sim_read_bits(drive, clock, count);
+	u32 before = bits >> 1 | (u32)drive->separator.last_bit << (count - 1);
+
+	drive->separator.last_bit = bits & 1;
+	if (!!(sampling & RD_CARD_FALLING_EDGE) != drive->knobs.clock_edge)
+		bits ^= (bits ^ before) & prandom_u32_state(&drive->random);
+	return (sampling & RD_CARD_INVERTED) ? bits ^ GENMASK(count - 1, 0) : bits;
 }

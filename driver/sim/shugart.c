@@ -25,7 +25,9 @@ static void shugart_power_on(struct sim_drive *drive, u64 now)
 
 static bool shugart_is_selected(const struct sim_drive *drive, u32 lines)
 {
-	return lines & (drive->knobs.side_jumper == SIM_SIDE_BY_SELECT ? 3 : 1) << drive->unit;
+	u32 own = drive->knobs.side_jumper == SIM_SIDE_BY_SELECT ? 3 : 1;
+
+	return lines & RD_OUT_SELECT & own << sim_address(drive);
 }
 
 static bool motor_is_wanted(const struct sim_drive *drive)
@@ -142,10 +144,10 @@ static u32 requested_side(const struct sim_drive *drive)
 		[SIM_SIDE_BY_LINE] = RD_OUT_SHUGART_SIDE,
 		[SIM_SIDE_BY_DIRECTION] = RD_OUT_SHUGART_INWARD,
 	};
-	u32 jumper = drive->knobs.side_jumper;
+	u32 jumper = drive->knobs.side_jumper, next_select = 2 << sim_address(drive);
 
 	return drive->heads > 1 &&
-	       (drive->lines & (jumper == SIM_SIDE_BY_SELECT ? 2 << drive->unit : lines[jumper]));
+	       (drive->lines & (jumper == SIM_SIDE_BY_SELECT ? next_select : lines[jumper]));
 }
 
 /* The drive must sense two index holes after the door has closed, or three on a two-sided disk. */
@@ -228,7 +230,7 @@ static u32 shugart_read_lines(struct sim_drive *drive, u64 now)
 	if (drive->model->is_sa800 && ready && now >= drive->settled_at &&
 	    !drive->knobs.stuck_busy && (now >= drive->up_at || drive->knobs.mlc_0))
 		lines |= RD_IN_SHUGART_TRUE_READY;
-	if (!drive->cylinder && now >= floppy->moved_at)
+	if (!drive->cylinder && now >= floppy->moved_at && !drive->knobs.no_track_0)
 		lines |= RD_IN_SHUGART_TRACK_0;
 	if (now < floppy->disk_at || shugart_is_protected(drive))
 		lines |= RD_IN_SHUGART_PROTECTED;
@@ -278,6 +280,7 @@ const struct sim_pins sim_shugart_pins = {
 	.power_on = shugart_power_on,
 	.lines_changed = shugart_lines_changed,
 	.read_lines = shugart_read_lines,
+	.head_address = shugart_selected_head,
 	.selected_head = shugart_selected_head,
 	.check_transfer = shugart_check_transfer,
 	.is_protected = shugart_is_protected,

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The simulator: a card, its cable and up to four drives. It shares only the
+ * The simulator: a card, its cable and up to 16 drives. It shares only the
  * register map with the driver, and takes its own figures from the manuals.
  * Times are nanoseconds since power-on.
  */
@@ -43,6 +43,7 @@ struct sim_drive;
  * @power_on: set the state that the drive has at power-on
  * @lines_changed: act on the lines in @changed; drive->lines has their new state
  * @read_lines: return the drive's outputs; called only while it is selected
+ * @head_address: return the head that the host asks for
  * @selected_head: return the selected head, which the drive may lack
  * @check_transfer: return the rule that reading or writing now would break, or NULL
  * @is_protected: whether writing with the selected head is inhibited
@@ -64,6 +65,7 @@ struct sim_pins {
 	void (*power_on)(struct sim_drive *drive, u64 now);
 	void (*lines_changed)(struct sim_drive *drive, u64 now, u32 changed);
 	u32 (*read_lines)(struct sim_drive *drive, u64 now);
+	u32 (*head_address)(const struct sim_drive *drive);
 	u32 (*selected_head)(const struct sim_drive *drive);
 	const char *(*check_transfer)(const struct sim_drive *drive, u64 now);
 	bool (*is_protected)(const struct sim_drive *drive);
@@ -149,6 +151,7 @@ enum sim_ready_line {
 /* A DISKOS drive's data separator, which counts in bit clocks. */
 struct sim_separator {
 	bool garbled;
+	bool last_bit;		/* on the cable */
 	u64 locked_at;
 	u32 next_splice;
 };
@@ -186,7 +189,7 @@ struct sim_st506 {
 	u32 pulses;		/* so far in this seek */
 	u64 accepted_at;
 	bool inward;
-	bool wrapped;		/* the drive ignores the rest of this seek */
+	bool recalibrates;	/* the drive ignores the rest of this seek */
 	bool fault;
 };
 
@@ -232,6 +235,8 @@ struct sim_drive {
 	u64 up_at;		/* when the disk is at speed, or SIM_NEVER */
 	u64 spun_ns;		/* time at speed before the last stop */
 	u64 settled_at;
+	u64 recalibrated_at;	/* when the last recalibration ends */
+	u64 captured_at;	/* when the last capture began */
 	u32 cylinder;
 	bool noisy;
 	bool door_locked;
@@ -254,6 +259,7 @@ struct sim_drive {
 
 	unsigned long seeks;
 	unsigned long violations;
+	unsigned long lock_losses;
 	const char *last_violation;
 };
 
@@ -381,6 +387,9 @@ int sim_drive_install(struct sim_drive *drive, const char *card_name, unsigned i
 void sim_drive_uninstall(struct sim_drive *drive);
 void sim_drive_update(struct sim_drive *drive, u64 now, u32 lines);
 void sim_drive_set_lines(struct sim_drive *drive, u64 now, u32 lines);
+u32 sim_address(const struct sim_drive *drive);
+u32 sim_head_lines(const struct sim_drive *drive);
+bool sim_head_is_absent(const struct sim_drive *drive);
 bool sim_selected_by_line(const struct sim_drive *drive, u32 lines);
 bool sim_violation(struct sim_drive *drive, const char *rule);
 const char *sim_fit_hard_disk(struct sim_drive *drive);
@@ -390,6 +399,7 @@ u32 sim_sector_switches(const struct sim_drive *drive);
 u64 sim_spin_up_ns(const struct sim_drive *drive);
 void sim_spin_down(struct sim_drive *drive, u64 now);
 u64 sim_seek_ns(const struct sim_drive *drive, u32 distance);
+void sim_recalibrate(struct sim_drive *drive, u64 from, u64 usual_ns);
 int sim_servo_seek(struct sim_drive *drive, int distance);
 u64 sim_revolutions(const struct sim_drive *drive, u64 now);
 
@@ -408,6 +418,18 @@ static inline bool sim_is_spinning(const struct sim_drive *drive, u64 now)
 	return drive->powered && now >= drive->up_at;
 }
 
+static inline bool sim_ready_is_low(const struct sim_drive *drive, u64 now)
+{
+	return drive->knobs.ready_lost ||
+	       (drive->knobs.ready_drops && now < drive->recalibrated_at);
+}
+
+/* Whether the edges of INDEX, or else those of SECTOR, reach the card. */
+static inline bool sim_gives_mark(const struct sim_drive *drive, bool index)
+{
+	return !(index ? drive->knobs.no_index : drive->knobs.no_marks);
+}
+
 /* Uses up one of a knob's faults. Returns false if it has none left. */
 static inline bool sim_take_fault(u32 *knob)
 {
@@ -424,9 +446,11 @@ int sim_floppy_swap(struct sim_drive *drive, u64 now, struct file *file);
 void sim_floppy_finish_swap(struct sim_drive *drive);
 
 /* separator.c */
+u32 sim_first_mark(const struct sim_drive *drive);
 u64 sim_next_mark(const struct sim_drive *drive, u64 clock, bool *index);
 void sim_raise_read_gate(struct sim_drive *drive, u64 clock);
 u32 sim_read_bits(struct sim_drive *drive, u64 clock, unsigned int count);
+u32 sim_sample_bits(struct sim_drive *drive, u8 sampling, u64 clock, unsigned int count);
 
 /* write_gate.c */
 /* What the host sends under one WRITE GATE. */

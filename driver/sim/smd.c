@@ -21,7 +21,7 @@
 static bool smd_is_selected(const struct sim_drive *drive, u32 lines)
 {
 	return (lines & RD_OUT_SMD_CABLE_IN) && (lines & RD_OUT_SMD_UNIT_TAG) &&
-	       FIELD_GET(RD_OUT_SMD_UNIT, lines) == drive->unit;
+	       FIELD_GET(RD_OUT_SMD_UNIT, lines) == sim_address(drive);
 }
 
 static void smd_power_on(struct sim_drive *drive, u64 now)
@@ -32,7 +32,7 @@ static void smd_power_on(struct sim_drive *drive, u64 now)
 
 static bool is_ready(const struct sim_drive *drive, u64 now)
 {
-	return now >= drive->up_at && !drive->smd.fault && !drive->knobs.ready_lost;
+	return now >= drive->up_at && !drive->smd.fault && !sim_ready_is_low(drive, now);
 }
 
 static bool seek_ended(const struct sim_drive *drive, u64 now)
@@ -47,8 +47,8 @@ static bool on_cylinder(const struct sim_drive *drive, u64 now)
 
 static void return_to_zero(struct sim_drive *drive, u64 from)
 {
-	drive->settled_at = from + RESTORE_NS + sim_seek_ns(drive, drive->cylinder);
-	drive->cylinder = 0;
+	sim_recalibrate(drive, from, RESTORE_NS + sim_seek_ns(drive, drive->cylinder));
+	drive->settled_at = drive->recalibrated_at;
 	drive->smd.address = 0;
 }
 
@@ -169,6 +169,11 @@ static u32 smd_read_lines(struct sim_drive *drive, u64 now)
 	return lines;
 }
 
+static u32 smd_head_address(const struct sim_drive *drive)
+{
+	return drive->smd.head;
+}
+
 static u32 smd_selected_head(const struct sim_drive *drive)
 {
 	return drive->smd.head < drive->heads ? drive->smd.head : 0;
@@ -201,6 +206,7 @@ const struct sim_pins sim_smd_pins = {
 	.power_on = smd_power_on,
 	.lines_changed = smd_lines_changed,
 	.read_lines = smd_read_lines,
+	.head_address = smd_head_address,
 	.selected_head = smd_selected_head,
 	.check_transfer = smd_check_transfer,
 	.is_protected = smd_is_protected,

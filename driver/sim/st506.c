@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* An ST-412 type drive's pins, after section 2 of the Micropolis 1320 manual. */
-#include <linux/bitfield.h>
 #include <linux/log2.h>
 
 #include "sim.h"
@@ -11,6 +10,7 @@
 #define MIN_PERIOD_NS		2000
 #define BAND_FROM_NS		200000
 #define BAND_TO_NS		1000000
+#define TRAIN_GAP_NS		(5 * NSEC_PER_MSEC)
 #define HEAD_SWITCH_NS		8000
 #define FAULT_CLEAR_NS		50000
 
@@ -23,7 +23,7 @@ static void st506_power_on(struct sim_drive *drive, u64 now)
 
 static bool is_ready(const struct sim_drive *drive, u64 now)
 {
-	return now >= drive->up_at && !drive->knobs.ready_lost;
+	return now >= drive->up_at && !sim_ready_is_low(drive, now);
 }
 
 static bool is_settled(const struct sim_drive *drive, u64 now)
@@ -37,7 +37,8 @@ static const char *check_step(const struct sim_drive *drive, u64 now, bool inwar
 	const struct sim_st506 *st506 = &drive->st506;
 	u64 period = now - st506->pulse_at;
 
-	if (!is_ready(drive, now))
+	/* The rest of a train of steps cannot wait for a recalibration that it has started. */
+	if (!is_ready(drive, now) && !(st506->recalibrates && period <= TRAIN_GAP_NS))
 		return "STEP while not READY";
 	if (now - st506->direction_at < DIRECTION_SETUP_NS)
 		return "DIRECTION IN changed too close to STEP";
@@ -53,15 +54,17 @@ static const char *check_step(const struct sim_drive *drive, u64 now, bool inwar
 static void move(struct sim_drive *drive, bool inward)
 {
 	if (inward && drive->cylinder == drive->cylinders - 1 && drive->knobs.wraps_at_end)
-		drive->st506.wrapped = true;
+		drive->st506.recalibrates = true;
+	if (!inward && !drive->cylinder && drive->model->finds_zero)
+		drive->st506.recalibrates = true;
 
-	if (drive->st506.wrapped)
+	if (drive->st506.recalibrates)
 		drive->cylinder = 0;
 	else if (inward)
 		drive->cylinder = min(drive->cylinder + 1, drive->cylinders - 1);
 	else if (drive->cylinder)
 		drive->cylinder--;
-	else if (!drive->model->finds_zero)
+	else
 		sim_violation(drive, "stepped outward against the stop");
 }
 
@@ -80,7 +83,7 @@ static void step_pulse(struct sim_drive *drive, u64 now)
 		return;
 	st506->accepted_at = now;
 	if (now >= drive->settled_at) {
-		st506->wrapped = false;
+		st506->recalibrates = false;
 		drive->seeks++;
 		st506->seek_began = now;
 		st506->origin = drive->cylinder;
@@ -93,6 +96,10 @@ static void step_pulse(struct sim_drive *drive, u64 now)
 	distance = abs((int)drive->cylinder - (int)st506->origin);
 	drive->settled_at = max(st506->seek_began + sim_seek_ns(drive, distance),
 				now + sim_seek_ns(drive, 1));
+	if (st506->recalibrates) {
+		sim_recalibrate(drive, now, drive->settled_at - now);
+		drive->settled_at = drive->recalibrated_at;
+	}
 }
 
 static void st506_lines_changed(struct sim_drive *drive, u64 now, u32 changed)
@@ -123,7 +130,7 @@ static u32 st506_read_lines(struct sim_drive *drive, u64 now)
 		lines |= RD_IN_READY;
 	if (is_settled(drive, now))
 		lines |= RD_IN_ST506_SEEK_DONE;
-	if (is_settled(drive, now) && !drive->cylinder &&
+	if (is_settled(drive, now) && !drive->cylinder && !drive->knobs.no_track_0 &&
 	    now - drive->settled_at >= drive->knobs.track_0_delay_us * NSEC_PER_USEC)
 		lines |= RD_IN_ST506_TRACK_0;
 	if (drive->st506.fault)
@@ -134,7 +141,7 @@ static u32 st506_read_lines(struct sim_drive *drive, u64 now)
 /* A drive has no receiver for a line that it does not need. */
 static u32 st506_selected_head(const struct sim_drive *drive)
 {
-	return FIELD_GET(RD_OUT_HEAD, drive->lines) & (roundup_pow_of_two(drive->heads) - 1);
+	return sim_head_lines(drive) & (roundup_pow_of_two(drive->heads) - 1);
 }
 
 static const char *st506_check_transfer(const struct sim_drive *drive, u64 now)
@@ -166,6 +173,7 @@ const struct sim_pins sim_st506_pins = {
 	.power_on = st506_power_on,
 	.lines_changed = st506_lines_changed,
 	.read_lines = st506_read_lines,
+	.head_address = sim_head_lines,
 	.selected_head = st506_selected_head,
 	.check_transfer = st506_check_transfer,
 	.is_protected = st506_is_protected,

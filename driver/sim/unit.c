@@ -210,6 +210,7 @@ SIM_SHOW(spinning, "%d", sim_is_spinning(drive, card->sim.now))
 SIM_SHOW(seeks, "%lu", drive->seeks)
 SIM_SHOW(revolutions, "%llu", drive->revolution_ns ? sim_revolutions(drive, card->sim.now) : 0)
 SIM_SHOW(violations, "%lu", drive->violations)
+SIM_SHOW(lock_losses, "%lu", drive->lock_losses)
 SIM_SHOW(last_violation, "%s", drive->last_violation ?: "")
 SIM_SHOW(flaw_count, "%u", le32_to_cpu(drive->header.flaw_count))
 
@@ -231,6 +232,7 @@ static struct configfs_attribute *unit_attrs[] = {
 	SIM_ATTR_RO(seeks),
 	SIM_ATTR_RO(revolutions),
 	SIM_ATTR_RO(violations),
+	SIM_ATTR_RO(lock_losses),
 	SIM_ATTR_RO(last_violation),
 	SIM_ATTR_RO(flaw_count),
 	NULL

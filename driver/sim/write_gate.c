@@ -155,10 +155,11 @@ static int write_surface(struct sim_drive *drive, const struct sim_signal *signa
 static const char *check_write(const struct sim_drive *drive, const struct sim_signal *signal)
 {
 	u32 angle = sim_phase(signal->start, drive->revolution_ns);
+	u32 kept = drive->model->pins->index_is_sector ? SKIP_RECORD_BITS : sim_first_mark(drive);
 
 	if (drive->model->pins->is_protected(drive))
 		return "WRITE GATE while write protected or faulted";
-	if (sim_is_nrz(drive) && (angle / drive->bit_ns < SKIP_RECORD_BITS ||
+	if (sim_is_nrz(drive) && (angle / drive->bit_ns < kept ||
 				  angle / drive->bit_ns + signal->count > sim_track_bits(drive)))
 		return "WRITE GATE over the skip-defect record";
 	return drive->model->pins->check_transfer(drive, signal->start);

@@ -87,12 +87,13 @@ static u64 read_first_field(struct run *run, struct matcher *matcher, u64 clock)
 	const struct sim_card *card = run->card;
 	u64 valid = clock + sim_register16(card, RD_REG_GATE_LOCK);
 	u64 end = clock + sim_register16(card, RD_REG_GATE_SECTOR + RD_GATE_HUNT(0));
+	u8 sampling = card->registers[RD_REG_SAMPLING];
 	bool found = false;
 
 	memset(matcher->seen, 0, sizeof(matcher->seen));
 	sim_raise_read_gate(run->drive, clock);
 	for (; clock < end; clock++) {
-		bool bit = sim_read_bits(run->drive, clock, 1) && clock >= valid;
+		bool bit = sim_sample_bits(run->drive, sampling, clock, 1) && clock >= valid;
 
 		if (bit && !found)
 			end = clock + sim_register16(card, RD_REG_GATE_SECTOR + RD_GATE_LENGTH(0));
@@ -112,11 +113,13 @@ static u64 next_sector(const struct run *run, u64 clock, u32 *number)
 {
 	u32 delay = sim_register16(run->card, RD_REG_MARK_DELAY);
 	bool index, counts = run->card->registers[RD_REG_CABLE] == RD_CABLE_SMD;
+	u32 first = counts ? 0 : sim_first_mark(run->drive);
 	u64 mark = sim_next_mark(run->drive, clock - delay, &index);
 
 	if (index && !counts)
 		mark = sim_next_mark(run->drive, mark + 1, &index);
-	*number = sim_phase(mark, sim_track_bits(run->drive)) / (run->drive->sector_pitch * 8);
+	*number = (sim_phase(mark, sim_track_bits(run->drive)) - first) /
+		  (run->drive->sector_pitch * 8);
 	return mark + delay;
 }
 
@@ -173,12 +176,27 @@ static u64 find_hole(const struct run *run, u32 wanted)
 	return SIM_NEVER;
 }
 
+/* Whether the lines that a trigger depends on reach the card. Marks count from the index. */
+static bool is_wired_for(const struct sim_drive *drive, u8 trigger)
+{
+	const struct sim_knobs *knobs = &drive->knobs;
+
+	if (sim_is_nrz(drive) && knobs->no_clock)
+		return false;
+	if (trigger == RD_RECORD_ON_PATTERN)
+		return !knobs->no_data && !(sim_is_nrz(drive) && knobs->no_marks);
+	return !knobs->no_index && (trigger == RD_RECORD_ON_INDEX || !knobs->no_marks);
+}
+
 static u64 find_trigger(struct run *run, const struct rd_write_record *record, const u8 *pattern)
 {
+	u8 trigger = record->trigger & ~RD_RECORD_ENDS_AT_INDEX;
 	bool nrz = sim_is_nrz(run->drive);
 	struct matcher matcher;
 
-	switch (record->trigger & ~RD_RECORD_ENDS_AT_INDEX) {
+	if (!is_wired_for(run->drive, trigger))
+		return SIM_NEVER;
+	switch (trigger) {
 	case RD_RECORD_ON_INDEX:
 		return next_index(run, run->now);
 	case RD_RECORD_ON_MARK:

@@ -21,9 +21,11 @@ struct cable {
 	bool next_is_index;
 	u64 next_hole;
 	bool reading;
+	bool bit;		/* that READ DATA settles to */
 
 	bool writing;
 	bool was_pulse;
+	u64 pulse_at;
 	struct sim_signal signal;
 	u8 cells[BENCH_MAX_CELLS / 8 + 8];
 };

@@ -7,6 +7,8 @@
 #define SLOW_LINES	GENMASK(23, 0)
 #define FIRST_ENABLE	24
 #define PULSE_NS	50
+/* The Micropolis's figure is lost. This is the usual one of ST-506 drives. */
+#define MIN_WRITE_PULSE_NS	50
 #define MARK_NS		2000
 #define SPIN_UP_MS	1
 
@@ -112,25 +114,37 @@ static void append(struct cable *cable, bool cell)
 	cable->signal.count++;
 }
 
-/* Bits change, and are taken, as the clock falls. With the gate low there is noise. */
+/* The line is undecided for one step after it changes. With the gate low there is noise. */
+static void give_bit(struct cable *cable, u64 bit, struct pins *pins)
+{
+	struct sim_drive *drive = &cable->drive;
+	u32 random = prandom_u32_state(&drive->random);
+
+	cable->bit = cable->reading ? sim_read_bits(drive, bit, 1) : random & 1;
+	if (random & 2)
+		pins->read_data = cable->bit;
+}
+
+/* Written bits are taken as the clock falls. Read bits change at the edge that is not theirs. */
 static void give_nrz(struct cable *cable, u64 now, struct pins *pins)
 {
 	struct sim_drive *drive = &cable->drive;
 	u64 bit = now / drive->bit_ns;
 	bool high = now - bit * drive->bit_ns < drive->bit_ns / 2;
 
+	pins->read_data = cable->bit;
 	if (high && !pins->bit_clock) {
 		if (pins->read_gate && !cable->reading)
 			sim_raise_read_gate(drive, bit);
 		cable->reading = pins->read_gate;
 	} else if (!high && pins->bit_clock) {
-		pins->read_data = cable->reading ? sim_read_bits(drive, bit, 1) :
-						   prandom_u32_state(&drive->random) & 1;
 		if (cable->writing && !cable->signal.count)
 			cable->signal.start = bit * drive->bit_ns;
 		if (cable->writing)
 			append(cable, pins->write_data);
 	}
+	if (high != pins->bit_clock && high == drive->knobs.clock_edge)
+		give_bit(cable, bit, pins);
 	pins->bit_clock = high;
 	give_marks(cable, now, pins);
 }
@@ -167,6 +181,15 @@ static void record(struct cable *cable)
 	cable->next_event = 0;
 }
 
+static void take_flux(struct cable *cable, u64 now, bool pulse)
+{
+	append(cable, pulse && !cable->was_pulse);
+	if (pulse && !cable->was_pulse)
+		cable->pulse_at = now;
+	if (!pulse && cable->was_pulse && now - cable->pulse_at < MIN_WRITE_PULSE_NS)
+		sim_violation(&cable->drive, "WRITE DATA pulse under 50 ns");
+}
+
 void cable_take(struct cable *cable, u64 now, const struct pins *pins)
 {
 	struct sim_drive *drive = &cable->drive;
@@ -181,7 +204,7 @@ void cable_take(struct cable *cable, u64 now, const struct pins *pins)
 	if (gate && (pins->read_gate || lines != cable->lines))
 		sim_violation(drive, "a line changed under WRITE GATE");
 	if (gate && !sim_is_nrz(drive))
-		append(cable, pins->write_data && !cable->was_pulse);
+		take_flux(cable, now, pins->write_data);
 	if (!gate && cable->writing)
 		record(cable);
 	cable->writing = gate;

@@ -30,6 +30,9 @@ static size_t obey(char *text)
 		board.stuck_high = second;
 	} else if (sscanf(text, "index_bounce_us %u", &first) == 1) {
 		board.cable.drive.knobs.index_bounce_us = first;
+	} else if (sscanf(text, "sampling %u %u", &first, &second) == 2) {
+		board.cable.drive.knobs.clock_edge = first;
+		board.cable.drive.knobs.inverted_data = second;
 	} else if (sscanf(text, "jumper %u", &first) == 1) {
 		board.pins.jumper_n = !first;
 	} else if (sscanf(text, "loopback %u", &first) == 1) {

@@ -153,11 +153,57 @@ static void smd_ids_trigger_writes(void)
 	ids_trigger_writes(RD_CABLE_SMD);
 }
 
+/* Returns the bytes of the first ID that come back wrong with this value of SAMPLING. */
+static u32 wrong_bytes_with(u8 sampling)
+{
+	const struct captured *captured;
+	u32 i, at, wrong = 0;
+
+	put(RD_REG_SAMPLING, 1, sampling);
+	wait_for_angle(-100 * US);
+	captured = run_capture(300);
+	at = captured->marks[1] & RD_MARK_POSITION;
+	while (at < (captured->fill - ID_BYTES - 1) * 8 && !(byte_at(captured, at) & 0x80))
+		at++;
+	for (i = 0; i < ID_BYTES; i++)
+		wrong += byte_at(captured, at + 8 * i) != track[0][ID_AT + i];
+	return wrong;
+}
+
+static void only_the_drives_sampling_reads(void)
+{
+	struct sim_knobs *knobs = &card->drive->knobs;
+	u8 drives, cards;
+
+	set_up(RD_CABLE_PRIAM);
+	memset(track[0] + ID_AT + 1, 0x5a, ID_BYTES - 1);
+	load_record(RD_RECORD_ON_MARK, 0, 0, NULL, track[0], PITCH - 1);
+	wait_for_angle(-100 * US);
+	EXPECT(run_writes(1), 0);
+	load_gate_list(false);
+	for (drives = 0; drives < 4; drives++) {
+		knobs->clock_edge = !!(drives & RD_CARD_FALLING_EDGE);
+		knobs->inverted_data = !!(drives & RD_CARD_INVERTED);
+		for (cards = 0; cards < 4; cards++)
+			EXPECT(!wrong_bytes_with(cards), cards == drives);
+	}
+}
+
+static void ids_match_with_the_other_sampling(void)
+{
+	card->drive->knobs.clock_edge = 1;
+	card->drive->knobs.inverted_data = 1;
+	put(RD_REG_SAMPLING, 1, RD_CARD_FALLING_EDGE | RD_CARD_INVERTED);
+	ids_trigger_writes(RD_CABLE_PRIAM);
+}
+
 const struct test nrz_tests[] = {
 	TEST(priam_marks_trigger_writes, RD_CABLE_PRIAM),
 	TEST(smd_marks_trigger_writes, RD_CABLE_SMD),
 	TEST(spikes_are_no_marks, RD_CABLE_PRIAM, .needs_pins = true),
 	TEST(priam_ids_trigger_writes, RD_CABLE_PRIAM),
 	TEST(smd_ids_trigger_writes, RD_CABLE_SMD),
+	TEST(only_the_drives_sampling_reads, RD_CABLE_PRIAM),
+	TEST(ids_match_with_the_other_sampling, RD_CABLE_PRIAM),
 	{}
 };

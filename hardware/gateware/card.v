@@ -67,7 +67,7 @@ module card (
 
 	wire stop, start_steps, start_capture, start_load, start_writes;
 	wire put_data, take_data, take_mark;
-	wire stepping, capturing, overrun, writing;
+	wire stepping, capturing, overrun, writing, falling_edge, inverted;
 	wire [2:0] cable, fast_levels;
 	wire [26:0] out;
 	wire [23:0] in;
@@ -85,7 +85,7 @@ module card (
 	registers registers(.clk, .select, .write, .read, .written, .to_read, .host_booting,
 		.cable, .stop, .start_steps, .start_capture, .start_load, .start_writes, .out,
 		.step_count, .step_width_us, .step_period_us, .duration_us, .gate_words,
-		.write_count, .cell_cycles, .precomp_ticks, .recovery,
+		.write_count, .cell_cycles, .precomp_ticks, .recovery, .falling_edge, .inverted,
 		.in({fast_levels & {3{loopback}}, in}),
 		.status({jumper[1], abandoned, writing, overrun, capturing, stepping}),
 		.mark_count, .fill, .data_byte(head), .mark_byte, .put_data, .take_data,
@@ -126,8 +126,9 @@ module card (
 	reg start_reading = 0, stop_reading = 0;
 	reg [7:0] put_byte = 0;
 
-	receiver receiver(.clk, .read_data, .bit_clock, .index, .sector, .transition, .late,
-		.bit_tick, .bit_value, .index_edge, .sector_edge, .levels(fast_levels));
+	receiver receiver(.clk, .read_data, .bit_clock, .index, .sector, .falling_edge, .inverted,
+		.transition, .late, .bit_tick, .bit_value, .index_edge, .sector_edge,
+		.levels(fast_levels));
 	sector_marks sector_marks(.clk, .bit_tick(nrz ? bit_tick : cell_tick),
 		.index(index_edge), .sector(sector_edge), .index_is_sector,
 		.delay(gate_words[255:240]),

@@ -6,6 +6,9 @@ module receiver (
 	input bit_clock,
 	input index,
 	input sector,
+	// These two change only while no bits are wanted.
+	input falling_edge,
+	input inverted,
 
 	output reg transition = 0,
 	// It came in the second tick of its cycle.
@@ -32,18 +35,21 @@ module receiver (
 	end
 
 	// A bit is taken on the drive's clock, and stands still while the toggle crosses.
-	reg toggle = 0, held = 0;
+	reg toggle = 0, held = 0, bit_at_fall = 0;
 	reg [2:0] toggles = 0;
+
+	always @(negedge bit_clock)
+		bit_at_fall <= read_data;
 
 	always @(posedge bit_clock) begin
 		toggle <= !toggle;
-		held <= read_data;
+		held <= falling_edge ? bit_at_fall : read_data;
 	end
 
 	always @(posedge clk) begin
 		toggles <= {toggles[1:0], toggle};
 		bit_tick <= ^toggles[2:1];
-		bit_value <= held;
+		bit_value <= held ^ inverted;
 	end
 
 	// A spike that counted as a mark would send a write to the wrong sector.

@@ -26,6 +26,8 @@ module registers (
 	output reg [7:0] cell_cycles = 0,
 	output reg [6:0] precomp_ticks = 0,
 	output reg [15:0] recovery = 0,
+	output reg falling_edge = 0,
+	output reg inverted = 0,
 
 	input [26:0] in,
 	input [5:0] status,
@@ -131,6 +133,8 @@ module registers (
 			cell_cycles[7] <= value[0];
 		if (at(7'h54))
 			precomp_ticks <= value[6:0];
+		if (at(7'h58))
+			{inverted, falling_edge} <= value[1:0];
 	end
 
 	wire [31:0] check;

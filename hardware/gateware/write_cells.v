@@ -67,7 +67,8 @@ module write_cells (
 		if (pending && delay_left[7]) begin
 			pulse <= 1;
 			is_late <= delay_ticks[0];
-			width_left <= {1'b0, period[7:1]};
+			// A pulse is just over half a cell, since ST-506 drives need 50 ns.
+			width_left <= {1'b0, cell_cycles[7:1]};
 		end else begin
 			pulse <= pulse && width_left != 0;
 			width_left <= width_left - 1'b1;

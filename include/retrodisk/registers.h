@@ -10,7 +10,8 @@
 
 #define RD_CARD_MAGIC		0x4b534452	/* "RDSK" */
 #define RD_CARD_VERSION		1
-#define RD_CARD_UNITS		4
+/* SMD has this many addresses. The other cables have four select lines. */
+#define RD_CARD_UNITS		16
 #define RD_CARD_BUFFER_BYTES	SZ_128K
 /* The card's fill level lags, so it stops a little early. */
 #define RD_CARD_CAPACITY	(RD_CARD_BUFFER_BYTES - 16)
@@ -48,6 +49,7 @@ enum rd_register {
 	RD_REG_PRECOMP_TICKS	= 0x54,	/* 1 */
 	RD_REG_ARM		= 0x55,	/* 1 */
 	RD_REG_RECOVERY		= 0x56,	/* 2 */
+	RD_REG_SAMPLING		= 0x58,	/* 1 */
 	RD_REG_DATA_PORT	= 0x70,
 	RD_REG_MARK_PORT	= 0x71,
 };
@@ -90,6 +92,9 @@ struct rd_write_record {
 #define RD_STATUS_WRITING	BIT(3)
 #define RD_STATUS_ABANDONED	BIT(4)
 #define RD_STATUS_JUMPER	BIT(5)
+
+#define RD_CARD_FALLING_EDGE	BIT(0)
+#define RD_CARD_INVERTED	BIT(1)
 
 #define RD_MARK_INDEX		BIT(31)
 #define RD_MARK_POSITION	GENMASK(30, 0)
