@@ -14,7 +14,7 @@ drive-files := models cable seek transfer hard_disk rotation priam smd st506 flo
 	floppy drive
 volume-files := cache mapping capture read evidence write_track write_sectors defects write_blocks \
 	detect format_run format_plan inspect fixed_probe fixed_detect fixed removable_change \
-	removable_update removable_detect removable volume
+	removable_update removable_detect removable rescan volume
 block-files := state removable request ioctl sysfs power disk
 sim-files := medium surface drive diskette separator write_gate priam smd st506 shugart models buffer \
 	sample_flux sample_nrz capture write_list card

@@ -165,11 +165,18 @@ static ssize_t drive_##name##_show(struct config_item *item, char *page)	\
 	return length;								\
 }
 
+static const char *format_name(const struct rd_volume_options *options)
+{
+	if (options->format)
+		return options->format->name;
+	return options->no_format ? RETRODISK_NO_FORMAT : "auto";
+}
+
 DRIVE_SHOW(live, "%d", !!slot->disk)
 DRIVE_SHOW(device, "%s", slot->disk ? rd_disk_name(slot->disk) : "")
 DRIVE_SHOW(message, "%s", slot->message)
 DRIVE_SHOW(model, "%s", slot->model ? slot->model->name : "")
-DRIVE_SHOW(format, "%s", slot->options.format ? slot->options.format->name : "auto")
+DRIVE_SHOW(format, "%s", format_name(&slot->options))
 
 /* Sets one of @slot's settings, which a live drive refuses. */
 static ssize_t change(struct drive_item *slot, void *setting, const void *value, size_t size,
@@ -217,14 +224,14 @@ static ssize_t drive_model_store(struct config_item *item, const char *page, siz
 static ssize_t drive_format_store(struct config_item *item, const char *page, size_t count)
 {
 	struct drive_item *slot = to_drive_item(item);
-	const struct rd_format *format;
+	struct rd_volume_choice choice = { .no_format = sysfs_streq(page, RETRODISK_NO_FORMAT) };
 	char name[NAME_BYTES];
 
 	strscpy(name, page, sizeof(name));
-	format = rd_format_find(strim(name));
-	if (!format && !sysfs_streq(page, "auto"))
+	choice.format = rd_format_find(strim(name));
+	if (!choice.format && !choice.no_format && !sysfs_streq(page, "auto"))
 		return -EINVAL;
-	return change(slot, &slot->options.format, &format, sizeof(format), count);
+	return change(slot, &slot->options.choice, &choice, sizeof(choice), count);
 }
 
 static int take_format(struct drive_item *slot, const struct rd_format *format)
@@ -240,6 +247,7 @@ static int take_format(struct drive_item *slot, const struct rd_format *format)
 	}
 	slot->own_format = *format;
 	slot->options.format = &slot->own_format;
+	slot->options.no_format = false;
 	return 0;
 }
 

@@ -11,12 +11,15 @@
 
 #define FORMAT_FLAGS	(RETRODISK_FORMAT_PLAIN | RETRODISK_FORMAT_CERTIFY | \
 			 RETRODISK_FORMAT_DRY_RUN)
+#define RAW_FLAGS	(RETRODISK_RAW_NEXT_HEAD | RETRODISK_RAW_NEXT_CYLINDER)
 
 /* One ioctl has an argument, and may have a buffer for what that argument points to. */
 struct call {
 	union {
 		struct retrodisk_track track;
 		struct retrodisk_capture capture;
+		struct retrodisk_raw raw;
+		struct retrodisk_rescan rescan;
 		struct retrodisk_format format_request;
 		struct retrodisk_progress progress;
 		struct retrodisk_seek seek;
@@ -39,6 +42,7 @@ static bool is_known(unsigned int command)
 		RETRODISK_READ_TRACK, RETRODISK_FORMAT_BEGIN, RETRODISK_FORMAT_NEXT,
 		RETRODISK_TIME_SEEK, RETRODISK_TIME_REVOLUTION, RETRODISK_GET_LAYOUT,
 		RETRODISK_CAPTURE, RETRODISK_GET_FORMAT, RETRODISK_OFFER_FORMAT,
+		RETRODISK_READ_RAW, RETRODISK_RESCAN,
 	};
 	unsigned int index = _IOC_NR(command) - 1;
 
@@ -50,10 +54,16 @@ static bool is_format_command(unsigned int command)
 	return command == RETRODISK_FORMAT_BEGIN || command == RETRODISK_FORMAT_NEXT;
 }
 
+static bool changes_blocks(unsigned int command)
+{
+	return is_format_command(command) || command == RETRODISK_RESCAN;
+}
+
 static int check_permission(struct block_device *bdev, blk_mode_t mode, unsigned int command)
 {
 	bool formats = is_format_command(command);
-	bool raw = formats || command == RETRODISK_CAPTURE || command == RETRODISK_OFFER_FORMAT;
+	bool raw = changes_blocks(command) || command == RETRODISK_CAPTURE ||
+		   command == RETRODISK_READ_RAW || command == RETRODISK_OFFER_FORMAT;
 
 	/* Access to one partition is no licence for the others. */
 	if (bdev_is_partition(bdev))
@@ -69,6 +79,14 @@ static int check_permission(struct block_device *bdev, blk_mode_t mode, unsigned
 	return formats && !(mode & BLK_OPEN_WRITE) ? -EBADF : 0;
 }
 
+/* Before the blocks change, nobody else may have them, and what was written must be out. */
+static int release_blocks(struct rd_disk *disk)
+{
+	if (disk_openers(disk->gendisk) > 1)
+		return -EBUSY;
+	return sync_blockdev(disk->gendisk->part0);
+}
+
 static int prepare_format(struct rd_disk *disk, struct call *call)
 {
 	const struct retrodisk_format *request = &call->argument.format_request;
@@ -78,9 +96,7 @@ static int prepare_format(struct rd_disk *disk, struct call *call)
 	if ((request->flags & ~FORMAT_FLAGS) || !is_terminated(request->format) ||
 	    request->spares > RETRODISK_MAX_SPARES || request->defect_count > RETRODISK_MAX_DEFECTS)
 		return -EINVAL;
-	if (disk_openers(disk->gendisk) > 1)
-		return -EBUSY;
-	err = sync_blockdev(disk->gendisk->part0);
+	err = release_blocks(disk);
 	if (err)
 		return err;
 	defects = memdup_user(u64_to_user_ptr(request->defects),
@@ -99,6 +115,8 @@ static int copy_in(struct rd_disk *disk, unsigned int command, struct call *call
 
 	if (command == RETRODISK_CAPTURE)
 		bytes = offsetof(struct retrodisk_capture, position);
+	if (command == RETRODISK_READ_RAW)
+		bytes = offsetof(struct retrodisk_raw, capture.position);
 	if (copy_from_user(&call->argument, user, bytes))
 		return -EFAULT;
 
@@ -114,6 +132,13 @@ static int copy_in(struct rd_disk *disk, unsigned int command, struct call *call
 			return -EINVAL;
 		bytes = RETRODISK_CAPTURE_BYTES;
 		break;
+	case RETRODISK_READ_RAW:
+		if ((call->argument.raw.flags & ~RAW_FLAGS) || call->argument.raw.capture.flags)
+			return -EINVAL;
+		bytes = RETRODISK_CAPTURE_BYTES;
+		break;
+	case RETRODISK_RESCAN:
+		return is_terminated(call->argument.rescan.format) ? release_blocks(disk) : -EINVAL;
 	case RETRODISK_FORMAT_BEGIN:
 		return prepare_format(disk, call);
 	default:
@@ -133,6 +158,10 @@ static int call_volume(struct rd_volume *volume, unsigned int command, struct ca
 		return rd_volume_inspect(volume, &call->argument.track, call->buffer);
 	case RETRODISK_CAPTURE:
 		return rd_volume_sample(volume, &call->argument.capture, call->buffer);
+	case RETRODISK_READ_RAW:
+		return rd_volume_read_raw(volume, &call->argument.raw, call->buffer);
+	case RETRODISK_RESCAN:
+		return rd_volume_rescan(volume, call->argument.rescan.format);
 	case RETRODISK_GET_FORMAT:
 		return rd_volume_get_format(volume, &call->argument.format);
 	case RETRODISK_OFFER_FORMAT:
@@ -159,16 +188,18 @@ static int run(struct rd_disk *disk, unsigned int command, struct call *call)
 	if (ret)
 		return ret;
 	ret = call_volume(disk->volume, command, call);
-	if (is_format_command(command))
+	if (changes_blocks(command))
 		rd_disk_describe(disk);
 	blocks = disk->description.blocks;
 	rd_disk_unlock(disk);
-	if (!is_format_command(command))
+	if (!changes_blocks(command))
 		return ret;
 
-	/* The page cache goes whenever a format makes the blocks come or go. */
+	/* The page cache goes whenever the blocks come or go, or may have become others. */
 	rd_disk_update_limits(disk);
-	if (blocks != get_capacity(disk->gendisk)) {
+	if (command == RETRODISK_RESCAN)
+		set_disk_ro(disk->gendisk, rd_disk_description(disk).read_only);
+	if (command == RETRODISK_RESCAN || blocks != get_capacity(disk->gendisk)) {
 		invalidate_bdev(disk->gendisk->part0);
 		set_capacity_and_notify(disk->gendisk, blocks);
 	}
@@ -199,11 +230,13 @@ static int copy_track_out(struct retrodisk_track __user *user, struct retrodisk_
 static int copy_out(unsigned int command, struct call *call, void __user *user, u32 data_bytes)
 {
 	size_t bytes = (_IOC_DIR(command) & _IOC_READ) ? _IOC_SIZE(command) : 0;
+	u64 data = command == RETRODISK_READ_RAW ? call->argument.raw.capture.data :
+						   call->argument.capture.data;
 
 	if (command == RETRODISK_READ_TRACK)
 		return copy_track_out(user, &call->argument.track, call->buffer);
-	if (command == RETRODISK_CAPTURE &&
-	    copy_to_user(u64_to_user_ptr(call->argument.capture.data), call->buffer, data_bytes))
+	if ((command == RETRODISK_CAPTURE || command == RETRODISK_READ_RAW) &&
+	    copy_to_user(u64_to_user_ptr(data), call->buffer, data_bytes))
 		return -EFAULT;
 	return copy_to_user(user, &call->argument, bytes) ? -EFAULT : 0;
 }

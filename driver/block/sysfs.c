@@ -38,6 +38,9 @@ DESCRIPTION_ATTR(format, "%s", description.format);
 DESCRIPTION_ATTR(geometry_in_doubt, "%u", description.geometry_in_doubt);
 DESCRIPTION_ATTR(card, "%s", description.card);
 DESCRIPTION_ATTR(unit, "%u", description.unit);
+DESCRIPTION_ATTR(drive_id, "%u", description.drive_id);
+DESCRIPTION_ATTR(clock_edge, "%s", description.clock_edge);
+DESCRIPTION_ATTR(polarity, "%s", description.polarity);
 VOLUME_ATTR(last_message, "%s", rd_volume_log(disk->volume)->message);
 
 static ssize_t status_show(struct device *dev, struct device_attribute *attr, char *page)
@@ -71,6 +74,9 @@ static struct attribute *drive_attrs[] = {
 	&dev_attr_geometry_in_doubt.attr,
 	&dev_attr_card.attr,
 	&dev_attr_unit.attr,
+	&dev_attr_drive_id.attr,
+	&dev_attr_clock_edge.attr,
+	&dev_attr_polarity.attr,
 	&dev_attr_status.attr,
 	&dev_attr_last_message.attr,
 	NULL
@@ -87,6 +93,7 @@ DESCRIPTION_ATTR(track_bytes, "%u", description.track_bytes);
 DESCRIPTION_ATTR(rpm, "%u", description.rpm);
 DESCRIPTION_ATTR(drive_cylinders, "%u", description.drive_cylinders);
 DESCRIPTION_ATTR(drive_heads, "%u", description.drive_heads);
+DESCRIPTION_ATTR(selectable_heads, "%u", description.selectable_heads);
 DESCRIPTION_ATTR(user_cylinders, "%u", description.user_cylinders);
 DESCRIPTION_ATTR(spares, "%u", description.spares);
 COUNTER_ATTR(spares_used, spares_used);
@@ -103,6 +110,7 @@ static struct attribute *geometry_attrs[] = {
 	&dev_attr_rpm.attr,
 	&dev_attr_drive_cylinders.attr,
 	&dev_attr_drive_heads.attr,
+	&dev_attr_selectable_heads.attr,
 	&dev_attr_user_cylinders.attr,
 	&dev_attr_spares.attr,
 	&dev_attr_spares_used.attr,

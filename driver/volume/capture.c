@@ -41,7 +41,9 @@ int rd_volume_capture(struct rd_volume *volume, u32 cylinder, u32 head, u32 sect
 
 	if (cylinder >= volume->model->cylinders)
 		return -ERANGE;
-	return rd_drive_read(volume->drive, &access, sector_size + RD_SECTOR_OVERHEAD_BYTES,
+	/* READ GATE reads no sector whose mark came before the capture began. */
+	return rd_drive_read(volume->drive, &access,
+			     sector_size + RD_SECTOR_OVERHEAD_BYTES + gate->mark_delay / 8,
 			     &volume->capture);
 }
 
@@ -75,18 +77,44 @@ static void note_positions(struct rd_volume *volume, const struct rd_track *trac
 		volume->positions[(u8)track->sectors[i].number] = track->notes[i].turn;
 }
 
+static u32 choose_gate(const struct rd_gate_retries *retries, u32 index)
+{
+	return retries->next && retries->track == index ? retries->next - 1 : retries->usual;
+}
+
+/*
+ * A gate that meets a splice garbles the data's sync, so only a sector with no data calls for
+ * another. Without IDs that may as well be a blank, so only the gate that suits the format too
+ * is tried.
+ */
+static void judge_gate(struct rd_volume *volume, u32 index, u32 retry)
+{
+	struct rd_gate_retries *retries = &volume->gate_retries;
+	const struct rd_id_counts *counts = &volume->counts;
+	bool has_id_field = volume->format->id.header_bytes;
+
+	retries->track = index;
+	retries->next = 0;
+	if (has_id_field ? counts->without_data : counts->here < volume->geometry.sectors)
+		retries->next = 1 + (retry + 1) % (has_id_field ? RD_GATE_RETRIES + 1 : 2);
+	else if (counts->here)
+		retries->usual = retry;
+}
+
 /* Merges one more capture into @track. Returns -EAGAIN if the heads were elsewhere. */
 int rd_volume_merge(struct rd_volume *volume, struct rd_track *track,
 		    const struct rd_format *format)
 {
 	const struct rd_geometry *geometry = &volume->geometry;
 	u32 size = format == volume->format ? geometry->sector_size : format->sector_size;
+	const u32 index = rd_track_index(track, geometry);
+	const u32 retry = choose_gate(&volume->gate_retries, index);
 	struct rd_gate_schedule gate;
 	int err;
 
 	if (volume->ops->overlap_bytes)
 		size = volume->ops->overlap_bytes(volume, track, format, size);
-	rd_format_gate(format, size, &volume->info->gate_timing, 0, &gate);
+	rd_format_gate(format, size, &volume->info->gate_timing, retry, &gate);
 	err = rd_volume_capture(volume, rd_geometry_map_track(geometry, track),
 				rd_geometry_head(geometry, track), size, &gate);
 	if (err)
@@ -99,6 +127,8 @@ int rd_volume_merge(struct rd_volume *volume, struct rd_track *track,
 				       &volume->reader, &volume->capture, &volume->cells);
 	trace_retrodisk_track(volume->log, track, &volume->counts);
 	note_positions(volume, track);
+	if (format == volume->format && volume->capture.signal == RD_SIGNAL_NRZ)
+		judge_gate(volume, index, retry);
 	return rd_volume_verify_seek(volume, &volume->counts, track->id_cylinder) ? 0 : -EAGAIN;
 }
 

@@ -76,8 +76,8 @@ static int choose_newest(struct rd_volume *volume, struct rd_table *newest, stru
 
 /*
  * The volume has the format and heads of the last cylinder. If there is a
- * table, the volume takes on the table's. Returns -ENOENT if there is none, and
- * -EUCLEAN if every copy is damaged.
+ * table, the volume takes on the table's. Returns -ENOENT if there is none, -EUCLEAN
+ * if every copy is damaged, and -EPROTO or -EINVAL for a table that cannot be used.
  */
 int rd_volume_load_table(struct rd_volume *volume)
 {

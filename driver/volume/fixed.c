@@ -4,14 +4,10 @@
 
 #include "internal.h"
 
-static int fixed_attach(struct rd_volume *volume)
+/* The cache holds two cylinders of the largest drive. */
+static int fixed_init(struct rd_volume *volume)
 {
-	/* The cache holds two cylinders of the largest drive. */
-	int err = rd_cache_init(&volume->cache, 2 * RD_MAX_HEADS);
-
-	if (err)
-		return err;
-	return rd_fixed_detect(volume);
+	return rd_cache_init(&volume->cache, 2 * RD_MAX_HEADS);
 }
 
 static u32 fixed_track_bytes(const struct rd_volume *volume, const struct rd_format *format)
@@ -59,7 +55,8 @@ const struct rd_media_ops rd_fixed_ops = {
 	.capture_bytes = 144 * SZ_1K,
 	.cells_bytes = 40 * SZ_1K,
 	.max_request_blocks = RD_MAX_REQUEST_BLOCKS,
-	.attach = fixed_attach,
+	.init = fixed_init,
+	.detect = rd_fixed_detect,
 	.track_bytes = fixed_track_bytes,
 	.write_format = fixed_write_format,
 	.write_sectors = fixed_write_sectors,

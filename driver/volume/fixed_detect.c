@@ -8,21 +8,12 @@
 /* Below cylinder 256, some formats have the same IDs. */
 #define TELLING_CYLINDER	300
 
-static struct rd_geometry whole_drive(const struct rd_volume *volume)
-{
-	return (struct rd_geometry) {
-		.cylinders = volume->model->cylinders,
-		.heads = volume->settings->heads ?: rd_drive_max_heads(volume->info),
-	};
-}
-
 static int look_for_table(struct rd_volume *volume, struct rd_survey *survey)
 {
-	struct rd_geometry geometry = whole_drive(volume);
+	struct rd_geometry geometry = volume->geometry;
 	const struct rd_format *format;
 	int err;
 
-	volume->geometry = geometry;
 	err = rd_fixed_probe(volume, survey, geometry.cylinders - 1);
 	if (!err && !rd_survey_best(survey) && geometry.cylinders > 1)
 		err = rd_fixed_probe(volume, survey, geometry.cylinders - 2);
@@ -73,12 +64,13 @@ static int check_sector_switches(struct rd_volume *volume)
 
 	if (!pitch || pitch == format->pitch_bytes)
 		return 0;
-	if (pitch > format->pitch_bytes && rd_format_has_ids(format) &&
+	if (pitch >= rd_format_sector_bytes(format, format->sector_size) &&
+	    rd_format_has_ids(format) &&
 	    volume->geometry.sectors ==
 	    (volume->model->track_bytes - format->lead_bytes) / pitch &&
 	    volume->geometry.least_pitch + format->id.preamble_bytes >= pitch)
 		return 0;
-	return rd_volume_wrong_switches(volume, format);
+	return rd_volume_reject_disk(volume, rd_volume_wrong_switches(volume, format));
 }
 
 static void remark_on_heads(struct rd_volume *volume, u32 dead)
@@ -150,14 +142,18 @@ static int conclude(struct rd_volume *volume, const struct rd_survey *survey,
 	return check_sector_switches(volume);
 }
 
+/* Only a disk with no table of ours can have fewer cylinders than its drive. */
+static void take_as_plain(struct rd_volume *volume)
+{
+	rd_volume_forget_format(volume);
+	if (volume->settings->cylinders)
+		volume->geometry.cylinders = volume->settings->cylinders;
+}
+
 static int detect_plain(struct rd_volume *volume, struct rd_survey *survey,
 			const struct rd_volume_options *options)
 {
-	struct rd_geometry geometry = whole_drive(volume);
-
-	if (volume->settings->cylinders)
-		geometry.cylinders = volume->settings->cylinders;
-	rd_volume_set_format(volume, NULL, &geometry);
+	take_as_plain(volume);
 	rd_survey_init(survey, options->format);
 	return probe_disk(volume, survey, options->probe_cylinder);
 }
@@ -191,13 +187,25 @@ static int check_writable(struct rd_volume *volume)
 			 geometry->least_pitch);
 }
 
-/* An unformatted disk is no error: it leaves volume->format NULL. */
+static int report_no_marks(struct rd_volume *volume)
+{
+	return rd_report(volume->log, -EIO,
+			 "the drive gives no sector marks; check its sector length switches and the cable");
+}
+
+/* The volume has no format yet. An unformatted disk is no error, and leaves it so. */
 int rd_fixed_detect(struct rd_volume *volume)
 {
 	const struct rd_volume_options *options = &volume->options;
 	struct rd_survey *survey;
 	int search, err;
 
+	if (rd_model_signal(volume->model) == RD_SIGNAL_NRZ && !volume->info->sector_pitch)
+		return rd_volume_reject_disk(volume, report_no_marks(volume));
+	if (options->no_format) {
+		take_as_plain(volume);
+		return 0;
+	}
 	survey = kvmalloc(rd_survey_size(), GFP_KERNEL);
 	if (!survey)
 		return -ENOMEM;
@@ -206,7 +214,9 @@ int rd_fixed_detect(struct rd_volume *volume)
 	search = look_for_table(volume, survey);
 	err = search == -ENOENT || search == -EUCLEAN ? detect_plain(volume, survey, options) :
 							search;
-	if (!err) {
+	if (search == -EPROTO || search == -EINVAL) {
+		err = rd_volume_reject_disk(volume, search);
+	} else if (!err) {
 		rd_volume_begin_remarks(volume);
 		if (search == -EUCLEAN)
 			rd_remark(volume->log,

@@ -110,13 +110,18 @@ int rd_volume_inspect(struct rd_volume *volume, const struct retrodisk_track *re
 	return err;
 }
 
+static bool drive_has(const struct rd_volume *volume, const struct retrodisk_capture *request)
+{
+	return request->cylinder < volume->model->cylinders &&
+	       request->head < rd_drive_max_heads(volume->info);
+}
+
 static int sample_raw(struct rd_volume *volume, struct retrodisk_capture *request)
 {
 	const struct rd_format *format = &volume->offered;
 	struct rd_gate_schedule gate;
 
-	if (request->cylinder >= volume->model->cylinders ||
-	    request->head >= rd_drive_max_heads(volume->info))
+	if (!drive_has(volume, request))
 		return -EINVAL;
 	request->position = request->cylinder;
 	rd_format_gate(format, format->sector_size, &volume->info->gate_timing, 0, &gate);
@@ -148,27 +153,10 @@ static_assert(RETRODISK_CAPTURE_MARKS == RD_MAX_MARKS);
 static_assert((int)RETRODISK_SIGNAL_FLUX == RD_SIGNAL_FLUX);
 static_assert((int)RETRODISK_SIGNAL_NRZ == RD_SIGNAL_NRZ);
 
-/**
- * rd_volume_sample() - capture a track, for user space to decode
- * @volume: the volume
- * @request: the track; the rest is filled in
- * @data: gets the capture's data; it has room for RETRODISK_CAPTURE_BYTES
- *
- * Context: Sleeps.
- * Return: The bytes in @data; -EMEDIUMTYPE if the disk has no format; -EINVAL if there is
- * no such track; -EOVERFLOW if @request has too little room; or the drive's error.
- */
-int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request, u8 *data)
+static int hand_over(const struct rd_capture *capture, struct retrodisk_capture *request, u8 *data)
 {
-	const struct rd_capture *capture = &volume->capture;
-	int err = rd_volume_revalidate(volume);
 	u32 i;
 
-	if (!err)
-		err = request->flags & RETRODISK_CAPTURE_RAW ? sample_raw(volume, request) :
-							       sample_track(volume, request);
-	if (err)
-		return err;
 	if (rd_capture_bytes(capture) > request->data_bytes)
 		return -EOVERFLOW;
 	request->signal = capture->signal;
@@ -181,6 +169,69 @@ int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request
 		request->marks[i] = rd_mark_pack(&capture->marks[i]);
 	memcpy(data, capture->data, rd_capture_bytes(capture));
 	return rd_capture_bytes(capture);
+}
+
+/**
+ * rd_volume_sample() - capture a track, for user space to decode
+ * @volume: the volume
+ * @request: the track; the rest is filled in
+ * @data: gets the capture's data; it has room for RETRODISK_CAPTURE_BYTES
+ *
+ * Context: Sleeps.
+ * Return: The bytes in @data; -EMEDIUMTYPE if the disk has no format; -EINVAL if there is
+ * no such track; -EOVERFLOW if @request has too little room; or the drive's error.
+ */
+int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request, u8 *data)
+{
+	int err = rd_volume_revalidate(volume);
+
+	if (!err)
+		err = request->flags & RETRODISK_CAPTURE_RAW ? sample_raw(volume, request) :
+							       sample_track(volume, request);
+	if (err)
+		return err;
+	return hand_over(&volume->capture, request, data);
+}
+
+/**
+ * rd_volume_read_raw() - capture any track of the drive, in the way that user space asks
+ * @volume: the volume, which needs no format
+ * @request: the track and how to read it; the rest is filled in
+ * @data: gets the capture's data; it has room for RETRODISK_CAPTURE_BYTES
+ *
+ * Context: Sleeps.
+ * Return: The bytes in @data; -EINVAL if there is no such track or the time is out of range;
+ * -EOVERFLOW if @request has too little room; or the drive's error.
+ */
+int rd_volume_read_raw(struct rd_volume *volume, struct retrodisk_raw *request, u8 *data)
+{
+	struct retrodisk_capture *track = &request->capture;
+	const struct rd_access access = {
+		.cylinder = track->cylinder,
+		.head = track->head,
+		.gate = &request->gate,
+		.next_is_inward = (request->flags & RETRODISK_RAW_NEXT_CYLINDER) &&
+				  track->cylinder + 1 < volume->model->cylinders,
+		.next_head_follows = (request->flags & RETRODISK_RAW_NEXT_HEAD) &&
+				     track->head + 1 < rd_drive_max_heads(volume->info),
+		.has_no_ids = true,
+	};
+	int try, err = -EAGAIN;
+
+	if (!drive_has(volume, track) || request->gate.sampling >= RD_SAMPLINGS || !request->bytes ||
+	    request->bytes > RETRODISK_RAW_REVOLUTIONS * volume->model->track_bytes)
+		return -EINVAL;
+	for (try = 0; try < SEEK_TRIES && err == -EAGAIN; try++) {
+		err = rd_volume_revalidate(volume);
+		if (!err)
+			err = rd_drive_read_part(volume->drive, &access, request->bytes,
+						 &volume->capture);
+	}
+	if (err)
+		return err == -EAGAIN ? -EIO : err;
+	rd_drive_end_seek(volume->drive, RD_SEEK_UNVERIFIED);
+	track->position = track->cylinder;
+	return hand_over(&volume->capture, track, data);
 }
 
 /**

@@ -59,6 +59,13 @@ struct rd_track_writer {
 	u8 ends[2][RD_MAX_SECTOR_BYTES];	/* the sectors that a request covers in part */
 };
 
+/* These say which of rd_format_gate()'s retries a capture gets. */
+struct rd_gate_retries {
+	u32 usual;		/* the last that found the data behind every ID */
+	u32 next;		/* one more than that for the next read of @track, or 0 */
+	u32 track;
+};
+
 struct rd_removable {
 	struct rd_track_map map;
 	struct rd_track reread;	/* a second read of a cached track, to compare with it */
@@ -82,7 +89,8 @@ struct rd_formatter {
  * @capture_bytes: the room for a capture
  * @cells_bytes: the room for its cells
  * @max_request_blocks: the longest request
- * @attach: allocate the cache, and detect the format of the disk that is there
+ * @init: allocate the cache
+ * @detect: find the format of the disk that is there, as the options ask
  * @revalidate: see rd_volume_revalidate(); optional. It may move the heads.
  * @overlap_bytes: give a track's longest sector in the drive's bytes; by default @sector_size
  * @track_bytes: give the unformatted bytes of a track that is written in a format
@@ -101,7 +109,8 @@ struct rd_media_ops {
 	u32 capture_bytes;
 	u32 cells_bytes;
 	u32 max_request_blocks;
-	int (*attach)(struct rd_volume *volume);
+	int (*init)(struct rd_volume *volume);
+	int (*detect)(struct rd_volume *volume);
 	int (*revalidate)(struct rd_volume *volume);
 	u32 (*overlap_bytes)(const struct rd_volume *volume, const struct rd_track *track,
 			     const struct rd_format *format, u32 sector_size);
@@ -144,6 +153,7 @@ struct rd_volume {
 	struct rd_cells cells;
 	struct rd_reader reader;
 	struct rd_id_counts counts;	/* of the last capture */
+	struct rd_gate_retries gate_retries;
 	struct rd_recovery *recovery;
 	u32 next_in_sequence;		/* the track after the last one captured */
 	u32 last_read_ahead;		/* a track; track 0 is never read ahead */
@@ -172,6 +182,7 @@ struct rd_location rd_volume_remap(const struct rd_volume *volume, const struct 
 struct rd_track *rd_volume_track(struct rd_volume *volume, u32 index);
 void rd_volume_set_format(struct rd_volume *volume, const struct rd_format *format,
 			  const struct rd_geometry *geometry);
+void rd_volume_forget_format(struct rd_volume *volume);
 void rd_volume_reset_codecs(struct rd_volume *volume);
 const struct rd_format *rd_volume_find_format(const struct rd_volume *volume, const char *name);
 
@@ -224,6 +235,8 @@ void rd_volume_format_end(struct rd_volume *volume);
 
 /* detect.c */
 int rd_volume_check_signal(struct rd_volume *volume);
+int rd_volume_check_named(struct rd_volume *volume);
+int rd_volume_reject_disk(struct rd_volume *volume, int err);
 int rd_volume_wrong_format(struct rd_volume *volume, const struct rd_format *found);
 int rd_volume_wrong_switches(struct rd_volume *volume, const struct rd_format *format);
 void rd_volume_begin_remarks(struct rd_volume *volume);

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The volume's format and size, and which sector and cached track hold a block. */
+#include <linux/slab.h>
+
 #include "internal.h"
 
 /* Gives the cylinders before the spares. There are none while a format is unfinished. */
@@ -56,6 +58,20 @@ void rd_volume_set_format(struct rd_volume *volume, const struct rd_format *form
 	rd_cache_drop(&volume->cache);
 	if (volume->writer)
 		volume->writer->ids_vary = false;
+}
+
+/* Leaves the volume with no blocks, and with all the tracks that the drive has. */
+void rd_volume_forget_format(struct rd_volume *volume)
+{
+	const struct rd_geometry drive = {
+		.cylinders = volume->model->cylinders,
+		.heads = volume->settings->heads ?: rd_drive_max_heads(volume->info),
+	};
+
+	kvfree(volume->table);
+	volume->table = NULL;
+	volume->table_stale = false;
+	rd_volume_set_format(volume, NULL, &drive);
 }
 
 /* The reader and the encoder know a format by its address, so they must be told of a change. */

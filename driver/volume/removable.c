@@ -39,7 +39,7 @@ int rd_volume_load(struct rd_volume *volume)
 	rd_volume_set_format(volume, NULL, &empty);
 	volume->last_written = 0;
 	err = rd_drive_load_medium(volume->drive);
-	if (!err)
+	if (!err && !volume->options.no_format)
 		err = rd_removable_detect(volume);
 	if (err) {
 		rd_drive_reject_medium(volume->drive);
@@ -86,14 +86,18 @@ void rd_volume_idle(struct rd_volume *volume)
 }
 
 /* A floppy is cached whole, so that what detection has read is not read again. */
-static int removable_attach(struct rd_volume *volume)
+static int removable_init(struct rd_volume *volume)
 {
 	int err = rd_cache_init(&volume->cache, volume->model->cylinders * volume->model->heads);
 
 	volume->removable = kvzalloc(sizeof(*volume->removable), GFP_KERNEL);
-	if (err || !volume->removable)
-		return -ENOMEM;
-	err = rd_volume_load(volume);
+	return err || !volume->removable ? -ENOMEM : 0;
+}
+
+static int removable_detect(struct rd_volume *volume)
+{
+	int err = rd_volume_load(volume);
+
 	return err == -ENOMEDIUM ? 0 : err;
 }
 
@@ -222,7 +226,8 @@ const struct rd_media_ops rd_removable_ops = {
 	.cells_bytes = 80 * SZ_1K,
 	/* The cache takes most of the memory that a drive may have. */
 	.max_request_blocks = RD_MAX_REQUEST_BLOCKS / 4,
-	.attach = removable_attach,
+	.init = removable_init,
+	.detect = removable_detect,
 	.revalidate = rd_removable_revalidate,
 	.overlap_bytes = removable_overlap_bytes,
 	.track_bytes = removable_track_bytes,

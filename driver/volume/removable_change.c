@@ -104,6 +104,11 @@ int rd_removable_revalidate(struct rd_volume *volume)
 
 	if (ret || volume->info->medium == RD_MEDIUM_PRESENT)
 		return ret;
+	/* Nothing has been read that another disk could make wrong. */
+	if (!volume->format && volume->options.no_format) {
+		rd_drive_trust_medium(volume->drive);
+		return 0;
+	}
 	rd_drive_begin_verify(volume->drive);
 	ret = volume->format ? compare_key_tracks(volume) : compare_blank(volume);
 	rd_drive_end_verify(volume->drive, ret == MATCH_SAME);

@@ -127,7 +127,7 @@ int rd_removable_detect(struct rd_volume *volume)
 	scan->told_heads = volume->settings->heads ? scan->sides : 0;
 	err = rd_scan_run(scan, &volume->removable->map);
 	if (err == -EMEDIUMTYPE)
-		rd_report(volume->log, err, RD_TOO_FINE);
+		err = rd_volume_reject_disk(volume, rd_report(volume->log, err, RD_TOO_FINE));
 	else if (!err)
 		err = conclude(volume, scan);
 	kvfree(scan);

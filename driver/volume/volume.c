@@ -8,11 +8,10 @@
 
 static int attach(struct rd_volume *volume)
 {
-	const struct rd_format *told = volume->options.format;
+	int err = rd_volume_check_named(volume);
 
-	if (told && !rd_model_holds(volume->model, told))
-		return rd_report(volume->log, -EINVAL, "a %s cannot hold the format %s",
-				 volume->model->name, told->name);
+	if (err)
+		return err;
 	volume->capture.size = volume->ops->capture_bytes;
 	volume->capture.data = kvmalloc(volume->capture.size, GFP_KERNEL);
 	volume->cells.size = volume->ops->cells_bytes;
@@ -24,7 +23,11 @@ static int attach(struct rd_volume *volume)
 	    (volume->options.writable && !volume->writer))
 		return -ENOMEM;
 	volume->recovery->ecc_span = volume->options.ecc_span;
-	return volume->ops->attach(volume);
+	err = volume->ops->init(volume);
+	if (err)
+		return err;
+	rd_volume_forget_format(volume);
+	return volume->ops->detect(volume);
 }
 
 /**
@@ -33,7 +36,8 @@ static int attach(struct rd_volume *volume)
  * @log: the drive's log, which gets what detection has to remark
  * @options: what the user has said of the disk. Its format must outlast the volume.
  *
- * An unformatted disk or an empty floppy drive gives a volume with no blocks.
+ * An empty floppy drive gives a volume with no blocks. So does a disk that cannot be used as it
+ * is, unless @options names a format.
  *
  * Context: Sleeps. A signal ends the detection.
  * Return: The volume, or an ERR_PTR(): -ENOMEM, or another error with a message.
@@ -103,6 +107,7 @@ void rd_volume_describe(const struct rd_volume *volume, struct rd_description *d
 {
 	const struct rd_geometry *geometry = &volume->geometry;
 	const struct rd_model *model = volume->model;
+	const u16 sampling = volume->info->gate_timing.sampling;
 
 	*description = (struct rd_description) {
 		.interface = model->interface,
@@ -116,6 +121,9 @@ void rd_volume_describe(const struct rd_volume *volume, struct rd_description *d
 		.model = model->name,
 		.card = volume->log->port,
 		.unit = volume->log->unit,
+		.drive_id = volume->info->drive_id,
+		.clock_edge = (sampling & RD_SAMPLING_FALLING_EDGE) ? "falling" : "rising",
+		.polarity = (sampling & RD_SAMPLING_INVERTED) ? "inverted" : "normal",
 		.geometry_in_doubt = geometry->in_doubt,
 		.cylinders = geometry->cylinders,
 		.heads = geometry->heads,
@@ -128,10 +136,12 @@ void rd_volume_describe(const struct rd_volume *volume, struct rd_description *d
 		.rpm = model->rpm,
 		.drive_cylinders = model->cylinders,
 		.drive_heads = model->heads ?: geometry->heads,
+		.selectable_heads = min_not_zero(volume->settings->heads,
+						 rd_drive_max_heads(volume->info)),
 		.user_cylinders = rd_volume_user_cylinders(volume),
 		.spares = volume->table ? volume->table->spares : 0,
 	};
-	strscpy(description->format, volume->format ? volume->format->name : "none",
+	strscpy(description->format, volume->format ? volume->format->name : RETRODISK_NO_FORMAT,
 		sizeof(description->format));
 }
 

@@ -11,6 +11,8 @@
 struct rd_access rd_volume_begin_write(struct rd_volume *volume, struct rd_track *track,
 				       const struct rd_format *format)
 {
+	/* What we write has its splices where the format says. */
+	volume->gate_retries = (struct rd_gate_retries) {};
 	/* The card raises READ GATE only while a write waits for an ID. */
 	rd_format_gate(format, 0, &volume->info->gate_timing, 0, &volume->writer->gate);
 	if (volume->writer->encoder.format != format)

@@ -16,14 +16,19 @@ struct rd_volume;
 
 /**
  * struct rd_volume_options - what the user has said of the disk
+ * @choice: the next two, which change together
  * @format: its format, or NULL to detect it
+ * @no_format: detect nothing, and give the volume no blocks
  * @probe_cylinder: a cylinder that detection is to look at too
  * @writable: allow writes
  * @force: write even where that would harm other tracks, or the format can only be read
  * @ecc_span: bits of blind burst correction
  */
 struct rd_volume_options {
-	const struct rd_format *format;
+	struct_group_tagged(rd_volume_choice, choice,
+		const struct rd_format *format;
+		bool no_format;
+	);
 	u32 probe_cylinder;
 	u32 writable;
 	u32 force;
@@ -60,6 +65,9 @@ struct rd_description {
 	const char *card;
 	char format[RETRODISK_NAME_BYTES];
 	u32 unit;
+	u32 drive_id;
+	const char *clock_edge;
+	const char *polarity;
 	u32 geometry_in_doubt;
 	u32 cylinders;
 	u32 heads;
@@ -72,6 +80,7 @@ struct rd_description {
 	u32 rpm;
 	u32 drive_cylinders;
 	u32 drive_heads;
+	u32 selectable_heads;
 	u32 user_cylinders;
 	u32 spares;
 };
@@ -114,6 +123,7 @@ void rd_volume_write(struct rd_volume *volume, sector_t block, u32 count, const 
 int rd_volume_inspect(struct rd_volume *volume, const struct retrodisk_track *request,
 		      struct rd_track *copy);
 int rd_volume_sample(struct rd_volume *volume, struct retrodisk_capture *request, u8 *data);
+int rd_volume_read_raw(struct rd_volume *volume, struct retrodisk_raw *request, u8 *data);
 int rd_volume_get_layout(const struct rd_volume *volume, struct retrodisk_layout *request);
 int rd_volume_get_format(const struct rd_volume *volume, struct rd_format *format);
 int rd_volume_get_status(struct rd_volume *volume, u32 *status);
@@ -122,6 +132,9 @@ int rd_volume_time_revolution(struct rd_volume *volume, u32 *ns);
 
 /* mapping.c */
 int rd_volume_offer_format(struct rd_volume *volume, const struct rd_format *format);
+
+/* rescan.c */
+int rd_volume_rescan(struct rd_volume *volume, const char *name);
 
 /* format_plan.c and format_run.c */
 int rd_volume_format_begin(struct rd_volume *volume, const struct retrodisk_format *request,

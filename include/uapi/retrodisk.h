@@ -244,6 +244,36 @@ struct rd_gate_schedule {
 	__u16 sampling;		/* RD_SAMPLING_* */
 };
 
+/* The next call will be for the next head, and otherwise the same. Its capture may start early. */
+#define RETRODISK_RAW_NEXT_HEAD		0x0001
+/* The next call will be for the next cylinder. The heads may move while the data is read out. */
+#define RETRODISK_RAW_NEXT_CYLINDER	0x0002
+
+#define RETRODISK_RAW_REVOLUTIONS	3
+
+/**
+ * struct retrodisk_raw - argument of RETRODISK_READ_RAW
+ * @gate: how to read a drive that gives NRZ
+ * @bytes: how long to capture, in the drive's unformatted bytes; from 1 to those of
+ *	RETRODISK_RAW_REVOLUTIONS tracks. The capture ends sooner if it fills the driver's buffer.
+ * @flags: RETRODISK_RAW_*
+ * @capture: as for RETRODISK_CAPTURE with RETRODISK_CAPTURE_RAW; its flags must be 0
+ */
+struct retrodisk_raw {
+	struct rd_gate_schedule gate;
+	__u32 bytes;
+	__u32 flags;
+	struct retrodisk_capture capture;
+};
+
+/* In place of a format's name, this detects nothing, and leaves the device with no blocks. */
+#define RETRODISK_NO_FORMAT	"none"
+
+/* Argument of RETRODISK_RESCAN. */
+struct retrodisk_rescan {
+	char format[RETRODISK_NAME_BYTES];	/* empty to detect it */
+};
+
 #define RETRODISK_IOCTL			0xb9
 #define RETRODISK_READ_TRACK		_IOWR(RETRODISK_IOCTL, 0x01, struct retrodisk_track)
 #define RETRODISK_FORMAT_BEGIN		_IOW(RETRODISK_IOCTL, 0x02, struct retrodisk_format)
@@ -256,5 +286,7 @@ struct rd_gate_schedule {
 #define RETRODISK_GET_FORMAT		_IOR(RETRODISK_IOCTL, 0x08, struct rd_format)
 /* The other calls then know it by its name, until the next is offered. */
 #define RETRODISK_OFFER_FORMAT		_IOW(RETRODISK_IOCTL, 0x09, struct rd_format)
+#define RETRODISK_READ_RAW		_IOWR(RETRODISK_IOCTL, 0x0a, struct retrodisk_raw)
+#define RETRODISK_RESCAN		_IOW(RETRODISK_IOCTL, 0x0b, struct retrodisk_rescan)
 
 #endif

@@ -123,14 +123,13 @@ static int power_on(const struct folders *folders, const struct simulation *simu
 static int set_live(const char *drive, bool live)
 {
 	int result = write_attribute(drive, "live", live ? "1" : "0"), cause = errno;
-	char message[ATTRIBUTE_BYTES], *line, *rest;
+	char message[ATTRIBUTE_BYTES];
 
 	read_attribute(drive, "message", message);
 	if (result)
 		return fail("cannot %s: %s", live ? "attach" : "detach",
 			    *message ? message : strerror(cause));
-	for (line = strtok_r(message, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
-		remark("%s", line);
+	remark_lines(message);
 	return 0;
 }
 
@@ -163,7 +162,10 @@ static int start_drive(const struct folders *folders, const struct rd_model *mod
 	const char *drive = folders->drive;
 	unsigned int i;
 
-	if (configure(drive, "model", model->name) || configure_format(drive, config->format))
+	if (configure(drive, "model", model->name))
+		return -1;
+	if (options->disk.no_format ? configure(drive, "format", RETRODISK_NO_FORMAT) :
+				      configure_format(drive, config->format))
 		return -1;
 	for (i = 0; i < ARRAY_SIZE(numbers); i++)
 		if (configure_number(drive, numbers[i].name, numbers[i].value))
@@ -350,7 +352,7 @@ static void parse_attach(struct command_line *line, struct attach_options *optio
 		  .flag = &change_line },
 		{ "force", NULL, "With --rw, write a disk that is otherwise refused",
 		  .flag = &options->force },
-		FORMAT_OPTION(disk),
+		DRIVE_FORMAT_OPTION(disk),
 		CYLINDERS_OPTION(disk),
 		HEADS_OPTION(disk),
 		TRACK_BYTES_OPTION(disk),

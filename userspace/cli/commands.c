@@ -8,6 +8,7 @@
 static const struct command commands[] = {
 	{ "attach", "", "Make a drive a block device, and print its path", run_attach },
 	{ "detach", "DEVICE", "Remove a block device, and park its drive", run_detach },
+	{ "rescan", "DEVICE", "Change the format of a drive, which keeps turning", run_rescan },
 	{ "list", "", "List the attached drives", run_list },
 	{ "info", "DEVICE", "Show a drive's geometry, status and counters", run_info },
 	{ "models", "", "List the known drives", run_models },

@@ -17,6 +17,7 @@ struct command_line;
 
 int run_attach(struct command_line *line);
 int run_detach(struct command_line *line);
+int run_rescan(struct command_line *line);
 int run_list(struct command_line *line);
 int run_info(struct command_line *line);
 int run_models(struct command_line *line);

@@ -49,6 +49,13 @@ static const struct rd_format *take(const char *path, struct parsed *parsed)
 		name_after_file(&format, path);
 	if (built_in_twin(&format))
 		return built_in_twin(&format);
+	/* SMD once had PRIAM's lead whatever a file said, so a file that says nothing keeps it. */
+	if (format.encoding == RD_ENCODING_NRZ && rd_format_has_ids(&format) &&
+	    format.lead_bytes == format_defaults.lead_bytes &&
+	    !parsed->lines[key_named("lead") - keys]) {
+		format.lead_bytes = RD_PRIAM_LEAD_BYTES;
+		format.read_only = true;
+	}
 	if (!format.pitch_bytes)
 		fill_in_pitch(&format);
 	error = rd_format_validate_user(&format);

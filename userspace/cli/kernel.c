@@ -71,6 +71,15 @@ void add_attribute(json_object *object, const char *folder, const char *name)
 		add_text(object, basename(name), *value ? value : NULL);
 }
 
+/* Shows a message of the driver, which has a line for each remark. It cuts @message up. */
+void remark_lines(char *message)
+{
+	char *line, *rest;
+
+	for (line = strtok_r(message, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+		remark("%s", line);
+}
+
 static void interrupt_only(int number)
 {
 }

@@ -17,6 +17,7 @@ int write_attribute(const char *folder, const char *name, const char *value);
 int configure(const char *folder, const char *name, const char *value);
 int configure_number(const char *folder, const char *name, u32 number);
 void add_attribute(json_object *object, const char *folder, const char *name);
+void remark_lines(char *message);
 void survive_signals(void);
 
 /* modules.c */

@@ -28,6 +28,15 @@ void parse_format(const struct command_line *line, const char *word, void *disk_
 		exit(EXIT_FAILED);
 }
 
+/* This is for a drive, which may also be left with no format. */
+void parse_drive_format(const struct command_line *line, const char *word, void *disk_options)
+{
+	struct disk_options *disk = disk_options;
+
+	disk->no_format = !strcmp(word, RETRODISK_NO_FORMAT);
+	parse_format(line, disk->no_format ? "auto" : word, disk);
+}
+
 void parse_first_sector(const struct command_line *line, const char *text, void *disk_options)
 {
 	struct disk_options *disk = disk_options;

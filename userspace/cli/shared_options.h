@@ -17,6 +17,7 @@ struct disk_options {
 	struct rd_drive_settings drive;
 	struct rd_model model;		/* as the settings change it; hints.model points here */
 	const char *format_file;	/* the file that --format names, or NULL */
+	bool no_format;			/* --format none */
 };
 
 #define DISK_DEFAULTS	{ .drive = RD_DRIVE_DEFAULTS }
@@ -32,6 +33,9 @@ struct disk_options {
 	{ "model", "MODEL", "The drive that the disk is of", PARSED_BY(parse_model, disk) }
 #define FORMAT_OPTION(disk)	\
 	{ "format", "NAME|FILE", "The format (default: detect)", PARSED_BY(parse_format, disk) }
+#define DRIVE_FORMAT_OPTION(disk) \
+	{ "format", "NAME|FILE", "The format, or 'none' to detect nothing (default: detect)", \
+	  PARSED_BY(parse_drive_format, disk) }
 #define CYLINDERS_OPTION(disk)	\
 	{ "cylinders", "N", "Cylinders of the disk or model", \
 	  NUMBER_IN(&(disk)->drive.cylinders, 1, RD_MAX_CYLINDERS) }
@@ -64,6 +68,7 @@ struct disk_options {
 
 void parse_model(const struct command_line *line, const char *name, void *disk_options);
 void parse_format(const struct command_line *line, const char *word, void *disk_options);
+void parse_drive_format(const struct command_line *line, const char *word, void *disk_options);
 void parse_first_sector(const struct command_line *line, const char *text, void *disk_options);
 int fit_model(struct rd_model *fitted, const struct rd_model *model,
 	      const struct rd_drive_settings *settings);

@@ -275,12 +275,9 @@ int source_read(const struct source *source, struct decoder *decoder, u32 cylind
 	return 0;
 }
 
-/*
- * Captures a track of a device. Returns 0 or a negative errno, and reports every error but
- * -ERANGE to the user.
- */
-int source_capture(const struct source *source, struct retrodisk_capture *request,
-		   struct rd_capture *capture)
+/* @request is @argument, or lies within it. */
+static int capture_by(const struct source *source, unsigned long command, void *argument,
+		      struct retrodisk_capture *request, struct rd_capture *capture)
 {
 	char doing[64];
 	u32 i;
@@ -290,7 +287,7 @@ int source_capture(const struct source *source, struct retrodisk_capture *reques
 	request->data = (uintptr_t)capture->data;
 	snprintf(doing, sizeof(doing), "read cylinder %u head %u", request->cylinder,
 		 request->head);
-	if (ioctl(source->device_fd, RETRODISK_CAPTURE, request)) {
+	if (ioctl(source->device_fd, command, argument)) {
 		int cause = errno;
 
 		if (cause != ERANGE)
@@ -306,6 +303,23 @@ int source_capture(const struct source *source, struct retrodisk_capture *reques
 	for (i = 0; i < request->mark_count; i++)
 		capture->marks[i] = rd_mark_unpack(request->marks[i]);
 	return 0;
+}
+
+/*
+ * Captures a track of a device. Returns 0 or a negative errno, and reports every error but
+ * -ERANGE to the user.
+ */
+int source_capture(const struct source *source, struct retrodisk_capture *request,
+		   struct rd_capture *capture)
+{
+	return capture_by(source, RETRODISK_CAPTURE, request, request, capture);
+}
+
+/* Does the same for any track of the drive, with the gate and the length that @request gives. */
+int source_read_raw(const struct source *source, struct retrodisk_raw *request,
+		    struct rd_capture *capture)
+{
+	return capture_by(source, RETRODISK_READ_RAW, request, &request->capture, capture);
 }
 
 void describe_geometry(json_object *record, const struct source *source)

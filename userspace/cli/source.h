@@ -55,6 +55,8 @@ int source_read(const struct source *source, struct decoder *decoder, u32 cylind
 		u32 flags);
 int source_capture(const struct source *source, struct retrodisk_capture *request,
 		   struct rd_capture *capture);
+int source_read_raw(const struct source *source, struct retrodisk_raw *request,
+		    struct rd_capture *capture);
 void describe_geometry(json_object *record, const struct source *source);
 
 /* mapping.c: these give the tracks as the block device has them. */

@@ -18,7 +18,8 @@ static const char superseded[] =
 	"[dtc-512]\nlike = dtc-512\npointer = in-data\n"
 	"[dtc-256]\nlike = dtc-256\npointer = in-data\n"
 	"[shugart-1610]\nlike = shugart-1610\npointer = in-data\n"
-	"[nd-100]\nlike = nd-100\npointer = in-data\nalternate = none\n";
+	"[nd-100]\nlike = nd-100\npointer = in-data\nalternate = none\n"
+	"[isbc-215-priam]\nlike = isbc-215-priam\nid-postamble = 5\ndata-preamble = 22\n";
 
 static bool is_same(const struct rd_format *format, const struct rd_format *other)
 {

@@ -113,15 +113,26 @@ class Case(unittest.TestCase):
 
 
 class GuestCase(Case):
-    def attach(self, model, media=None, *arguments):
-        """At the end of the test, the drive must have seen no violation."""
+    def attach(self, model, media=None, *arguments, blind=False):
+        """
+        At the end of the test, the drive must have seen no violation. If it is read blind,
+        READ GATE may have met data or a splice.
+        """
         done = self.run_tool("attach", "--sim", model, *(["--media", media] if media else []),
                              *arguments)
         self.assertRegex(done.stdout, r"\A/dev/(priam|st506|shugart)\d+\n\Z")
         self.remarks = done.stderr
         device = done.stdout.strip()
-        self.addCleanup(self.detach, device)
+        self.addCleanup(self.detach, device, blind)
         return device
+
+    def assert_no_blocks(self, words, model, media, *arguments):
+        """The disk attaches all the same, with the reason."""
+        device = self.attach(model, media, *arguments, blind=True)
+        self.assertRegex(self.remarks, words)
+        self.assertEqual([sysfs(device, name).read_text() for name in ("size", "format")],
+                         ["0\n", "none\n"])
+        self.detach(device, True)
 
     def small(self, model, name, *arguments, format_with=()):
         return self.formatted(model, name, "--cylinders", 30, "--heads", 2, *arguments,
@@ -174,12 +185,13 @@ class GuestCase(Case):
     def assert_holds(self, device, data):
         self.assertEqual(self.failing_blocks(device, bytes(data)), [])
 
-    def detach(self, device):
+    def detach(self, device, blind=False):
         if os.path.exists(device):
             count, last = ((self.simulated(device) / name).read_text()
                            for name in ("violations", "last_violation"))
+            allowed = int((self.simulated(device) / "lock_losses").read_text()) if blind else 0
             self.run_tool("detach", device)
-            self.assertEqual(int(count), 0, last)
+            self.assertEqual(int(count), allowed, last)
 
     def info(self, device):
         return self.report("info", device)

@@ -141,7 +141,9 @@ class StoredTables(GuestCase):
         self.assertEqual(self.defects(device), [(1, 0, 500, "factory")])
 
     def test_a_later_version_is_refused(self):
-        self.refused("later retrodisk", "attach", "--sim", "auto", "--media", self.disk(2))
+        self.assert_no_blocks("later retrodisk", "auto", self.disk(2))
+        self.refused("later retrodisk", "attach", "--sim", "auto", "--media", self.disk(2),
+                     "--format", "wd1003")
         self.refused("later retrodisk", "sectors", self.disk(2))
 
 

@@ -257,8 +257,11 @@ class BadInput(SmallDisk):
 
     def test_sector_switches(self):
         for pitch in 304, 1072, 1120:
-            self.not_attached(f"switches give sectors of {pitch} bytes.*needs 560", "diskos-3350",
-                              "--media", self.priam(), "--sim-set", f"sector_pitch={pitch}")
+            words = f"switches give sectors of {pitch} bytes.*needs 560"
+            switches = "--sim-set", f"sector_pitch={pitch}"
+            self.assert_no_blocks(words, "diskos-3350", self.priam(), *switches)
+            self.not_attached(words, "diskos-3350", "--media", self.priam(), *switches,
+                              "--format", "priam-soft-512")
         device = self.attach("diskos-3350", self.priam(pitch=576), "--sim-set", "old_firmware=1")
         self.assertEqual(self.failing_blocks(device, disks.image(2, 3, range(34))), [])
 

@@ -176,7 +176,7 @@ class Scanning(Reading):
         path = self.file("disk", floppies.medium({place: track(disk[place]) for place in disk},
                                                  heads=1, tpi=48))
         self.refused("twice the tracks", "sectors", path)
-        self.refused("twice the tracks", "attach", "--sim", "rfd480", "--media", path)
+        self.assert_no_blocks("twice the tracks", "rfd480", path)
         device = self.attach("rfd480", path, "--rw", "--format", "ibm-scan")
         self.assertIn("read-only", self.remarks)
         self.assert_holds(device, image(*disk.values()))
