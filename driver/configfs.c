@@ -6,7 +6,6 @@
  * cable. Writing 1 to a drive's "live" starts it and adds its block device.
  */
 #include <linux/configfs.h>
-#include <linux/ctype.h>
 #include <linux/module.h>
 #include <linux/sched/mm.h>
 #include <linux/slab.h>
@@ -360,15 +359,18 @@ static const struct config_item_type drive_type = {
 static struct config_item *make_drive(struct config_group *group, const char *name)
 {
 	struct drive_item *slot;
+	unsigned int unit;
 
-	if (!isdigit(name[0]) || name[0] - '0' >= RD_PORT_UNITS || name[1])
+	/* Each unit has just one name, so a sign or a leading zero is refused. */
+	if (kstrtouint(name, 10, &unit) || unit >= RD_SMD_UNITS ||
+	    strlen(name) != (unit < 10 ? 1 : 2))
 		return ERR_PTR(-EINVAL);
 	slot = kzalloc(sizeof(*slot), GFP_KERNEL);
 	if (!slot)
 		return ERR_PTR(-ENOMEM);
 	slot->port = to_port_item(&group->cg_item)->port;
 	slot->log.port = config_item_name(&group->cg_item);
-	slot->log.unit = name[0] - '0';
+	slot->log.unit = unit;
 	slot->settings = (struct rd_drive_settings)RD_DRIVE_DEFAULTS;
 	mutex_init(&slot->lock);
 	config_item_init_type_name(&slot->item, name, &drive_type);

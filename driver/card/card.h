@@ -27,6 +27,7 @@ struct rd_card {
 	enum rd_cable cable;
 	u32 lines;		/* as last written to OUT */
 	u64 capture_ends;	/* 0 unless a capture has been started */
+	bool fell_silent;	/* in the last rd_card_finish(), for long enough to end a write */
 };
 
 /* One write of a list. A list is written in order, up to the first failure. */
@@ -68,6 +69,7 @@ int rd_card_read_register(struct rd_unit *unit, u8 address, u8 *value);
 int rd_card_write_register(struct rd_unit *unit, u8 address, u8 value);
 
 /* select.c */
+u32 rd_card_lasting_lines(enum rd_cable cable);
 int rd_card_select(struct rd_unit *unit);
 int rd_card_deselect(struct rd_unit *unit, u32 *last_lines);
 int rd_card_set_spindle(struct rd_unit *unit, bool on);

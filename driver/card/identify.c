@@ -90,7 +90,8 @@ static int set_up(struct rd_card *card)
 	if (err)
 		return err;
 	card->cable = card->port->cable;
-	card->lines = 0;
+	/* The card cannot say whether it has kept a spindle turning, so it is taken to have. */
+	card->lines = rd_card_lasting_lines(card->cable);
 	err = rd_card_get(card, RD_REG_TICK_HZ, 4, &card->tick_hz);
 	if (!err)
 		err = rd_card_restore(card);
@@ -115,12 +116,15 @@ int rd_card_open(struct rd_port *port)
 	return err;
 }
 
+/* A spindle that nobody has stopped keeps its lines, since a worn disk may not start twice. */
 void rd_card_close(struct rd_port *port)
 {
 	struct rd_card *card = port->context;
+	u32 lasting = rd_card_lasting_lines(card->cable);
 
-	card->cable = RD_CABLE_OFF;
-	card->lines = 0;
+	card->lines = (card->lines & lasting) == lasting ? lasting : 0;
+	if (!card->lines)
+		card->cable = RD_CABLE_OFF;
 	rd_card_restore(card);
 	close_link(card);
 }

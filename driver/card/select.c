@@ -7,8 +7,6 @@
 #define SMD_SETUP_NS	200
 #define SMD_SPINDLE	(RD_OUT_SMD_PICK | RD_OUT_SMD_HOLD)
 
-static_assert(RD_CARD_UNITS >= RD_PORT_UNITS);
-
 static int select_by_line(struct rd_card *card, struct rd_unit *unit)
 {
 	const struct rd_line_change changes[] = {
@@ -74,6 +72,12 @@ static const struct cable {
 	[RD_CABLE_SMD] = { select_by_tag, SMD_SPINDLE, SMD_SPINDLE | RD_OUT_SMD_CABLE_IN },
 	[RD_CABLE_SHUGART] = { select_with_motor, RD_OUT_SHUGART_MOTOR },
 };
+
+/* Gives the lines that keep the spindles of such a cable turning, or 0 if they need none. */
+u32 rd_card_lasting_lines(enum rd_cable cable)
+{
+	return cable < ARRAY_SIZE(cables) ? cables[cable].lasting_lines : 0;
+}
 
 int rd_card_select(struct rd_unit *unit)
 {

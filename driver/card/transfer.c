@@ -157,14 +157,19 @@ int rd_card_put(struct rd_card *card, u8 reg, size_t bytes, u32 value)
 /* Waits for a bit of STATUS to clear. If it does not, the card is stopped, with -ETIME. */
 int rd_card_finish(struct rd_card *card, u32 activity, u64 limit_ns)
 {
-	u64 deadline = rd_card_now(card) + limit_ns + RD_CARD_GRACE_NS;
+	u64 polled = rd_card_now(card), deadline = polled + limit_ns + RD_CARD_GRACE_NS;
 	int err;
 
+	card->fell_silent = false;
 	for (;;) {
-		bool late = rd_card_now(card) > deadline;
+		u64 now = rd_card_now(card);
+		bool late = now > deadline;
 		u32 status;
 
 		err = rd_card_get(card, RD_REG_STATUS, 2, &status);
+		if (rd_card_now(card) - polled >= RD_CARD_SILENCE_US * NSEC_PER_USEC)
+			card->fell_silent = true;
+		polled = now;
 		/* The card may still be writing. */
 		if (err == -ECOMM)
 			rd_card_restore(card);

@@ -46,6 +46,36 @@ int rd_card_check_writable(struct rd_unit *unit, u32 bit_rate)
 	return 0;
 }
 
+static bool waits_for_an_id(const struct rd_write *writes, u32 count)
+{
+	while (count--)
+		if (writes[count].trigger == RD_TRIGGER_PATTERN)
+			return true;
+	return false;
+}
+
+/*
+ * What an abandoned list has left unwritten must not be taken for a flaw in the disk. Only
+ * an ID that did not come is the disk's doing, and reading back shows which one it was.
+ */
+static int check_outcome(struct rd_unit *unit, const struct rd_write *writes, u32 count)
+{
+	const char *cause = "check the INDEX and SECTOR lines, and the speed of the disk";
+	struct rd_card *card = unit->port->context;
+	u32 status;
+	int err = rd_card_get(card, RD_REG_STATUS, 2, &status);
+
+	if (err || !(status & RD_STATUS_ABANDONED))
+		return err;
+	if (!(status & RD_STATUS_JUMPER))
+		cause = "its write jumper is out";
+	else if (card->fell_silent)
+		cause = "this computer was too busy to keep in touch with it";
+	else if (waits_for_an_id(writes, count))
+		return 0;
+	return rd_report(unit->log, -EAGAIN, "the card abandoned a write: %s", cause);
+}
+
 int rd_card_write(struct rd_unit *unit, const struct rd_channel *channel,
 		  const struct rd_write *writes, u32 count, u32 revolution_us)
 {
@@ -74,8 +104,10 @@ int rd_card_write(struct rd_unit *unit, const struct rd_channel *channel,
 		err = load(card, &writes[i]);
 	if (!err)
 		err = rd_card_put_list(card, start, ARRAY_SIZE(start));
+	if (!err)
+		err = rd_card_finish(card, RD_STATUS_WRITING,
+				     3ULL * count * revolution_us * NSEC_PER_USEC);
 	if (err)
 		return err;
-	return rd_card_finish(card, RD_STATUS_WRITING,
-			      3ULL * count * revolution_us * NSEC_PER_USEC);
+	return check_outcome(unit, writes, count);
 }

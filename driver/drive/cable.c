@@ -48,9 +48,12 @@ static int report_absence(struct rd_drive *drive)
 			 drive->unit.number + (drive->unit.cable != RD_CABLE_SMD));
 }
 
-/* Waits for all of @wanted, and no BUSY. The lock is dropped meanwhile, for the other drives. */
-int rd_drive_await_status(struct rd_drive *drive, u32 wanted, const char *what, u32 limit_ms,
-			  u32 *status)
+/*
+ * Waits for all of @wanted and no BUSY, or for any of @fatal. The lock is dropped meanwhile,
+ * for the other drives.
+ */
+int rd_drive_await_status(struct rd_drive *drive, u32 wanted, u32 fatal, const char *what,
+			  u32 limit_ms, u32 *status)
 {
 	struct rd_unit *unit = &drive->unit;
 	u64 start = rd_port_now(unit);
@@ -63,7 +66,7 @@ int rd_drive_await_status(struct rd_drive *drive, u32 wanted, const char *what, 
 			return err;
 		if (*status & RD_DRIVE_ABSENT)
 			return report_absence(drive);
-		if ((*status & (wanted | RD_DRIVE_BUSY)) == wanted)
+		if ((*status & (wanted | RD_DRIVE_BUSY)) == wanted || (*status & fatal))
 			return 0;
 		if (waited > (u64)limit_ms * NSEC_PER_MSEC)
 			return rd_report(drive->log, -ETIMEDOUT, "waited %u s in vain for %s",
@@ -85,7 +88,14 @@ int rd_drive_await_status(struct rd_drive *drive, u32 wanted, const char *what, 
 /* Waits for the end of BUSY. */
 int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *status)
 {
-	return rd_drive_await_status(drive, 0, what, limit_ms, status);
+	return rd_drive_await_status(drive, 0, 0, what, limit_ms, status);
+}
+
+/* Waits for the end of a seek. That may turn into a recalibration, in which READY may be low. */
+int rd_drive_await_arrival(struct rd_drive *drive, const char *what, u32 *status)
+{
+	return rd_drive_await_status(drive, RD_DRIVE_READY, RD_DRIVE_FAULT, what,
+				     drive->timing->seek_limit_ms, status);
 }
 
 int rd_drive_not_ready(struct rd_drive *drive)
@@ -99,7 +109,7 @@ int rd_drive_await_ready(struct rd_drive *drive)
 	u32 status;
 	int err;
 
-	err = rd_drive_await_status(drive, RD_DRIVE_READY, "READY", drive->timing->spin_up_limit_ms,
-				    &status);
+	err = rd_drive_await_status(drive, RD_DRIVE_READY, 0, "READY",
+				    drive->timing->spin_up_limit_ms, &status);
 	return err == -ETIMEDOUT ? rd_drive_not_ready(drive) : err;
 }

@@ -11,7 +11,7 @@ static const struct rd_interface_ops *const interfaces[RD_INTERFACES] = {
 	[RD_INTERFACE_SHUGART] = &rd_shugart_ops,
 };
 
-/* Leaves a hard disk's spindle as it is, unless that depends on the port's lines. */
+/* Leaves a hard disk's spindle as it is. */
 void rd_drive_release(struct rd_drive *drive)
 {
 	if (drive->state != RD_DRIVE_STOPPED && drive->ops->type->release)
@@ -21,9 +21,13 @@ void rd_drive_release(struct rd_drive *drive)
 
 static int claim_port(struct rd_drive *drive)
 {
+	unsigned int units = rd_model_units(&drive->info.model);
 	int err;
 
-	if (rd_unit_select_lines(&drive->unit) >= BIT(RD_PORT_UNITS))
+	if (drive->unit.number >= units)
+		return rd_report(drive->log, -EINVAL,
+				 "this cable has the units 0 to %u; only SMD has more", units - 1);
+	if (rd_unit_select_lines(&drive->unit) >= BIT(units))
 		return rd_report(drive->log, -EINVAL, "the last unit leaves none for side 1");
 	err = rd_port_claim(&drive->unit);
 	if (err == -EXDEV)
@@ -33,6 +37,33 @@ static int claim_port(struct rd_drive *drive)
 	if (err == -EADDRINUSE)
 		return rd_report(drive->log, -EBUSY, "another drive has that select line");
 	return err;
+}
+
+static bool answers_as(struct rd_drive *drive, unsigned int number)
+{
+	u32 status = RD_DRIVE_ABSENT;
+	int err;
+
+	drive->unit.number = number;
+	if (rd_port_claim(&drive->unit))
+		return false;
+	err = drive->ops->type->query_status(drive, &status);
+	rd_port_release(&drive->unit);
+	return !err && !(status & RD_DRIVE_ABSENT);
+}
+
+/* A wrong address is the likeliest reason why no drive answers, so the free ones are asked. */
+static void look_for_drive(struct rd_drive *drive)
+{
+	unsigned int number, own = drive->unit.number;
+
+	for (number = 0; number < rd_model_units(&drive->info.model); number++) {
+		if (number != own && answers_as(drive, number)) {
+			rd_remark(drive->log, "a drive does answer as unit %u", number);
+			break;
+		}
+	}
+	drive->unit.number = own;
 }
 
 /* The caller has set the drive's port, log, model and settings. */
@@ -56,6 +87,8 @@ int rd_drive_start(struct rd_drive *drive)
 	err = rd_drive_run(drive, drive->ops->start);
 	if (err)
 		rd_drive_release(drive);
+	if (err == -ENXIO && !drive->info.model.floppy)
+		look_for_drive(drive);
 	return err;
 }
 
@@ -96,7 +129,7 @@ struct rd_drive *rd_drive_create(struct rd_port *port, struct rd_log *log,
  * rd_drive_destroy() - take a drive off its port, and free it
  * @drive: the drive
  *
- * This does not stop a hard disk, except that SMD drives stop as the last one goes.
+ * This does not stop a hard disk.
  *
  * Context: Sleeps. Takes the port's lock.
  */

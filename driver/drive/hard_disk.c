@@ -6,6 +6,8 @@
 #include "internal.h"
 
 #define PRECOMPENSATION_NS	12
+/* A single fault as a head is selected may be chance. */
+#define HEAD_TRIES		2
 
 int rd_select_head_by_lines(struct rd_drive *drive, u32 head)
 {
@@ -117,6 +119,58 @@ static int check_on_track(struct rd_drive *drive)
 			 drive->cylinder);
 }
 
+static bool is_sound(u32 status)
+{
+	return (status & (RD_DRIVE_FAULT | RD_DRIVE_READY)) == RD_DRIVE_READY;
+}
+
+/* Some drives fault on a head that they lack, so the status is read until a head has passed. */
+static int select_sound_head(struct rd_drive *drive, u32 head)
+{
+	int err = drive->ops->select_head(drive, head);
+	u32 status;
+
+	if (err || (drive->sound_heads & BIT(head)))
+		return err;
+	err = drive->ops->get_status(drive, &status);
+	if (err)
+		return err;
+	if (!is_sound(status))
+		return -EAGAIN;
+	drive->sound_heads |= BIT(head);
+	return 0;
+}
+
+/* Finds out whether a head faults the drive. One that does is never selected for a read again. */
+static int try_head(struct rd_drive *drive, const struct rd_access *access)
+{
+	int try, err;
+
+	if ((drive->sound_heads | drive->absent_heads) & BIT(access->head))
+		return 0;
+	for (try = 0; try < HEAD_TRIES; try++) {
+		err = rd_drive_select_cylinder(drive, access->cylinder);
+		if (err)
+			return err;
+		err = select_sound_head(drive, access->head);
+		if (err != -EAGAIN)
+			return err;
+	}
+	drive->absent_heads |= BIT(access->head);
+	return rd_drive_position(drive, access->cylinder);
+}
+
+/* The capture is empty, as a survey of the heads expects of one that is not there. */
+static int read_absent_head(struct rd_drive *drive, u32 head, struct rd_capture *capture)
+{
+	capture->signal = rd_model_signal(&drive->info.model);
+	capture->clock_hz = drive->info.model.bit_rate;
+	capture->revolution_bits = drive->info.model.track_bytes * 8;
+	capture->length = 0;
+	capture->mark_count = 0;
+	return rd_report(drive->log, 0, "the drive faults when head %u is selected", head);
+}
+
 /*
  * The port captures the next head by itself, so that the disk does not turn idly
  * while the host decodes. If that fails, the next read finds out.
@@ -126,8 +180,9 @@ static void start_early(struct rd_drive *drive, const struct rd_access *access, 
 	const struct rd_channel channel = channel_of(drive, access);
 
 	drive->early = (struct rd_early_capture) { access->head + 1, bytes, *access->gate };
-	if (!rd_drive_position(drive, access->cylinder) &&
-	    !drive->ops->select_head(drive, drive->early.head))
+	if (!(drive->absent_heads & BIT(drive->early.head)) &&
+	    !rd_drive_position(drive, access->cylinder) &&
+	    !select_sound_head(drive, drive->early.head))
 		rd_port_start_capture(&drive->unit, &channel,
 				      rd_hard_disk_bytes_to_us(drive, bytes));
 }
@@ -145,8 +200,12 @@ static int hard_disk_read(struct rd_drive *drive, const struct rd_access *access
 			  struct rd_capture *capture)
 {
 	const struct rd_access staying = { access->cylinder, access->head, access->gate };
-	int err;
+	int err = try_head(drive, access);
 
+	if (err)
+		return err;
+	if (drive->absent_heads & BIT(access->head))
+		return read_absent_head(drive, access->head, capture);
 	if (has_started_early(drive, access, bytes)) {
 		drive->info.counters.early_captures++;
 		err = hard_disk_capture(drive, access, bytes, capture);
@@ -187,19 +246,21 @@ static int hard_disk_write(struct rd_drive *drive, const struct rd_access *acces
 			   const struct rd_write *writes, u32 count)
 {
 	const struct rd_channel channel = channel_of(drive, access);
+	int outcome, err;
 	u32 status;
-	int err;
 
-	err = rd_port_write(&drive->unit, &channel, writes, count,
-			    rd_hard_disk_bytes_to_us(drive, drive->info.model.track_bytes));
-	if (err)
-		return err;
+	outcome = rd_port_write(&drive->unit, &channel, writes, count,
+				rd_hard_disk_bytes_to_us(drive, drive->info.model.track_bytes));
+	if (outcome && outcome != -EAGAIN)
+		return outcome;
 	rd_port_wait(&drive->unit, drive->timing->write_to_read_ns);
 
 	/* The next access clears a fault. */
 	err = drive->ops->get_status(drive, &status);
-	if (err || (status & (RD_DRIVE_FAULT | RD_DRIVE_READY)) == RD_DRIVE_READY)
+	if (err)
 		return err;
+	if (is_sound(status))
+		return outcome;
 	return rd_report(drive->log, -EAGAIN, "the drive faulted as it wrote cylinder %u head %u",
 			 access->cylinder, access->head);
 }

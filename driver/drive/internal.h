@@ -118,6 +118,8 @@ struct rd_drive {
 	u32 misses;		/* of that cylinder, in a row */
 	u32 step_us;		/* of a floppy drive's last seek */
 	u32 slow_step_us;	/* the period that has proved to be needed, or 0 */
+	u32 sound_heads;	/* a bit for each that has passed, since the last fault */
+	u32 absent_heads;	/* and for each that faults the drive */
 
 	struct rd_floppy floppy;
 	/* This is the capture that was started before it was asked for. */
@@ -134,9 +136,10 @@ struct rd_drive {
 int rd_drive_fit(struct rd_drive *drive);
 int rd_drive_select(struct rd_drive *drive);
 int rd_drive_run(struct rd_drive *drive, int (*work)(struct rd_drive *drive));
-int rd_drive_await_status(struct rd_drive *drive, u32 wanted, const char *what, u32 limit_ms,
-			  u32 *status);
+int rd_drive_await_status(struct rd_drive *drive, u32 wanted, u32 fatal, const char *what,
+			  u32 limit_ms, u32 *status);
 int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *status);
+int rd_drive_await_arrival(struct rd_drive *drive, const char *what, u32 *status);
 int rd_drive_not_ready(struct rd_drive *drive);
 int rd_drive_await_ready(struct rd_drive *drive);
 

@@ -5,6 +5,8 @@
 
 /* Room for a seek error, then slow steps, and still two real tries. */
 #define HARD_DISK_WRITE_TRIES	5
+/* Any seek may end in the drive's own recalibration, which takes some drives 8 s. */
+#define SEEK_LIMIT_MS		10000
 #define LEAST_BUFFERED_STEP_US	15
 #define MOST_BUFFERED_STEP_US	2900
 
@@ -12,8 +14,7 @@ static const struct rd_timing diskos_timing = {
 	/* The drive itself gives up after two minutes. */
 	.spin_up_limit_ms = 135000,
 	.spin_down_limit_ms = 135000,
-	.seek_limit_ms = 3000,
-	.recalibrate_limit_ms = 10000,
+	.seek_limit_ms = SEEK_LIMIT_MS,
 	.select_ns = 20000,
 	.head_switch_ns = 25000,
 	.separator_lock_ns = 9000,
@@ -22,8 +23,7 @@ static const struct rd_timing diskos_timing = {
 
 static const struct rd_timing smd_timing = {
 	.spin_up_limit_ms = 135000,
-	.seek_limit_ms = 3000,
-	.recalibrate_limit_ms = 10000,
+	.seek_limit_ms = SEEK_LIMIT_MS,
 	.select_ns = 1000,
 	.head_switch_ns = 24000,
 	/* 72 clocks. */
@@ -34,8 +34,7 @@ static const struct rd_timing smd_timing = {
 static const struct rd_timing st506_timing = {
 	/* The Micropolis 1320 takes 25 s at most. */
 	.spin_up_limit_ms = 45000,
-	.seek_limit_ms = 3000,
-	.recalibrate_limit_ms = 10000,
+	.seek_limit_ms = SEEK_LIMIT_MS,
 	.select_ns = 1000,
 	.head_switch_ns = 8000,
 	.write_to_read_ns = 8000,

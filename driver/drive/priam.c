@@ -90,8 +90,7 @@ static int priam_recalibrate(struct rd_drive *drive)
 	u32 status;
 	int err;
 
-	err = run(drive, PRIAM_RESTORE, "Restore", drive->timing->recalibrate_limit_ms,
-		  &status);
+	err = run(drive, PRIAM_RESTORE, "Restore", drive->timing->seek_limit_ms, &status);
 	if (err || (arrived(status) && (status & RD_DRIVE_CYLINDER_ZERO)))
 		return err;
 	return rd_report(drive->log, -EIO,

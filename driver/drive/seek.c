@@ -64,28 +64,54 @@ int rd_drive_wake(struct rd_drive *drive)
 	return drive->ops->spin_up ? drive->ops->spin_up(drive) : 0;
 }
 
+/* The selected head may be the cause of a fault, so the first one takes its place. */
+static int clear_fault(struct rd_drive *drive, u32 *status)
+{
+	int err = 0;
+
+	drive->info.counters.faults++;
+	rd_drive_distrust_position(drive);
+	if (*status & RD_DRIVE_FAULT) {
+		drive->sound_heads = 0;
+		err = drive->ops->select_head(drive, 0);
+	}
+	if (!err)
+		err = drive->ops->clear_fault(drive);
+	if (err)
+		return err;
+	return drive->ops->get_status(drive, status);
+}
+
+/* A drive that takes no command without READY may be recalibrating by itself. */
+static int revive(struct rd_drive *drive, u32 *status)
+{
+	int err;
+
+	if (!drive->ops->restore_revives) {
+		rd_drive_distrust_position(drive);
+		err = rd_drive_await_arrival(drive, "READY", status);
+		return err == -ETIMEDOUT ? 0 : err;
+	}
+	err = recalibrate(drive);
+	if (err)
+		return err;
+	return drive->ops->get_status(drive, status);
+}
+
 /* Clears faults. A drive that has died fails here at once, and not after a wait for each seek. */
 static int ensure_ready(struct rd_drive *drive)
 {
-	const struct rd_interface_ops *ops = drive->ops;
 	u32 status;
 	int err;
 
 	err = rd_drive_await(drive, "the drive to finish moving", drive->timing->seek_limit_ms,
 			     &status);
-	if (!err && (status & (RD_DRIVE_FAULT | RD_DRIVE_SEEK_FAULT))) {
-		drive->info.counters.faults++;
-		rd_drive_distrust_position(drive);
-		err = ops->clear_fault(drive);
-		if (!err)
-			err = ops->get_status(drive, &status);
-	}
+	if (!err && (status & (RD_DRIVE_FAULT | RD_DRIVE_SEEK_FAULT)))
+		err = clear_fault(drive, &status);
 	/* This is tried only once, since it starts the motor of a drive that has stopped. */
-	if (!err && !(status & RD_DRIVE_READY) && ops->restore_revives && !drive->revival_tried) {
+	if (!err && !(status & RD_DRIVE_READY) && !drive->revival_tried) {
 		drive->revival_tried = true;
-		err = recalibrate(drive);
-		if (!err)
-			err = ops->get_status(drive, &status);
+		err = revive(drive, &status);
 	}
 	if (!err && (status & RD_DRIVE_READY)) {
 		drive->revival_tried = false;

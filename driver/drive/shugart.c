@@ -359,9 +359,10 @@ static int shugart_write(struct rd_drive *drive, const struct rd_access *access,
 	rd_port_wait(&drive->unit, erase_ns);
 	if (err == -ENOMEDIUM || err == -EROFS)
 		return rd_drive_lose_medium(drive);
-	if (err)
+	if (err && err != -EAGAIN)
 		return err;
-	return rd_floppy_watch(drive);
+	/* A port also gives up when the disk is taken out. */
+	return rd_floppy_watch(drive) ?: err;
 }
 
 static void shugart_init(struct rd_drive *drive)

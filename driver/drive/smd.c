@@ -86,8 +86,8 @@ static int smd_recalibrate(struct rd_drive *drive)
 		return err;
 	rd_port_wait(&drive->unit, STALE_STATUS_NS);
 	/* READY may be low meanwhile, and the drive then shows no BUSY. */
-	err = rd_drive_await_status(drive, RD_DRIVE_SEEK_COMPLETE, "ON CYLINDER",
-				    drive->timing->recalibrate_limit_ms, &status);
+	err = rd_drive_await_status(drive, RD_DRIVE_READY | RD_DRIVE_SEEK_COMPLETE, RD_DRIVE_FAULT,
+				    "ON CYLINDER", drive->timing->seek_limit_ms, &status);
 	if (err != -ETIMEDOUT && (err || on_cylinder(status)))
 		return err;
 	return rd_report(drive->log, -EIO,
@@ -101,7 +101,7 @@ static int move(struct rd_drive *drive, u32 cylinder, u32 *status)
 	if (err)
 		return err;
 	rd_port_wait(&drive->unit, STALE_STATUS_NS);
-	return rd_drive_await(drive, "SEEK END", drive->timing->seek_limit_ms, status);
+	return rd_drive_await_arrival(drive, "SEEK END", status);
 }
 
 static int smd_seek(struct rd_drive *drive, u32 cylinder)

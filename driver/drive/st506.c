@@ -67,7 +67,7 @@ static int step(struct rd_drive *drive, int count, bool slowly, u32 *status)
 
 	if (err)
 		return err;
-	return rd_drive_await(drive, "SEEK COMPLETE", drive->timing->seek_limit_ms, status);
+	return rd_drive_await_arrival(drive, "SEEK COMPLETE", status);
 }
 
 static int st506_recalibrate(struct rd_drive *drive)

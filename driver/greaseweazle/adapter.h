@@ -50,7 +50,7 @@ struct gw_adapter {
 	enum gw_bus bus;
 	unsigned int selected;
 	unsigned long motors;
-	u32 cylinders[RD_PORT_UNITS];
+	u32 cylinders[RD_SELECT_LINES];
 	bool interrupted;	/* the select and motor lines were off for a moment */
 
 	struct rd_capture discard;	/* has no room, for flux that is not wanted */

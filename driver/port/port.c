@@ -188,7 +188,8 @@ int rd_port_claim(struct rd_unit *unit)
 
 /**
  * rd_port_release() - take a drive off its port
- * @unit: the drive. The last one closes the port, which releases all lines.
+ * @unit: the drive. The last one closes the port. That releases all lines, except those
+ *	that keep a spindle turning which rd_port_set_spindle() has not stopped.
  *
  * Context: Sleeps. Takes the port's lock.
  */
@@ -442,7 +443,7 @@ int rd_port_check_writable(struct rd_unit *unit, u32 bit_rate)
  *
  * Context: Sleeps. The port's lock is held.
  * Return: 0; -EROFS or -ENOMEDIUM if the port itself finds the floppy protected or gone;
- * or an error of the port.
+ * -EAGAIN if it knows that it gave up, other than for want of an ID; or an error of the port.
  */
 int rd_port_write(struct rd_unit *unit, const struct rd_channel *channel,
 		  const struct rd_write *writes, u32 count, u32 revolution_us)

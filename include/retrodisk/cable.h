@@ -12,6 +12,10 @@ enum rd_cable {
 	RD_CABLE_LOOPBACK,
 };
 
+/* SMD has binary addresses. The other cables have a line for each drive. */
+#define RD_SELECT_LINES		4
+#define RD_SMD_UNITS		16
+
 /* How a floppy drive is jumpered to select its side. */
 enum rd_side_select {
 	RD_SIDE_BY_LINE,

@@ -20,8 +20,7 @@ enum rd_interface {
 struct rd_timing {
 	u32 spin_up_limit_ms;
 	u32 spin_down_limit_ms;
-	u32 seek_limit_ms;
-	u32 recalibrate_limit_ms;
+	u32 seek_limit_ms;	/* also of a recalibration */
 	u32 select_ns;		/* from drive select to any other line */
 	u32 head_switch_ns;	/* from head select to reading */
 	u32 separator_lock_ns;	/* from READ GATE to valid data */
@@ -130,6 +129,17 @@ static inline enum rd_signal rd_model_signal(const struct rd_model *model)
 	if (model->interface == RD_INTERFACE_PRIAM || model->interface == RD_INTERFACE_SMD)
 		return RD_SIGNAL_NRZ;
 	return RD_SIGNAL_FLUX;
+}
+
+/**
+ * rd_model_units() - tell how many drives a model's cable can select
+ * @model: the drive's model
+ *
+ * Return: The number of unit addresses, which count from 0.
+ */
+static inline unsigned int rd_model_units(const struct rd_model *model)
+{
+	return model->interface == RD_INTERFACE_SMD ? RD_SMD_UNITS : RD_SELECT_LINES;
 }
 
 #endif

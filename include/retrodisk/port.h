@@ -20,7 +20,6 @@
 #include <retrodisk/capture.h>
 #include <retrodisk/log.h>
 
-#define RD_PORT_UNITS	4
 
 struct rd_port;
 

@@ -111,7 +111,7 @@ struct rd_port {
 	struct rw_semaphore ops_lock;	/* held to use or clear @ops */
 	const struct rd_port_ops *ops;
 	struct mutex lock;		/* the cable */
-	unsigned long claimed;		/* a bit for each DRIVE SELECT line */
+	unsigned long claimed;		/* a bit for each select line, or SMD address */
 	const struct rd_unit *capturing;
 };
 

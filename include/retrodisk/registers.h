@@ -10,8 +10,7 @@
 
 #define RD_CARD_MAGIC		0x4b534452	/* "RDSK" */
 #define RD_CARD_VERSION		1
-/* SMD has this many addresses. The other cables have four select lines. */
-#define RD_CARD_UNITS		16
+#define RD_CARD_UNITS		RD_SMD_UNITS
 #define RD_CARD_BUFFER_BYTES	SZ_128K
 /* The card's fill level lags, so it stops a little early. */
 #define RD_CARD_CAPACITY	(RD_CARD_BUFFER_BYTES - 16)

@@ -220,6 +220,34 @@ static void a_lost_link_is_an_error(struct kunit *test)
 	KUNIT_EXPECT_STREQ(test, rig->log.message, "the link to the card is gone");
 }
 
+static void oversleep(void *context, u64 ns)
+{
+	sim_link_ops.wait(context, ns + RD_CARD_SILENCE_US * NSEC_PER_USEC);
+}
+
+static void an_abandoned_write_is_no_success(struct kunit *test)
+{
+	static const u8 cells[] = { 0xaa, 0xaa };
+	static const struct rd_gate_schedule gate_low;
+	static const struct rd_access access = { .gate = &gate_low };
+	struct rd_write write = { RD_TRIGGER_INDEX, .cells = cells, .cell_bytes = sizeof(cells) };
+	struct rig *rig = rig_started(test, "micropolis-1323");
+
+	rig->unit->knobs.no_index = 1;
+	KUNIT_EXPECT_EQ(test, rd_drive_write(&rig->drive, &access, &write, 1), -EAGAIN);
+	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->log.message, "abandoned a write: check the INDEX"));
+
+	/* An ID that does not come may be a flaw, which is for the volume to judge. */
+	write.trigger = RD_TRIGGER_PATTERN;
+	write.pattern = cells;
+	write.pattern_bytes = sizeof(cells);
+	KUNIT_EXPECT_EQ(test, rd_drive_write(&rig->drive, &access, &write, 1), 0);
+
+	rig->ops.wait = oversleep;
+	KUNIT_EXPECT_EQ(test, rd_drive_write(&rig->drive, &access, &write, 1), -EAGAIN);
+	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->log.message, "too busy"));
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(what_is_wrong_with_a_card_is_named),
 	KUNIT_CASE(a_link_is_open_only_in_use_and_sets_the_longest_transfer),
@@ -228,6 +256,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(the_buffer_is_read_while_it_fills),
 	KUNIT_CASE(an_overrun_shortens_the_capture),
 	KUNIT_CASE(a_lost_link_is_an_error),
+	KUNIT_CASE(an_abandoned_write_is_no_success),
 	{}
 };
 

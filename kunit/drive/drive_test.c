@@ -157,6 +157,98 @@ static void an_empty_unit_is_named(struct kunit *test)
 	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->log.message,
 					   model->interface == RD_INTERFACE_SMD ?
 					   "drive select 2" : "drive select 3"));
+	KUNIT_EXPECT_NOT_NULL(test, strstr(rig->log.message, "a drive does answer as unit 0"));
+}
+
+static void only_smd_has_more_than_four_units(struct kunit *test)
+{
+	const struct rd_model *model = test->param_value;
+	struct rig *rig = rig_new(test, model->name);
+
+	rig->unit->knobs.select_jumper = 13 + 1;
+	rig_power_on(test, rig);
+	rig->log.unit = 13;
+	KUNIT_EXPECT_EQ(test, rd_drive_start(&rig->drive),
+			model->interface == RD_INTERFACE_SMD ? 0 : -EINVAL);
+}
+
+static struct rig *slow_to_recalibrate(struct kunit *test, const char *model)
+{
+	struct rig *rig = rig_new(test, model);
+
+	rig->unit->knobs.ready_drops = 1;
+	rig->unit->knobs.recalibrate_ms = 8000;
+	rig->unit->knobs.wraps_at_end = 1;
+	rig_power_on(test, rig);
+	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
+	return rig;
+}
+
+static void a_recalibration_may_take_8_s_without_ready(struct kunit *test)
+{
+	const struct rd_model *model = test->param_value;
+	struct rig *rig = slow_to_recalibrate(test, model->name);
+	u64 before;
+
+	KUNIT_ASSERT_EQ(test, rig_read(rig, 100, 0, NULL), 0);
+	before = rig->sim.now;
+	rd_drive_distrust_position(&rig->drive);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 50, 0, NULL), 0);
+	KUNIT_EXPECT_GE(test, rig->sim.now - before, SECONDS(8));
+
+	/* The drive ends a seek that is too long with a recalibration of its own. */
+	KUNIT_EXPECT_EQ(test, rig_read(rig, model->cylinders + 5, 0, NULL), -EAGAIN);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 60, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, 60);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
+}
+
+static void st506_may_recalibrate_after_a_step_ahead(struct kunit *test)
+{
+	struct rig *rig = slow_to_recalibrate(test, "micropolis-1323");
+
+	KUNIT_ASSERT_EQ(test, rig_read(rig, 1023, 0, NULL), 0);
+	rd_port_lock(&rig->drive.unit);
+	KUNIT_EXPECT_EQ(test, rd_port_step(&rig->drive.unit, &(struct rd_steps) { 1, 3, 15 }), 0);
+	rd_port_unlock(&rig->drive.unit);
+	KUNIT_EXPECT_EQ(test, rig_read(rig, 60, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->cylinder, 60);
+}
+
+static void a_head_that_faults_spoils_no_other(struct kunit *test)
+{
+	const struct rd_model *model = test->param_value;
+	struct rig *rig = rig_started(test, model->name);
+	int i;
+
+	rig->unit->knobs.absent_heads = BIT(1);
+	for (i = 0; i < 3; i++) {
+		KUNIT_EXPECT_EQ(test, rig_read(rig, 7, 1, NULL), 0);
+		KUNIT_EXPECT_EQ(test, rig->capture->length, 0);
+		KUNIT_EXPECT_EQ(test, rig_read(rig, 7, 2, NULL), 0);
+		KUNIT_EXPECT_GT(test, rig->capture->mark_count, 0);
+	}
+	KUNIT_EXPECT_STREQ(test, rig->log.message, "the drive faults when head 1 is selected");
+	KUNIT_EXPECT_EQ(test, rig->drive.info.counters.faults, 2);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
+}
+
+static void smd_turns_until_it_is_stopped(struct kunit *test)
+{
+	struct rig *rig = rig_started(test, "diskos-3350-smd");
+	u64 up_at = rig->unit->up_at;
+
+	rd_drive_release(&rig->drive);
+	KUNIT_EXPECT_TRUE(test, sim_is_spinning(rig->unit, rig->sim.now));
+	KUNIT_EXPECT_FALSE(test, rig->unit->selected);
+	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->up_at, up_at);
+
+	KUNIT_EXPECT_EQ(test, rd_drive_stop(&rig->drive, true), 0);
+	rd_drive_release(&rig->drive);
+	KUNIT_EXPECT_EQ(test, rig->unit->up_at, SIM_NEVER);
+	KUNIT_EXPECT_EQ(test, rig->sim.registers[RD_REG_CABLE], RD_CABLE_OFF);
+	KUNIT_EXPECT_EQ(test, rig->unit->violations, 0);
 }
 
 static void other_st506_drives_are_stepped_and_tested(struct kunit *test)
@@ -210,6 +302,11 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_faulted_priam_is_reset_before_it_is_parked),
 	KUNIT_CASE(p4_priam_waits_out_a_long_brake),
 	KUNIT_CASE_PARAM(an_empty_unit_is_named, next_model),
+	KUNIT_CASE_PARAM(only_smd_has_more_than_four_units, next_model),
+	KUNIT_CASE_PARAM(a_recalibration_may_take_8_s_without_ready, next_model),
+	KUNIT_CASE(st506_may_recalibrate_after_a_step_ahead),
+	KUNIT_CASE_PARAM(a_head_that_faults_spoils_no_other, next_model),
+	KUNIT_CASE(smd_turns_until_it_is_stopped),
 	KUNIT_CASE(other_st506_drives_are_stepped_and_tested),
 	KUNIT_CASE(smd_recovers_from_a_seek_error),
 	KUNIT_CASE(smd_needs_its_cable_and_both_spindle_lines),

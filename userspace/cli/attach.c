@@ -15,7 +15,6 @@
 
 /* Simulated cards with other names were made by hand, and are left alone. */
 #define OWN_CARD_PREFIX	"sim"
-#define UNITS		4
 #define NO_UNIT		UINT_MAX
 
 struct attach_options {
@@ -24,9 +23,8 @@ struct attach_options {
 	bool json;
 	struct disk_options disk;
 	struct protected_files keep;
-	/* These are for a real drive. */
-	struct link_choice link;
 	u32 unit;			/* or NO_UNIT */
+	struct link_choice link;	/* of a real drive */
 	/* These are for a simulated one. */
 	struct simulation_request sim;
 	struct word_list sim_settings;
@@ -40,16 +38,16 @@ struct folders {
 	char drive[PATH_MAX];
 };
 
-static void name_folders(struct folders *folders, const char *card, const char *unit)
+static void name_folders(struct folders *folders, const char *card, u32 unit)
 {
 	path_of(folders->sim_card, SIM_CARDS "/%s", card);
-	path_of(folders->sim_unit, SIM_CARDS "/%s/%s", card, unit);
+	path_of(folders->sim_unit, SIM_CARDS "/%s/%u", card, unit);
 	path_of(folders->card, CARDS "/%s", card);
-	path_of(folders->drive, CARDS "/%s/%s", card, unit);
+	path_of(folders->drive, CARDS "/%s/%u", card, unit);
 }
 
-/* A card stays while it has other drives. */
-static void remove_folders(const struct folders *folders)
+/* A card stays while it has other drives. With @keep_link its host's lines stay as they are. */
+static void remove_folders(const struct folders *folders, bool keep_link)
 {
 	bool own = !strncmp(basename(folders->sim_card), OWN_CARD_PREFIX, strlen(OWN_CARD_PREFIX));
 
@@ -58,12 +56,26 @@ static void remove_folders(const struct folders *folders)
 		write_attribute(folders->sim_unit, "plugged", "0");
 	if (rmdir(folders->card) && errno != ENOENT)
 		return;
-	link_forget(basename(folders->card));
+	if (!keep_link)
+		link_forget(basename(folders->card));
 	if (own)
 		rmdir(folders->sim_card);
 }
 
-static int make_sim_card(struct folders *folders)
+static u32 chosen_unit(const struct attach_options *options)
+{
+	return options->unit == NO_UNIT ? 0 : options->unit;
+}
+
+static int check_unit(const struct attach_options *options, const struct rd_model *model)
+{
+	if (chosen_unit(options) < rd_model_units(model))
+		return 0;
+	return fail("--unit takes a number from 0 to %u for a %s; only SMD has more",
+		    rd_model_units(model) - 1, model->name);
+}
+
+static int make_sim_card(struct folders *folders, u32 unit)
 {
 	unsigned int index;
 
@@ -71,7 +83,7 @@ static int make_sim_card(struct folders *folders)
 		char name[32];
 
 		snprintf(name, sizeof(name), OWN_CARD_PREFIX "%u", index);
-		name_folders(folders, name, "0");
+		name_folders(folders, name, unit);
 		if (!mkdir(folders->sim_card, 0755))
 			return 0;
 		if (errno != EEXIST)
@@ -80,19 +92,21 @@ static int make_sim_card(struct folders *folders)
 }
 
 /* A unit is taken by making its folder, so two commands cannot get the same unit. */
-static int join_cable(struct folders *folders, const char *neighbour)
+static int join_cable(struct folders *folders, const struct attach_options *options, u32 units)
 {
 	struct device device;
-	char unit[] = "0";
+	u32 unit;
 
-	if (device_find(&device, neighbour))
+	if (device_find(&device, options->cable_of))
 		return -1;
-	for (; unit[0] < '0' + UNITS; unit[0]++) {
+	for (unit = chosen_unit(options); unit < units; unit++) {
 		name_folders(folders, device.card, unit);
 		if (!mkdir(folders->drive, 0755))
 			return 0;
+		if (options->unit != NO_UNIT)
+			return fail("unit %u of %s is attached already", unit, device.card);
 	}
-	return fail("the cable of %s has its %d drives", neighbour, UNITS);
+	return fail("the cable of %s has its %u drives", options->cable_of, units);
 }
 
 static int power_on(const struct folders *folders, const struct simulation *simulation,
@@ -123,14 +137,15 @@ static int power_on(const struct folders *folders, const struct simulation *simu
 static int set_live(const char *drive, bool live)
 {
 	int result = write_attribute(drive, "live", live ? "1" : "0"), cause = errno;
-	char message[ATTRIBUTE_BYTES];
+	char message[ATTRIBUTE_BYTES], *rest = message;
 
 	read_attribute(drive, "message", message);
 	if (result)
-		return fail("cannot %s: %s", live ? "attach" : "detach",
-			    *message ? message : strerror(cause));
-	remark_lines(message);
-	return 0;
+		remark("cannot %s: %s", live ? "attach" : "detach",
+		       *message ? strsep(&rest, "\n") : strerror(cause));
+	if (rest)
+		remark_lines(rest);
+	return result;
 }
 
 static int start_drive(const struct folders *folders, const struct rd_model *model,
@@ -209,13 +224,15 @@ static int attach_simulated(const struct simulation *simulation,
 	struct folders folders;
 
 	survive_signals();
-	if (need_module("retrodisk-sim") ||
-	    (options->cable_of ? join_cable(&folders, options->cable_of) : make_sim_card(&folders)))
+	if (check_unit(options, model) || need_module("retrodisk-sim"))
+		return -1;
+	if (options->cable_of ? join_cable(&folders, options, rd_model_units(model)) :
+				make_sim_card(&folders, chosen_unit(options)))
 		return -1;
 	if (power_on(&folders, simulation, options) ||
 	    (!options->cable_of && make_drive(&folders)) ||
 	    start_drive(&folders, model, &simulation->config, options)) {
-		remove_folders(&folders);
+		remove_folders(&folders, false);
 		return -1;
 	}
 	announce(folders.drive, &simulation->config, options->json);
@@ -225,7 +242,8 @@ static int attach_simulated(const struct simulation *simulation,
 static int attach_real(const struct attach_options *options)
 {
 	const struct drive_config config = { options->disk.drive, options->disk.hints.format };
-	const char unit[] = { '0' + (options->unit == NO_UNIT ? 0 : options->unit), '\0' };
+	const struct rd_model *model = options->disk.hints.model;
+	u32 unit = chosen_unit(options);
 	struct folders folders;
 	char card[PATH_MAX];
 
@@ -234,17 +252,20 @@ static int attach_real(const struct attach_options *options)
 		return fail("--sim, --media, --sim-set and --cable-of are not for a real card");
 	if (media_refuse_probes(&options->disk.hints, NULL))
 		return -1;
-	if (!options->disk.hints.model)
+	if (!model)
 		return fail("name the drive with --model; 'retrodisk models' lists them");
+	if (check_unit(options, model))
+		return -1;
 	survive_signals();
 	if (link_take_card(card, &options->link))
 		return -1;
 	name_folders(&folders, card, unit);
 	if (mkdir(folders.drive, 0755))
-		return errno == EEXIST ? fail("unit %s of %s is attached already", unit, card) :
+		return errno == EEXIST ? fail("unit %u of %s is attached already", unit, card) :
 					 fail("cannot make %s: %m", folders.drive);
-	if (start_drive(&folders, options->disk.hints.model, &config, options)) {
-		remove_folders(&folders);
+	if (start_drive(&folders, model, &config, options)) {
+		/* Freed GPIO lines may reset the card, which keeps an SMD drive turning. */
+		remove_folders(&folders, model->interface == RD_INTERFACE_SMD);
 		return -1;
 	}
 	announce(folders.drive, &config, options->json);
@@ -260,10 +281,6 @@ static int attach(const struct attach_options *options)
 		return attach_real(options) ? EXIT_FAILED : EXIT_GOOD;
 	if (!options->sim.model) {
 		remark("name a drive with --sim MODEL, --greaseweazle, --gpio, --parport or --spi");
-		return EXIT_FAILED;
-	}
-	if (options->unit != NO_UNIT) {
-		remark("--unit is for a real card; a simulated drive takes the first that is free");
 		return EXIT_FAILED;
 	}
 	result = simulation_prepare(&simulation, &options->sim);
@@ -318,8 +335,8 @@ static void parse_attach(struct command_line *line, struct attach_options *optio
 		SPI_OPTION(&options->link),
 		{ "greaseweazle", "TTY", "A floppy drive on this Greaseweazle",
 		  PARSED_BY(parse_greaseweazle, &options->link) },
-		{ "unit", "N", "The drive on that card, from 0 (default: 0)",
-		  NUMBER_IN(&options->unit, 0, UNITS - 1) },
+		{ "unit", "N", "The drive on that cable, 0 (default) to 3, or to 15 on SMD",
+		  NUMBER_IN(&options->unit, 0, RD_SMD_UNITS - 1) },
 		{ "sim", "MODEL", "Simulate this drive; 'auto' takes it from the media",
 		  .text = &options->sim.model },
 		{ "media", "FILE", "Its disk (default: a blank one)", .text = &options->sim.media },
@@ -395,10 +412,10 @@ int run_detach(struct command_line *line)
 		return EXIT_FAILED;
 	if (device_find(&device, line->operands.words[0]) || need_module("retrodisk"))
 		return EXIT_FAILED;
-	name_folders(&folders, device.card, device.unit);
+	name_folders(&folders, device.card, device_number(&device, "unit"));
 	survive_signals();
 	if (set_live(folders.drive, false))
 		return EXIT_FAILED;
-	remove_folders(&folders);
+	remove_folders(&folders, false);
 	return EXIT_GOOD;
 }

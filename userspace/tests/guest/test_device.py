@@ -196,7 +196,12 @@ class Device(SmallDisk):
                 disks.disk(20, heads)))))
         (sim / "live").write_text("1")
         card.mkdir()
-        self.assert_errno(errno.EINVAL, (card / "4").mkdir)
+        self.assert_errno(errno.EINVAL, (card / "16").mkdir)
+        (card / "4").mkdir()
+        (card / "4/model").write_text("micropolis-1323\n")
+        self.assert_errno(errno.EINVAL, (card / "4/live").write_text, "1")
+        self.assertIn("the units 0 to 3", (card / "4/message").read_text())
+        (card / "4").rmdir()
         devices = {}
         for unit, heads in ("1", 1), ("3", 2):
             (card / unit).mkdir()
