@@ -5,31 +5,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "attach.h"
 #include "commands.h"
 #include "format_file.h"
-#include "kernel.h"
-#include "link.h"
 #include "report.h"
-#include "shared_options.h"
-#include "simulation.h"
 
 /* Simulated cards with other names were made by hand, and are left alone. */
 #define OWN_CARD_PREFIX	"sim"
-#define NO_UNIT		UINT_MAX
-
-struct attach_options {
-	bool writable;
-	bool force;
-	bool json;
-	struct disk_options disk;
-	struct protected_files keep;
-	u32 unit;			/* or NO_UNIT */
-	struct link_choice link;	/* of a real drive */
-	/* These are for a simulated one. */
-	struct simulation_request sim;
-	struct word_list sim_settings;
-	const char *cable_of;
-};
 
 struct folders {
 	char sim_card[PATH_MAX];
@@ -133,23 +115,27 @@ static int power_on(const struct folders *folders, const struct simulation *simu
 	return configure(unit, "plugged", "1");
 }
 
-/* The driver's message explains a failure, or remarks on a success. */
-static int set_live(const char *drive, bool live)
+/* Returns 0 or the driver's errno. Its @message explains a failure, or remarks on a success. */
+static int set_live(const char *drive, bool live, char *message)
 {
-	int result = write_attribute(drive, "live", live ? "1" : "0"), cause = errno;
-	char message[ATTRIBUTE_BYTES], *rest = message;
+	int error = write_attribute(drive, "live", live ? "1" : "0") ? errno : 0;
 
 	read_attribute(drive, "message", message);
-	if (result)
-		remark("cannot %s: %s", live ? "attach" : "detach",
-		       *message ? strsep(&rest, "\n") : strerror(cause));
-	if (rest)
-		remark_lines(rest);
-	return result;
+	return error;
+}
+
+/* This cuts @message up. */
+static void show_message(const char *doing, int error, char *message)
+{
+	if (error)
+		remark("cannot %s: %s", doing, *message ? strsep(&message, "\n") : strerror(error));
+	if (message)
+		remark_lines(message);
 }
 
 static int start_drive(const struct folders *folders, const struct rd_model *model,
-		       const struct drive_config *config, const struct attach_options *options)
+		       const struct drive_config *config, const struct attach_options *options,
+		       struct attachment *attachment)
 {
 	const struct rd_drive_settings *settings = &config->drive;
 	const struct {
@@ -175,6 +161,7 @@ static int start_drive(const struct folders *folders, const struct rd_model *mod
 		{ "writable", options->writable },
 	};
 	const char *drive = folders->drive;
+	char name[ATTRIBUTE_BYTES];
 	unsigned int i;
 
 	if (configure(drive, "model", model->name))
@@ -185,29 +172,12 @@ static int start_drive(const struct folders *folders, const struct rd_model *mod
 	for (i = 0; i < ARRAY_SIZE(numbers); i++)
 		if (configure_number(drive, numbers[i].name, numbers[i].value))
 			return -1;
-	return set_live(drive, true);
-}
-
-static void announce(const char *drive, const struct drive_config *config, bool json)
-{
-	char name[ATTRIBUTE_BYTES];
-	struct device device;
-	u32 heads;
-
+	attachment->error = set_live(drive, true, attachment->message);
+	if (attachment->error)
+		return -1;
+	attachment->heads_in_file = config->heads_in_file;
 	read_attribute(drive, "device", name);
-	if (device_find(&device, name))
-		return;
-	heads = device_number(&device, "geometry/heads");
-	if (heads < config->heads_in_file)
-		remark_on(device.path, RD_FEWER_HEADS, heads, config->heads_in_file);
-	if (json) {
-		json_object *report = json_object_new_object();
-
-		add_text(report, "device", device.path);
-		print_json(report);
-	} else {
-		puts(device.path);
-	}
+	return device_find(&attachment->device, name);
 }
 
 static int make_drive(const struct folders *folders)
@@ -218,7 +188,7 @@ static int make_drive(const struct folders *folders)
 }
 
 static int attach_simulated(const struct simulation *simulation,
-			    const struct attach_options *options)
+			    const struct attach_options *options, struct attachment *attachment)
 {
 	const struct rd_model *model = options->disk.hints.model ?: &simulation->model;
 	struct folders folders;
@@ -231,15 +201,14 @@ static int attach_simulated(const struct simulation *simulation,
 		return -1;
 	if (power_on(&folders, simulation, options) ||
 	    (!options->cable_of && make_drive(&folders)) ||
-	    start_drive(&folders, model, &simulation->config, options)) {
+	    start_drive(&folders, model, &simulation->config, options, attachment)) {
 		remove_folders(&folders, false);
 		return -1;
 	}
-	announce(folders.drive, &simulation->config, options->json);
 	return 0;
 }
 
-static int attach_real(const struct attach_options *options)
+static int attach_real(const struct attach_options *options, struct attachment *attachment)
 {
 	const struct drive_config config = { options->disk.drive, options->disk.hints.format };
 	const struct rd_model *model = options->disk.hints.model;
@@ -263,35 +232,50 @@ static int attach_real(const struct attach_options *options)
 	if (mkdir(folders.drive, 0755))
 		return errno == EEXIST ? fail("unit %u of %s is attached already", unit, card) :
 					 fail("cannot make %s: %m", folders.drive);
-	if (start_drive(&folders, model, &config, options)) {
+	if (start_drive(&folders, model, &config, options, attachment)) {
 		/* Freed GPIO lines may reset the card, which keeps an SMD drive turning. */
 		remove_folders(&folders, model->interface == RD_INTERFACE_SMD);
 		return -1;
 	}
-	announce(folders.drive, &config, options->json);
 	return 0;
 }
 
-static int attach(const struct attach_options *options)
+/* Returns 0 or -1. The driver's message is left in @attachment, and is not shown. */
+int attach_drive(const struct attach_options *options, struct attachment *attachment)
 {
 	struct simulation simulation;
 	int result;
 
+	memset(attachment, 0, sizeof(*attachment));
 	if (options->link.name)
-		return attach_real(options) ? EXIT_FAILED : EXIT_GOOD;
-	if (!options->sim.model) {
-		remark("name a drive with --sim MODEL, --greaseweazle, --gpio, --parport or --spi");
-		return EXIT_FAILED;
-	}
+		return attach_real(options, attachment);
+	if (!options->sim.model)
+		return fail("name a drive with --sim MODEL, --greaseweazle, --gpio, --parport or --spi");
 	result = simulation_prepare(&simulation, &options->sim);
 	if (!result)
-		result = attach_simulated(&simulation, options);
+		result = attach_simulated(&simulation, options, attachment);
 	if (simulation.medium_fd >= 0)
 		close(simulation.medium_fd);
-	return result ? EXIT_FAILED : EXIT_GOOD;
+	return result;
 }
 
-static void parse_greaseweazle(const struct command_line *line, const char *tty, void *link)
+int detach_drive(const struct device *device)
+{
+	char message[ATTRIBUTE_BYTES];
+	struct folders folders;
+	int error;
+
+	name_folders(&folders, device->card, device_number(device, "unit"));
+	survive_signals();
+	error = set_live(folders.drive, false, message);
+	show_message("detach", error, message);
+	if (error)
+		return -1;
+	remove_folders(&folders, false);
+	return 0;
+}
+
+void parse_greaseweazle(const struct command_line *line, const char *tty, void *link)
 {
 	link_choose(line, link, LINK_GREASEWEAZLE, tty);
 }
@@ -307,7 +291,7 @@ static u32 choose(const struct command_line *line, const char *word, const char 
 	return 0;
 }
 
-static void parse_side_select(const struct command_line *line, const char *word, void *value)
+void parse_side_select(const struct command_line *line, const char *word, void *value)
 {
 	static const char *const sides[] = { "line", "direction", "drive-select" };
 	struct rd_drive_settings *drive = value;
@@ -316,7 +300,7 @@ static void parse_side_select(const struct command_line *line, const char *word,
 				    "--side-select takes line, direction or drive-select");
 }
 
-static void parse_bus(const struct command_line *line, const char *word, void *value)
+void parse_bus(const struct command_line *line, const char *word, void *value)
 {
 	static const char *const cables[] = { NULL, "shugart", "pc" };
 	struct rd_drive_settings *drive = value;
@@ -324,49 +308,38 @@ static void parse_bus(const struct command_line *line, const char *word, void *v
 	drive->cable = choose(line, word, cables, ARRAY_SIZE(cables), "--bus takes shugart or pc");
 }
 
-static void parse_attach(struct command_line *line, struct attach_options *options)
+/* Makes the checks that need all of the options. */
+int finish_attach_options(struct attach_options *options)
+{
+	options->disk.drive.change_line = options->change_line;
+	/* With --sim, --track-bytes describes the simulated drive, whose model is named already. */
+	if (!options->sim.model)
+		imply_model(&options->disk);
+	options->keep.disk = simulation_input(options->sim.media);
+	options->sim.writable = options->writable;
+	options->sim.drive = &options->disk.drive;
+	options->sim.hints = &options->disk.hints;
+	options->sim.keep = &options->keep;
+	return finish_disk_options(&options->disk, &options->keep);
+}
+
+static void parse_attach(struct command_line *line, struct attach_options *options, bool *json)
 {
 	struct disk_options *disk = &options->disk;
 	struct rd_drive_settings *drive = &disk->drive;
-	bool change_line = false;
 	const struct command_option table[] = {
-		GPIO_OPTION(&options->link),
-		PARPORT_OPTION(&options->link),
-		SPI_OPTION(&options->link),
-		{ "greaseweazle", "TTY", "A floppy drive on this Greaseweazle",
-		  PARSED_BY(parse_greaseweazle, &options->link) },
-		{ "unit", "N", "The drive on that cable, 0 (default) to 3, or to 15 on SMD",
-		  NUMBER_IN(&options->unit, 0, RD_SMD_UNITS - 1) },
-		{ "sim", "MODEL", "Simulate this drive; 'auto' takes it from the media",
-		  .text = &options->sim.model },
-		{ "media", "FILE", "Its disk (default: a blank one)", .text = &options->sim.media },
+		WHICH_DRIVE_OPTIONS(options),
 		{ "rw", NULL, "Allow writing, and make FILE if there is none",
 		  .flag = &options->writable },
 		NO_CLOBBER_OPTION(&options->keep),
-		{ "sim-set", "NAME=VALUE", "Set a simulator attribute, as clock=real",
-		  .list = &options->sim_settings },
-		{ "cable-of", "DEVICE", "Join the cable of this simulated drive",
-		  .text = &options->cable_of },
-		{ "model", "MODEL", "The drive; with --sim, what the driver is told",
-		  PARSED_BY(parse_model, disk) },
-		{ "step-us", "N", "The step period of an ST-506 or floppy drive",
-		  NUMBER_IN(&drive->step_us, RD_MIN_STEP_US, RD_MAX_STEP_US) },
+		DRIVE_SET_UP_OPTIONS(options),
 		{ "precomp", "CYL", "Precompensate writes from this cylinder on",
 		  NUMBER_IN(&drive->precompensation_cylinder, 0, RD_NEVER) },
 		{ "rwc", "CYL", "Reduce the write current from this cylinder on",
 		  NUMBER_IN(&drive->low_current_cylinder, 0, RD_NEVER) },
 		{ "park", "CYL", "Park here (default: the last cylinder)",
 		  NUMBER_IN(&drive->park_cylinder, 0, RD_NEVER - 1) },
-		{ "settle-ms", "N", "A floppy drive's time to settle after a seek",
-		  NUMBER_IN(&drive->settle_ms, 1, RD_MAX_SETTLE_MS) },
-		{ "motor-ms", "N", "A floppy drive's time to start its motor",
-		  NUMBER_IN(&drive->motor_ms, 1, RD_MAX_MOTOR_MS) },
-		{ "side-select", "HOW", "line (default), direction or drive-select",
-		  PARSED_BY(parse_side_select, drive) },
-		{ "bus", "KIND", "A Greaseweazle's cable, shugart or pc",
-		  PARSED_BY(parse_bus, drive) },
-		{ "change-line", NULL, "The drive's DISK CHANGE line is wired up",
-		  .flag = &change_line },
+		FLOPPY_DRIVE_OPTIONS(options),
 		{ "force", NULL, "With --rw, write a disk that is otherwise refused",
 		  .flag = &options->force },
 		DRIVE_FORMAT_OPTION(disk),
@@ -377,45 +350,54 @@ static void parse_attach(struct command_line *line, struct attach_options *optio
 		ECC_SPAN_OPTION(disk),
 		DATA_PROBE_OPTION(disk),
 		INDEX_PROBE_OPTION(disk),
-		JSON_OPTION(&options->json),
+		JSON_OPTION(json),
 		{}
 	};
 
 	parse_command_line(line, table);
-	drive->change_line = change_line;
+}
+
+static void announce(const struct attachment *attachment, bool json)
+{
+	const struct device *device = &attachment->device;
+	u32 heads = device_number(device, "geometry/heads");
+
+	if (heads < attachment->heads_in_file)
+		remark_on(device->path, RD_FEWER_HEADS, heads, attachment->heads_in_file);
+	if (json) {
+		json_object *report = json_object_new_object();
+
+		add_text(report, "device", device->path);
+		print_json(report);
+	} else {
+		puts(device->path);
+	}
 }
 
 int run_attach(struct command_line *line)
 {
-	struct attach_options options = { .disk = DISK_DEFAULTS, .unit = NO_UNIT };
+	struct attach_options options = ATTACH_DEFAULTS;
+	struct attachment attachment;
+	bool json = false;
+	int result;
 
-	parse_attach(line, &options);
-	/* With --sim, --track-bytes describes the simulated drive, whose model is named already. */
-	if (!options.sim.model)
-		imply_model(&options.disk);
-	options.keep.disk = simulation_input(options.sim.media);
-	if (finish_disk_options(&options.disk, &options.keep))
+	parse_attach(line, &options, &json);
+	if (finish_attach_options(&options))
 		return EXIT_FAILED;
-	options.sim.writable = options.writable;
-	options.sim.drive = &options.disk.drive;
-	options.sim.hints = &options.disk.hints;
-	options.sim.keep = &options.keep;
-	return attach(&options);
+	result = attach_drive(&options, &attachment);
+	show_message("attach", attachment.error, attachment.message);
+	if (result)
+		return EXIT_FAILED;
+	announce(&attachment, json);
+	return EXIT_GOOD;
 }
 
 int run_detach(struct command_line *line)
 {
-	struct folders folders;
 	struct device device;
 
-	if (parse_simple_command(line, NULL))
+	if (parse_simple_command(line, NULL) || device_find(&device, line->operands.words[0]) ||
+	    need_module("retrodisk") || detach_drive(&device))
 		return EXIT_FAILED;
-	if (device_find(&device, line->operands.words[0]) || need_module("retrodisk"))
-		return EXIT_FAILED;
-	name_folders(&folders, device.card, device_number(&device, "unit"));
-	survive_signals();
-	if (set_live(folders.drive, false))
-		return EXIT_FAILED;
-	remove_folders(&folders, false);
 	return EXIT_GOOD;
 }
