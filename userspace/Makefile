@@ -8,7 +8,7 @@ LIBRARIES := libarchive json-c liblzma nettle smartcols zlib
 
 SHARED := $(wildcard driver/codec/*.c driver/format/*.c) driver/drive/models.c
 LANGUAGE := $(addprefix userspace/language/, keys.c parse.c)
-FOLDERS := analysis cli containers convert decode rescue support typed
+FOLDERS := analysis capture cli containers convert decode rescue support typed
 SOURCES := $(wildcard $(FOLDERS:%=userspace/%/*.c)) \
 	$(LANGUAGE) $(addprefix userspace/language/, print.c superseded.c) $(SHARED)
 OBJECTS := $(SOURCES:%.c=$(OUT)/objects/%.o)

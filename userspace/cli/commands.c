@@ -17,6 +17,7 @@ static const struct command commands[] = {
 	{ "format", "DEVICE", "Erase a disk, and lay new sectors down", run_format },
 	{ "defects", "FILE|DEVICE", "List a disk's factory and grown defects", run_defects },
 	{ "check", "DEVICE", "Measure a drive against its manual, or test a card", run_check },
+	{ "capture", "DEVICE FILE", "Save every track as it is, in any format", run_capture },
 	{ "sectors", "FILE|DEVICE", "List each sector's status and SHA-256", run_sectors },
 	{ "decode", "FILE", "Turn a capture into a disk image, with no module", run_decode },
 	{ "image", "DEVICE|FILE IMAGE", "Get all that can be had off a failing disk", run_image },

@@ -7,6 +7,8 @@
 #ifndef RETRODISK_CLI_COMMANDS_H
 #define RETRODISK_CLI_COMMANDS_H
 
+#include <stdbool.h>
+
 enum exit_status {
 	EXIT_GOOD = 0,
 	EXIT_UNREADABLE = 1,
@@ -25,6 +27,7 @@ int run_formats(struct command_line *line);
 int run_format(struct command_line *line);
 int run_defects(struct command_line *line);
 int run_check(struct command_line *line);
+int run_capture(struct command_line *line);
 int run_sectors(struct command_line *line);
 int run_decode(struct command_line *line);
 int run_image(struct command_line *line);
@@ -36,6 +39,9 @@ int run_sim_insert(struct command_line *line);
 int run_sim_eject(struct command_line *line);
 int run_sim_set(struct command_line *line);
 int run_sim_show(struct command_line *line);
+
+/* convert.c: whether the ending of @path is that of a kind of file, other than our capture file. */
+bool names_other_kind(const char *path);
 
 /* Runs the command that @argv names. The arguments are those of main(). */
 int run_command(int argc, char **argv);

@@ -72,6 +72,15 @@ static const struct media_type *type_wanted(const struct convert_options *option
 	return options->kind ? NULL : &media_native;
 }
 
+bool names_other_kind(const char *path)
+{
+	const struct convert_options options = { path };
+	const char *dot = strrchr(basename(path), '.') ?: "";
+
+	return strcasecmp(dot, ".capture") &&
+	       (!strcasecmp(dot, ".medium") || type_wanted(&options) != &media_native);
+}
+
 /* Call draft_close() even on failure. */
 static int draft_open(struct draft *draft, const struct convert_options *options,
 		      enum output_kind kind)

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -80,16 +81,35 @@ void remark_lines(char *message)
 		remark("%s", line);
 }
 
-static void interrupt_only(int number)
+static atomic_bool interrupted;
+
+static void note_signal(int number)
 {
+	interrupted = true;
+}
+
+static void catch_signals(int flags)
+{
+	const struct sigaction action = { .sa_handler = note_signal, .sa_flags = flags };
+
+	sigaction(SIGINT, &action, NULL);
+	sigaction(SIGTERM, &action, NULL);
+	sigaction(SIGHUP, &action, NULL);
 }
 
 /* After this call, a signal only ends the driver's wait, so the folders are still removed. */
 void survive_signals(void)
 {
-	const struct sigaction action = { .sa_handler = interrupt_only };
+	catch_signals(0);
+}
 
-	sigaction(SIGINT, &action, NULL);
-	sigaction(SIGTERM, &action, NULL);
-	sigaction(SIGHUP, &action, NULL);
+/* After this call, a signal disturbs nothing, and the work ends when was_interrupted() says so. */
+void catch_interruptions(void)
+{
+	catch_signals(SA_RESTART);
+}
+
+bool was_interrupted(void)
+{
+	return interrupted;
 }

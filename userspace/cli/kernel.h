@@ -19,6 +19,8 @@ int configure_number(const char *folder, const char *name, u32 number);
 void add_attribute(json_object *object, const char *folder, const char *name);
 void remark_lines(char *message);
 void survive_signals(void);
+void catch_interruptions(void);
+bool was_interrupted(void);
 
 /* modules.c */
 int need_module(const char *module);

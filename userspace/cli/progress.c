@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <limits.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "report.h"
 
 #define BAR	"########################################"
 #define WIDTH	((int)sizeof(BAR) - 1)
+#define SECONDS_A_LINE	0.25
 
 void show_progress(const char *doing, u32 done, u32 total)
 {
@@ -19,14 +21,29 @@ void show_progress(const char *doing, u32 done, u32 total)
 		percent);
 }
 
-/* The caller must limit how often it calls this. */
-void show_progress_with(const char *doing, u32 done, u32 total, const char *details)
+double seconds_now(void)
 {
-	int percent = (u64)done * 100 / total;
+	struct timespec time;
 
-	if (isatty(STDERR_FILENO))
-		fprintf(stderr, "\r%s [%-*.*s] %3d%%  %s\033[K", doing, WIDTH / 2,
-			percent * WIDTH / 200, BAR, percent, details);
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	return time.tv_sec + time.tv_nsec / 1e9;
+}
+
+/* Adds the time that is left to @details. @done is at least 1, and may have passed @total. */
+void show_progress_timed(struct progress *progress, const char *doing, u32 done, u32 total,
+			 const char *details)
+{
+	const double now = seconds_now();
+	u32 left, percent;
+
+	if (now < progress->shown + SECONDS_A_LINE || !isatty(STDERR_FILENO))
+		return;
+	progress->shown = now;
+	total = max(total, done);
+	percent = (u64)done * 100 / total;
+	left = (now - progress->began) * (total - done) / done;
+	fprintf(stderr, "\r%s [%-*.*s] %3u%%  %s, %u:%02u left\033[K", doing, WIDTH / 2,
+		(int)percent * WIDTH / 200, BAR, percent, details, left / 60, left % 60);
 }
 
 /* Wipes the bar, so that a message can take its line. */

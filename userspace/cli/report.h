@@ -27,8 +27,15 @@ struct json_object *flag_names(u16 flags);
 const char *hash_text(struct sha256_ctx *context, char *text);
 
 /* progress.c: these print nothing unless standard error is a terminal. */
+struct progress {
+	double began;	/* the caller sets this to seconds_now() */
+	double shown;
+};
+
+double seconds_now(void);
 void show_progress(const char *doing, u32 done, u32 total);
-void show_progress_with(const char *doing, u32 done, u32 total, const char *details);
+void show_progress_timed(struct progress *progress, const char *doing, u32 done, u32 total,
+			 const char *details);
 void end_progress(void);
 
 #endif

@@ -1,83 +1,66 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The captures of a rescue, as they came. Documentation/stored.md has the layout. */
+/* Reads our own capture file. */
 #include <assert.h>
 #include <stdlib.h>
-#include <unistd.h>
+#include <zlib.h>
 
+#include "capture_log.h"
 #include "floppy_file.h"
 #include "sequence.h"
 
-#define RECORD_TAG	"TRAK"
-#define VERSION		1
 #define LEAST_CLOCK_HZ	1000000
 
-struct header {
-	char signature[8];
-	__le32 version;
-	__le32 signal;
-	__le32 clock_hz;
-	__le32 cylinders;
-	__le32 heads;
-	__le32 rpm;
-	__le32 revolution_bits;
-	__le32 sector_pitch;
-	__le32 floppy;
-	u8 reserved[12];
-	__le64 id;
-};
+static_assert(sizeof(struct capture_header) == 96 && sizeof(struct capture_record) == 56,
+	      "the layout is stored");
 
-/* Its marks and then its data follow. */
-struct record {
-	char tag[4];
-	__le16 cylinder;
-	__le16 head;
-	__le32 length;
-	__le16 rpm;
-	__le16 mark_count;
-};
-
-static_assert(sizeof(struct header) == 64 && sizeof(struct record) == 16, "the layout is stored");
-
-static u32 data_bytes(enum rd_signal signal, const struct record *record)
+static u32 data_bytes(enum rd_signal signal, const struct capture_record *record)
 {
 	return signal == RD_SIGNAL_FLUX ? le32toh(record->length) :
 					  DIV_ROUND_UP((u64)le32toh(record->length), 8);
 }
 
-static u32 marks_end(const struct record *record)
+static u32 marks_end(u32 version, const struct capture_record *record)
 {
-	return sizeof(*record) + le16toh(record->mark_count) * sizeof(__le32);
+	return capture_record_bytes(version) + le16toh(record->mark_count) * sizeof(__le32);
 }
 
-static bool has_tag(const struct record *record)
+static bool has_tag(const struct capture_record *record)
 {
-	return !memcmp(record->tag, RECORD_TAG, sizeof(record->tag));
+	return !memcmp(record->tag, CAPTURE_RECORD_TAG, sizeof(record->tag));
 }
 
-static bool is_valid(enum rd_signal signal, const struct record *record)
+/* Gives the bytes of @record with its marks and its data, or 0 if it is not valid. */
+u64 capture_record_extent(const struct capture_record *record, u32 version, enum rd_signal signal)
 {
-	return has_tag(record) && le16toh(record->mark_count) <= RD_MAX_MARKS &&
-	       data_bytes(signal, record) <= MEDIA_MAX_TRACK_BYTES;
-}
-
-/* Where the record at @at ends, or 0 if it is not whole. */
-static u64 read_record(int fd, u64 size, enum rd_signal signal, u64 at, struct record *record)
-{
-	if (read_at(fd, record, sizeof(*record), at) || !is_valid(signal, record))
+	if (!has_tag(record) || le16toh(record->mark_count) > RD_MAX_MARKS ||
+	    data_bytes(signal, record) > MEDIA_MAX_TRACK_BYTES)
 		return 0;
-	at += marks_end(record) + data_bytes(signal, record);
-	return at <= size ? at : 0;
+	return marks_end(version, record) + data_bytes(signal, record);
+}
+
+u32 capture_record_check(const struct capture_record *record, const __le32 *marks, const u8 *data,
+			 u32 bytes)
+{
+	u32 check = crc32(0, (const u8 *)record, offsetof(struct capture_record, check));
+
+	check = crc32(check, (const u8 *)marks, le16toh(record->mark_count) * sizeof(*marks));
+	return bytes ? crc32(check, data, bytes) : check;
 }
 
 static int read_header(struct media *media)
 {
-	struct header header;
+	struct capture_header header = {};
 	u32 signal;
 
-	if (read_at(media->fd, &header, sizeof(header), 0))
+	if (read_at(media->fd, &header, capture_header_bytes(CAPTURE_LOG_OF_RESCUE), 0))
 		return fail("%s is cut short in its header; copy it again", media->path);
-	if (le32toh(header.version) > VERSION)
+	media->version = le32toh(header.version) ?: CAPTURE_LOG_OF_RESCUE;
+	if (media->version > CAPTURE_LOG_OF_SURFACE)
 		return fail("%s is of a later version; update retrodisk", media->path);
+	if (read_at(media->fd, &header, capture_header_bytes(media->version), 0))
+		return fail("%s is cut short in its header; copy it again", media->path);
+	header.model[sizeof(header.model) - 1] = '\0';
+	media->made_for = rd_model_find(header.model);
 	signal = le32toh(header.signal);
 	media->signal = signal == RETRODISK_SIGNAL_NRZ ? RD_SIGNAL_NRZ : RD_SIGNAL_FLUX;
 	media->clock_hz = le32toh(header.clock_hz);
@@ -101,18 +84,26 @@ static int read_header(struct media *media)
 	return fail_on(media->path, "the header is damaged; copy it again");
 }
 
+/* @header is as long as a record of version 1, which is all that it takes to find the next. */
+static struct capture_record start_of_record(const u8 *header)
+{
+	struct capture_record stored = {};
+
+	memcpy(&stored, header, capture_record_bytes(CAPTURE_LOG_OF_RESCUE));
+	return stored;
+}
+
 static enum entry_kind parse_record(const struct sequence *sequence, const u8 *header,
 				    struct sequence_entry *entry)
 {
+	const struct capture_record stored = start_of_record(header);
 	const struct media *media = sequence->media;
-	struct record stored;
+	const u32 bytes = capture_record_extent(&stored, media->version, media->signal);
 
-	memcpy(&stored, header, sizeof(stored));
-	if (!is_valid(media->signal, &stored))
+	if (!bytes)
 		return ENTRY_INVALID;
 	entry->record = (struct media_record) {
-		le16toh(stored.cylinder), le16toh(stored.head), entry->at,
-		marks_end(&stored) + data_bytes(media->signal, &stored), true
+		le16toh(stored.cylinder), le16toh(stored.head), entry->at, bytes, true
 	};
 	entry->end = entry->at + entry->record.bytes;
 	if (entry->record.cylinder >= media->cylinders || entry->record.head >= media->heads)
@@ -122,46 +113,81 @@ static enum entry_kind parse_record(const struct sequence *sequence, const u8 *h
 
 static bool is_in_place(const struct sequence *sequence, const u8 *header, u64 distance)
 {
-	struct record stored;
+	const struct capture_record stored = start_of_record(header);
+	const struct media *media = sequence->media;
 
-	memcpy(&stored, header, sizeof(stored));
 	return has_tag(&stored) ||
-	       distance == (u64)marks_end(&stored) + data_bytes(sequence->media->signal, &stored);
+	       distance == (u64)marks_end(media->version, &stored) + data_bytes(media->signal, &stored);
 }
 
 static int open_log(struct media *media)
 {
-	const struct sequence sequence = {
+	struct sequence sequence = {
 		.media = media,
-		.header_bytes = sizeof(struct record),
-		.search_from = sizeof(struct header),
+		.header_bytes = capture_record_bytes(CAPTURE_LOG_OF_RESCUE),
 		.parse = parse_record,
 		.is_in_place = is_in_place,
 	};
 
-	if (read_header(media) || sequence_add_records(&sequence, sizeof(struct header)) < 0)
+	if (read_header(media))
+		return -1;
+	sequence.search_from = capture_header_bytes(media->version);
+	if (sequence_add_records(&sequence, sequence.search_from) < 0)
 		return -1;
 	return media->floppy ? floppy_find_reversed(media) : 0;
 }
 
-/* The end of the file may have cut @record short. */
-static int read_log(const struct media *media, const struct media_record *record,
-		    struct rd_capture *capture)
+/* The end of the file may have cut @record short, even in its header. */
+static int read_stored(const struct media *media, const struct media_record *record,
+		       struct capture_record *stored)
 {
-	u32 i, count, bytes, last = 0;
-	__le32 marks[RD_MAX_MARKS];
-	struct record stored;
-
-	if (read_at(media->fd, &stored, sizeof(stored), record->offset) ||
-	    !is_valid(media->signal, &stored))
+	*stored = (struct capture_record) {};
+	if (read_at(media->fd, stored, min(capture_record_bytes(media->version), record->bytes),
+		    record->offset) || !capture_record_extent(stored, media->version, media->signal))
 		return fail("%s has changed while it was read", media->path);
-	bytes = record->bytes - min(record->bytes, marks_end(&stored));
-	count = record->bytes < marks_end(&stored) ? 0 : le16toh(stored.mark_count);
+	return 0;
+}
+
+/* @media may be of any type. */
+struct capture_notes capture_log_notes(const struct media *media, const struct media_record *record)
+{
+	struct capture_notes notes = {};
+	struct capture_record stored;
+	u16 words[ARRAY_SIZE(stored.gate)];
+	u32 i;
+
+	if (media->type != &media_capture_log || read_stored(media, record, &stored))
+		return notes;
+	for (i = 0; i < ARRAY_SIZE(words); i++)
+		words[i] = le16toh(stored.gate[i]);
+	memcpy(&notes.gate, words, sizeof(words));
+	notes.flags = le16toh(stored.flags);
+	notes.repeats = le16toh(stored.repeats);
+	return notes;
+}
+
+/* Returns 0, 1 if the record is whole and fails its check, or -1. */
+static int read_record(const struct media *media, const struct media_record *record,
+		       struct rd_capture *capture)
+{
+	u32 i, count, bytes, start, last = 0;
+	struct capture_record stored;
+	__le32 marks[RD_MAX_MARKS];
+
+	if (read_stored(media, record, &stored))
+		return -1;
+	start = marks_end(media->version, &stored);
+	bytes = record->bytes - min(record->bytes, start);
+	count = record->bytes < start ? 0 : le16toh(stored.mark_count);
 	capture_reserve(capture, bytes);
 	if (media_read_bytes(media, marks, count * sizeof(*marks),
-			     record->offset + sizeof(stored)) ||
-	    media_read_bytes(media, capture->data, bytes, record->offset + marks_end(&stored)))
+			     record->offset + capture_record_bytes(media->version)) ||
+	    media_read_bytes(media, capture->data, bytes, record->offset + start))
 		return -1;
+	if (media->version != CAPTURE_LOG_OF_RESCUE &&
+	    record->bytes == capture_record_extent(&stored, media->version, media->signal) &&
+	    le32toh(stored.check) != capture_record_check(&stored, marks, capture->data, bytes))
+		return 1;
 	capture->length = min(le32toh(stored.length),
 			      media->signal == RD_SIGNAL_FLUX ? bytes : 8 * bytes);
 	if (media->floppy)
@@ -176,88 +202,32 @@ static int read_log(const struct media *media, const struct media_record *record
 	return 0;
 }
 
+/* Tells whether a record has all its bytes, and passes its check. It spoils @capture. */
+bool capture_log_is_whole(const struct media *media, const struct media_record *record,
+			  struct rd_capture *capture)
+{
+	struct capture_record stored;
+
+	return !read_stored(media, record, &stored) &&
+	       record->bytes == capture_record_extent(&stored, media->version, media->signal) &&
+	       !read_record(media, record, capture);
+}
+
+/* Bytes that a power cut has lost could put another sector's data behind an ID. */
+static int read_log(const struct media *media, const struct media_record *record,
+		    struct rd_capture *capture)
+{
+	int result = read_record(media, record, capture);
+
+	if (result > 0)
+		remark_on(media->path, "a capture of cylinder %u head %u is damaged, and is left out",
+			  record->cylinder, record->head);
+	return min(result, 0);
+}
+
 static bool claims_log(const struct media *media, const u8 *start, size_t bytes)
 {
 	return media_starts_with(start, bytes, CAPTURE_LOG_SIGNATURE);
 }
 
 const struct media_type media_capture_log = { claims_log, open_log, read_log };
-
-/* Whether what is left from @at on is no more than the start of a record. */
-static bool is_torn(int fd, u64 at, u64 size)
-{
-	struct record record;
-
-	return read_at(fd, &record, sizeof(record), at) ||
-	       (has_tag(&record) &&
-		size - at < sizeof(struct retrodisk_capture) + RETRODISK_CAPTURE_BYTES);
-}
-
-/* Finds the end of a log that may be empty, and drops a last record that a crash has torn. */
-int capture_log_resume(struct capture_log *log)
-{
-	const int fd = log->target.fd;
-	u64 next, size = lseek(fd, 0, SEEK_END);
-	struct header header = {};
-	struct record record;
-
-	if (!size)
-		return 0;
-	read_at(fd, &header, sizeof(header), 0);
-	if (memcmp(header.signature, CAPTURE_LOG_SIGNATURE, sizeof(header.signature)) ||
-	    le32toh(header.version) != VERSION || le64toh(header.id) != log->shape.id)
-		return fail_on(log->target.name,
-			       "it is no capture of this rescue; name another file");
-	for (log->end = sizeof(header);
-	     (next = read_record(fd, size, le32toh(header.signal), log->end, &record));)
-		log->end = next;
-	if (!is_torn(fd, log->end, size))
-		return fail_on(log->target.name, "it is damaged at byte %llu; name another file",
-			       log->end);
-	return ftruncate(fd, log->end) ? fail("cannot write %s: %m", log->target.name) : 0;
-}
-
-static int append(struct capture_log *log, const void *bytes, size_t count)
-{
-	log->end += count;
-	return target_write(&log->target, bytes, count, log->end - count);
-}
-
-static int put_header(struct capture_log *log, const struct rd_capture *capture)
-{
-	const struct header header = {
-		.signature = CAPTURE_LOG_SIGNATURE,
-		.version = htole32(VERSION),
-		.signal = htole32(capture->signal),
-		.clock_hz = htole32(capture->clock_hz),
-		.cylinders = htole32(log->shape.cylinders),
-		.heads = htole32(log->shape.heads),
-		.rpm = htole32(capture->rpm ?: log->shape.rpm),
-		.revolution_bits = htole32(capture->signal == RD_SIGNAL_NRZ ?
-					   capture->revolution_bits : 0),
-		.sector_pitch = htole32(log->shape.sector_pitch),
-		.id = htole64(log->shape.id),
-		.floppy = htole32(!!capture->rpm),
-	};
-
-	return append(log, &header, sizeof(header));
-}
-
-/* @cylinder is the drive's. */
-int capture_log_add(struct capture_log *log, u32 cylinder, u32 head,
-		    const struct rd_capture *capture)
-{
-	const struct record record = {
-		RECORD_TAG, htole16(cylinder), htole16(head), htole32(capture->length),
-		htole16(capture->rpm), htole16(capture->mark_count)
-	};
-	__le32 marks[RD_MAX_MARKS];
-	u32 i;
-
-	for (i = 0; i < capture->mark_count; i++)
-		marks[i] = htole32(rd_mark_pack(&capture->marks[i]));
-	if ((!log->end && put_header(log, capture)) || append(log, &record, sizeof(record)) ||
-	    append(log, marks, capture->mark_count * sizeof(*marks)))
-		return -1;
-	return append(log, capture->data, rd_capture_bytes(capture));
-}

@@ -77,6 +77,7 @@ struct media {
 	u32 losses;			/* how many losses have been reported */
 	bool incomplete;		/* some of the file is lost, and the user has been told */
 
+	u32 version;			/* of our own capture file */
 	enum rd_signal signal;
 	u32 clock_hz;
 	u32 cylinders;
@@ -168,26 +169,6 @@ void cells_reserve(struct rd_cells *cells, const struct rd_capture *capture);
 /* recover_cells() reserves the room in @cells itself. */
 void recover_cells(struct rd_cells *cells, const struct rd_capture *capture,
 		   const struct rd_format *format);
-
-/* capture_log.c */
-#define CAPTURE_LOG_SIGNATURE	"RDCAPLOG"
-
-struct capture_log {
-	struct target target;
-	struct capture_shape {
-		u64 id;
-		u32 cylinders;
-		u32 heads;
-		u32 sector_pitch;
-		u32 rpm;
-	} shape;
-	u64 end;
-	bool failed;
-};
-
-int capture_log_resume(struct capture_log *log);
-int capture_log_add(struct capture_log *log, u32 cylinder, u32 head,
-		    const struct rd_capture *capture);
 
 /* raw.c */
 bool media_is_image_of(const struct media *media, u64 capacity);

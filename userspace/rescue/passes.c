@@ -1,9 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Sweeps over the disk: once for all that comes easily, and then to and fro for the rest. */
-#include <signal.h>
-#include <stdatomic.h>
-#include <time.h>
-
 #include "rescue.h"
 
 #define USUAL_PASSES		4
@@ -14,7 +10,6 @@
 /* After so many tracks in a row that it could not reach, a drive must show that it still works. */
 #define FAILURES_OF_DOUBT	3
 #define SYNC_SECONDS		10
-#define PROGRESS_SECONDS	0.25
 
 struct sweep {
 	struct rescue *rescue;
@@ -25,43 +20,21 @@ struct sweep {
 	u32 failures;
 	u32 failed_cylinder;
 	u32 good_track;
-	double began;
-	double shown;
+	struct progress progress;
 	double synced;
 	u64 bytes_before;
 };
 
-static atomic_bool interrupted;
-
-static void note_signal(int number)
-{
-	interrupted = true;
-}
-
-static double now(void)
-{
-	struct timespec time;
-
-	clock_gettime(CLOCK_MONOTONIC, &time);
-	return time.tv_sec + time.tv_nsec / 1e9;
-}
-
 static void show(struct sweep *sweep)
 {
 	const struct rescue *rescue = sweep->rescue;
-	double spent = now() - sweep->began;
-	u32 total = max(sweep->total, sweep->done);
-	u32 left = spent * (total - sweep->done) / sweep->done;
+	double spent = seconds_now() - sweep->progress.began;
 	char doing[16], details[64];
 
-	if (now() < sweep->shown + PROGRESS_SECONDS)
-		return;
-	sweep->shown = now();
 	snprintf(doing, sizeof(doing), "pass %u", sweep->pass);
-	snprintf(details, sizeof(details), "%.0f kB/s, %u errors, %u:%02u left",
-		 (rescue->bytes_gained - sweep->bytes_before) / spent / 1000, rescue->unreadable,
-		 left / 60, left % 60);
-	show_progress_with(doing, sweep->done, total, details);
+	snprintf(details, sizeof(details), "%.0f kB/s, %u errors",
+		 (rescue->bytes_gained - sweep->bytes_before) / spent / 1000, rescue->unreadable);
+	show_progress_timed(&sweep->progress, doing, sweep->done, sweep->total, details);
 }
 
 static int check_alive(struct sweep *sweep)
@@ -105,9 +78,9 @@ static int sweep_track(struct sweep *sweep, u32 track)
 	if (sweep->failures == FAILURES_OF_DOUBT && check_alive(sweep))
 		return -1;
 	show(sweep);
-	if (now() < sweep->synced + SYNC_SECONDS)
+	if (seconds_now() < sweep->synced + SYNC_SECONDS)
 		return 0;
-	sweep->synced = now();
+	sweep->synced = seconds_now();
 	return files_sync(rescue);
 }
 
@@ -128,14 +101,15 @@ static int run_pass(struct rescue *rescue, u32 pass)
 			       rescue->geometry->cylinders * rescue->geometry->heads : 0);
 	struct sweep sweep = {
 		rescue, pass, .failed_cylinder = ANY, .good_track = find_good_track(rescue),
-		.began = now(), .synced = now(), .bytes_before = rescue->bytes_gained,
+		.progress.began = seconds_now(), .synced = seconds_now(),
+		.bytes_before = rescue->bytes_gained,
 	};
 	u32 i;
 
 	for (i = 0; i < tracks; i++)
 		sweep.total += track_need(rescue, i, pass) != NEED_NONE;
 	for (i = 0; i < tracks; i++) {
-		if (interrupted) {
+		if (was_interrupted()) {
 			end_progress();
 			return fail("interrupted");
 		}
@@ -172,15 +146,12 @@ static int log_table(struct rescue *rescue)
 /* What is untried goes first. A rescue that has had all its passes gets as many retries again. */
 int run_passes(struct rescue *rescue)
 {
-	const struct sigaction action = { .sa_handler = note_signal, .sa_flags = SA_RESTART };
 	u32 passes = rescue->options->passes ?: rescue->source.device_fd < 0 ? 1 : USUAL_PASSES;
 	u32 i, pass;
 	u32 done = passes_done(rescue), last = done < passes ? passes : done + max(passes, 2U) - 1;
 	int result;
 
-	sigaction(SIGINT, &action, NULL);
-	sigaction(SIGTERM, &action, NULL);
-	sigaction(SIGHUP, &action, NULL);
+	catch_interruptions();
 	for (i = 0; i < entry_count(rescue); i++)
 		rescue->unreadable += rescue->entries[i].pass &&
 				      !entry_is_good(&rescue->entries[i]);

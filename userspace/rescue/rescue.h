@@ -6,6 +6,7 @@
 #include "../cli/output.h"
 #include "../cli/report.h"
 #include "../cli/source.h"
+#include "../containers/capture_log.h"
 
 #define FULL_TURN	65536
 

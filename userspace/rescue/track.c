@@ -131,7 +131,8 @@ static enum outcome capture_track(struct rescue *rescue)
 	}
 	/* What has been read is kept even if its capture cannot be. */
 	if (rescue->log.target.fd >= 0 &&
-	    capture_log_add(&rescue->log, request.position, request.head, &decoder->capture))
+	    capture_log_add(&rescue->log, request.position, request.head, &decoder->capture,
+			    NULL))
 		rescue->log.failed = true;
 	decoder_merge(decoder, false);
 	return track->count ? OUTCOME_READ : OUTCOME_BLANK;
