@@ -46,9 +46,15 @@ static u64 later(const struct rd_crc *crc, u64 syndrome)
 	return syndrome >> 1;
 }
 
-static void flip(u8 *bytes, u32 bit)
+/* Bits are counted in the order that the check takes them. This gives the place on the disk. */
+static u32 place_of(const struct rd_crc *crc, u32 bit)
 {
-	bytes[bit / 8] ^= 0x80 >> (bit % 8);
+	return crc->spec.reflected ? bit ^ 7 : bit;
+}
+
+static void flip(const struct rd_crc *crc, u8 *bytes, u32 bit)
+{
+	bytes[bit / 8] ^= 0x80 >> (place_of(crc, bit) % 8);
 }
 
 /* Lists the weakest bits, the weakest first. Bits with a clean signal are left out. */
@@ -60,7 +66,7 @@ static void find_weak_bits(struct rd_guesser *guesser, const struct rd_crc *crc,
 	u32 bit = count;
 
 	for (guesser->count = 0; bit--; syndrome = earlier(crc, syndrome)) {
-		u32 at = guesser->count, cost = abs(bits[bit]);
+		u32 at = guesser->count, cost = abs(bits[place_of(crc, bit)]);
 
 		if (cost >= (at == RD_GUESSED_BITS ? weak_bits[at - 1].cost : RD_SOFT_SURE))
 			continue;
@@ -140,7 +146,7 @@ bool rd_guess(struct rd_guesser *guesser, const struct rd_crc *crc, u8 *bytes, u
 		if (!guess.syndrome) {
 			for (index = 0; index < next; index++)
 				if (guess.flips & BIT(index))
-					flip(bytes, guesser->weak_bits[index].bit);
+					flip(crc, bytes, guesser->weak_bits[index].bit);
 			return true;
 		}
 		/* Flip the next bit as well, or in place of the last. Each set comes up once. */
@@ -161,7 +167,7 @@ bool rd_guess(struct rd_guesser *guesser, const struct rd_crc *crc, u8 *bytes, u
  * @span: the longest burst, in bits
  *
  * Takes any burst that fits the syndrome, as the old controllers did, so the result may be
- * wrong.
+ * wrong. Its length counts in the order that the check takes the bits.
  *
  * Context: Any context.
  * Return: True if @bytes now pass the check. Otherwise they are unchanged.
@@ -176,7 +182,7 @@ bool rd_correct_burst(const struct rd_crc *crc, u8 *bytes, u32 count, u32 span)
 			continue;
 		for (; pattern; pattern >>= 1, bit--)
 			if (pattern & 1)
-				flip(bytes, bit - 1);
+				flip(crc, bytes, bit - 1);
 		return true;
 	}
 	return false;

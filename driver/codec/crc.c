@@ -8,6 +8,12 @@ static unsigned int unused_bits(const struct rd_crc *crc)
 	return 64 - crc->spec.bits;
 }
 
+/* Turns bytes of the disk into those that the register takes, or back. */
+static u64 in_order(const struct rd_crc *crc, u64 bytes)
+{
+	return crc->spec.reflected ? rd_reflect(bytes) : bytes;
+}
+
 static u64 add_byte(const struct rd_crc *crc, u64 value, u8 byte)
 {
 	return (value << 8) ^ crc->tables[0][(value >> 56) ^ byte];
@@ -69,7 +75,7 @@ static u64 remainder_of(const struct rd_crc *crc, u64 seed, const u8 *bytes, u32
 	u64 value = seed << unused_bits(crc);
 
 	for (; count >= 8; count -= 8, bytes += 8) {
-		u64 word = value ^ get_unaligned_be64(bytes);
+		u64 word = value ^ in_order(crc, get_unaligned_be64(bytes));
 
 		value = crc->tables[7][word >> 56] ^ crc->tables[6][(u8)(word >> 48)] ^
 			crc->tables[5][(u8)(word >> 40)] ^ crc->tables[4][(u8)(word >> 32)] ^
@@ -77,7 +83,7 @@ static u64 remainder_of(const struct rd_crc *crc, u64 seed, const u8 *bytes, u32
 			crc->tables[1][(u8)(word >> 8)] ^ crc->tables[0][(u8)word];
 	}
 	while (count--)
-		value = add_byte(crc, value, *bytes++);
+		value = add_byte(crc, value, in_order(crc, *bytes++));
 	return value >> unused_bits(crc);
 }
 
@@ -88,7 +94,7 @@ static u64 remainder_of(const struct rd_crc *crc, u64 seed, const u8 *bytes, u32
  * @count: how many bytes the check covers
  *
  * Context: Any context.
- * Return: The check, with its final XOR applied.
+ * Return: The register, with the final XOR applied. A reflected check is not stored in this order.
  */
 u64 rd_crc_of(const struct rd_crc *crc, const u8 *bytes, u32 count)
 {
@@ -107,7 +113,7 @@ void rd_crc_append(const struct rd_crc *crc, u8 *bytes, u32 count)
 {
 	u8 check[8];
 
-	put_unaligned_be64(rd_crc_of(crc, bytes, count) << unused_bits(crc), check);
+	put_unaligned_be64(in_order(crc, rd_crc_of(crc, bytes, count)) << unused_bits(crc), check);
 	memcpy(bytes + count, check, crc->spec.bits / 8);
 }
 
@@ -127,7 +133,7 @@ u64 rd_crc_syndrome(const struct rd_crc *crc, const u8 *bytes, u32 count)
 
 	for (i = 0; i < crc->spec.bits / 8; i++)
 		stored = stored << 8 | bytes[count + i];
-	return stored ^ rd_crc_of(crc, bytes, count);
+	return in_order(crc, stored) ^ rd_crc_of(crc, bytes, count);
 }
 
 /**

@@ -2,12 +2,9 @@
 /* NRZ: a cell is a data bit, and a sync is the first set bit after zeros. */
 #include <retrodisk/codec.h>
 
-/* This is well under the 75 zeros that a drive needs to lock, so a flaw in a gap is harmless. */
-#define SYNC_ZEROS	16
-
 static u32 nrz_find_sync(const struct rd_cells *cells, u32 from, u32 to)
 {
-	u32 at = max_t(u32, from, SYNC_ZEROS);
+	u32 at = max_t(u32, from, RD_NRZ_SYNC_ZEROS);
 
 	while (at < to) {
 		u32 ahead = rd_cells_peek(cells, at) >> 32;
@@ -17,9 +14,9 @@ static u32 nrz_find_sync(const struct rd_cells *cells, u32 from, u32 to)
 			continue;
 		if (at >= to)
 			break;
-		if (!(rd_cells_peek(cells, at - SYNC_ZEROS) >> (64 - SYNC_ZEROS)))
+		if (!(rd_cells_peek(cells, at - RD_NRZ_SYNC_ZEROS) >> (64 - RD_NRZ_SYNC_ZEROS)))
 			return at;
-		at += SYNC_ZEROS + 1;
+		at += RD_NRZ_SYNC_ZEROS + 1;
 	}
 	return to;
 }

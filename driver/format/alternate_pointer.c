@@ -40,7 +40,7 @@ static bool find_repeated(const struct rd_sector_read *read, u32 *cylinder, u32 
 void rd_reader_find_pointer(struct rd_reader *reader, struct rd_sector_read *read)
 {
 	const struct rd_format *format = reader->format;
-	u8 *data = reader->field + format->data.header_bytes;
+	u8 *data = reader->field + rd_field_data_at(&format->data);
 	u32 *items = read->id.items;
 	u32 cylinder, head;
 	bool found = false;

@@ -7,11 +7,17 @@ static u32 piece_mask(const struct rd_id_piece *piece)
 	return BIT(piece->width) - 1;
 }
 
+/* A hard disk's format gives its heads only for the sake of a track number. */
+static bool numbers_tracks(const struct rd_format *format)
+{
+	return format->heads && !format->rpm;
+}
+
 /**
  * rd_id_unpack() - take the items out of an ID field
  * @format: the format
  * @header: the field's bytes, from its sync on
- * @id: gets the items
+ * @id: gets the items, with the cylinder and the head that a track number stands for
  *
  * Context: Any context.
  */
@@ -25,6 +31,10 @@ void rd_id_unpack(const struct rd_format *format, const u8 *header, struct rd_id
 		u32 bits = (header[piece->byte] ^ format->id.header[piece->byte]) >> piece->shift;
 
 		id->items[piece->item] |= (bits & piece_mask(piece)) << piece->item_shift;
+	}
+	if (numbers_tracks(format)) {
+		id->items[RD_ID_CYLINDER] = id->items[RD_ID_TRACK] / format->heads;
+		id->items[RD_ID_HEAD] = id->items[RD_ID_TRACK] % format->heads;
 	}
 	if (format->pointer == RD_POINTER_IN_BAD_ID && id->items[RD_ID_BAD] &&
 	    id->items[RD_ID_ALTERNATE]) {
@@ -44,14 +54,15 @@ void rd_id_unpack(const struct rd_format *format, const u8 *header, struct rd_id
  */
 void rd_id_pack(const struct rd_format *format, const struct rd_id *id, u8 *header)
 {
+	u32 track = id->items[RD_ID_CYLINDER] * format->heads + id->items[RD_ID_HEAD];
 	unsigned int i;
 
 	memcpy(header, format->id.header, format->id.header_bytes);
 	for (i = 0; i < RD_MAX_ID_PIECES; i++) {
 		const struct rd_id_piece *piece = &format->id_pieces[i];
-		u32 bits = id->items[piece->item] >> piece->item_shift;
+		u32 item = piece->item == RD_ID_TRACK ? track : id->items[piece->item];
 
-		header[piece->byte] ^= (bits & piece_mask(piece)) << piece->shift;
+		header[piece->byte] ^= (item >> piece->item_shift & piece_mask(piece)) << piece->shift;
 	}
 }
 
@@ -61,13 +72,16 @@ void rd_id_pack(const struct rd_format *format, const struct rd_id *id, u8 *head
  * @item: the item, such as RD_ID_HEAD
  *
  * Context: Any context.
- * Return: A mask of those bits, or 0 if the IDs lack the item.
+ * Return: A mask of those bits, or 0 if the IDs lack the item. A track number has every bit of
+ * the cylinder and the head.
  */
 u32 rd_format_item_bits(const struct rd_format *format, enum rd_id_item item)
 {
 	unsigned int i;
 	u32 stored = 0;
 
+	if (numbers_tracks(format) && (item == RD_ID_CYLINDER || item == RD_ID_HEAD))
+		return U16_MAX;
 	for (i = 0; i < RD_MAX_ID_PIECES; i++) {
 		const struct rd_id_piece *piece = &format->id_pieces[i];
 
@@ -94,6 +108,10 @@ bool rd_id_says(const struct rd_format *format, const struct rd_id *id,
  */
 bool rd_format_reaches(const struct rd_format *format, const struct rd_geometry *geometry)
 {
+	if (numbers_tracks(format))
+		return geometry->heads <= format->heads &&
+		       geometry->cylinders * format->heads - 1 <=
+		       rd_format_item_bits(format, RD_ID_TRACK);
 	return !rd_format_has_ids(format) ||
 	       geometry->cylinders - 1 <= rd_format_item_bits(format, RD_ID_CYLINDER);
 }

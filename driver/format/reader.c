@@ -24,7 +24,7 @@ void rd_reader_init(struct rd_reader *reader, const struct rd_format *format)
 		return;
 	reader->format = format;
 	reader->code = rd_code_of(format->encoding);
-	if (rd_format_has_ids(format))
+	if (rd_format_has_id_fields(format))
 		rd_crc_init(&reader->id_check, &format->id.check);
 	rd_crc_init(&reader->data_check, &format->data.check);
 }
@@ -71,6 +71,16 @@ static u32 field_end(const struct rd_reader *reader, const struct rd_field *fiel
 	       body_bytes(field, data_bytes) * body_code(reader, data_bytes)->cells_per_byte;
 }
 
+/* Counts the fixed bits of a field's header that @bytes has wrong. */
+static unsigned int wrong_bits(const struct rd_field *field, const u8 *bytes)
+{
+	unsigned int i, wrong = 0;
+
+	for (i = 0; i < field->header_bytes; i++)
+		wrong += hweight8((bytes[i] ^ field->header[i]) & field->fixed_bits[i]);
+	return wrong;
+}
+
 /*
  * Decodes the field into reader->field, if its header is there. With a corrector, one bit
  * of the header may be wrong.
@@ -78,17 +88,13 @@ static u32 field_end(const struct rd_reader *reader, const struct rd_field *fiel
 static bool find_field(struct rd_reader *reader, const struct rd_field *field, u32 sync,
 		       u32 data_bytes)
 {
-	unsigned int i, wrong = 0;
-
 	if (field_end(reader, field, sync, data_bytes) > reader->cells->count)
 		return false;
 	reader->code->decode(reader->cells, field_start(reader, field, sync), reader->field,
 			     field->header_bytes);
 	if (reader->code->implies_sync_byte)
 		reader->field[0] = field->header[0];
-	for (i = 0; i < field->header_bytes; i++)
-		wrong += hweight8((reader->field[i] ^ field->header[i]) & field->fixed_bits[i]);
-	if (wrong > !!reader->corrector)
+	if (wrong_bits(field, reader->field) > !!reader->corrector)
 		return false;
 
 	body_code(reader, data_bytes)->decode(reader->cells, body_start(reader, field, sync),
@@ -104,14 +110,30 @@ static bool passes(const struct rd_reader *reader, const struct rd_field *field,
 			     rd_field_covered(field, data_bytes));
 }
 
-/* Whether the check of the field in the reader is zeros, like all that it covers. */
-static bool is_trivial(const struct rd_reader *reader, const struct rd_field *field, u32 data_bytes)
+/* Whether the field in the reader is zeros, from its byte @from to the end of its check. */
+static bool is_zeros_from(const struct rd_reader *reader, const struct rd_field *field,
+			  u32 data_bytes, u32 from)
 {
 	u32 i = rd_field_bytes(field, data_bytes);
 
-	while (i > field->check_from && !reader->field[i - 1])
+	while (i > from && !reader->field[i - 1])
 		i--;
-	return i == field->check_from;
+	return i == from;
+}
+
+/* Whether the check of the field in the reader is zeros, like all that it covers. */
+static bool is_trivial(const struct rd_reader *reader, const struct rd_field *field, u32 data_bytes)
+{
+	return is_zeros_from(reader, field, data_bytes, field->check_from);
+}
+
+/* A shorter field with zeros behind it passes the check too, unless that is inverted. */
+static bool is_overlong(const struct rd_reader *reader, const struct rd_field *field,
+			u32 data_bytes)
+{
+	return is_zeros_from(reader, field, data_bytes,
+			     field->check_from + rd_field_covered(field, data_bytes)) &&
+	       !is_trivial(reader, field, data_bytes);
 }
 
 /* Silence reads as zeros too, and some checks would pass it. */
@@ -148,6 +170,7 @@ static enum field_state read_data(struct rd_reader *reader, u32 sync, struct rd_
 			  passes(reader, field, &reader->data_check, read->data_bytes)))
 		return FIELD_BAD;
 	read->trivial = is_trivial(reader, field, read->data_bytes);
+	read->overlong = is_overlong(reader, field, read->data_bytes);
 	if (read->trivial && has_silence(reader, body_start(reader, field, sync),
 					 field_end(reader, field, sync, read->data_bytes)))
 		return FIELD_BAD;
@@ -181,6 +204,32 @@ bool rd_reader_has_orphan_at(struct rd_reader *reader, u32 sync, u32 size)
 	       !(reader->code->sync_in_data && is_trivial(reader, &reader->format->data, size));
 }
 
+/* Gives @read the data of the field in the reader, which was found at @sync. */
+static void take_data(struct rd_reader *reader, u32 sync, struct rd_sector_read *read)
+{
+	const struct rd_field *field = &reader->format->data;
+	u8 *data = reader->field + rd_field_data_at(field);
+	u32 i;
+
+	for (i = 0; reader->format->inverted && i < read->data_bytes; i++)
+		data[i] ^= 0xff;
+	read->data = data;
+	read->data_mark = reader->field[field->header_bytes - 1];
+	read->data_at = field_start(reader, field, sync);
+}
+
+/* NRZ data that follows its ID at once has too few zeros before it for a search to find. */
+static u32 first_data_sync(const struct rd_reader *reader, u32 limit)
+{
+	const struct rd_format *format = reader->format;
+	u32 gap = format->id.postamble_bytes + format->data.preamble_bytes;
+	u32 zeros = gap * 8 + reader->code->sync_offset(format->data.header[0]);
+
+	if (format->encoding == RD_ENCODING_NRZ && zeros < RD_NRZ_SYNC_ZEROS)
+		return min(reader->position + zeros, limit);
+	return reader->code->find_sync(reader->cells, reader->position, limit);
+}
+
 /*
  * Data counts only close behind its ID. Were the search to go on, a sector
  * that lost its data mark could be given the next sector's data.
@@ -191,8 +240,8 @@ static void find_data(struct rd_reader *reader, struct rd_sector_read *read)
 	const struct rd_code *code = reader->code;
 	u32 window = reader->format->data_window_bytes * code->cells_per_byte;
 	u32 limit = min(reader->position + window, reader->cells->count);
-	u32 sync = code->find_sync(reader->cells, reader->position, limit);
-	u32 i, best = limit, last = limit, size = read->data_bytes;
+	u32 sync = first_data_sync(reader, limit);
+	u32 best = limit, last = limit, size = read->data_bytes;
 
 	/* A stray sync in the gap must not hide the real one. */
 	for (; sync < limit; sync = code->find_sync(reader->cells, sync + 1, limit)) {
@@ -210,11 +259,7 @@ static void find_data(struct rd_reader *reader, struct rd_sector_read *read)
 	if (best != last)
 		find_field(reader, field, best, size);
 
-	for (i = 0; reader->format->inverted && i < size; i++)
-		reader->field[field->header_bytes + i] ^= 0xff;
-	read->data = reader->field + field->header_bytes;
-	read->data_mark = read->data[-1];
-	read->data_at = field_start(reader, field, best);
+	take_data(reader, best, read);
 	/* Bad data may overlay an ID, so search it too, unless data can look like a sync. */
 	if (read->data_good || code->sync_in_data)
 		reader->position = field_end(reader, field, best, size);
@@ -280,6 +325,28 @@ static bool sector_by_id(struct rd_reader *reader, u32 sync, struct rd_sector_re
 	return true;
 }
 
+/* The ID has no check of its own, so it counts only if the data passes. */
+static bool sector_with_id_inside(struct rd_reader *reader, u32 sync, struct rd_sector_read *read)
+{
+	const struct rd_format *format = reader->format;
+	const u8 *id = reader->field + rd_field_id_at(&format->data, format->sector_size);
+
+	read->size = format->sector_size;
+	read->data_bytes = format->sector_size;
+	if (read_data(reader, sync, read) != FIELD_GOOD)
+		return false;
+	reader->position = field_end(reader, &format->data, sync, read->size);
+	if (wrong_bits(&format->id, id))
+		return false;
+	memcpy(reader->header, id, format->id.header_bytes);
+	rd_id_unpack(format, reader->header, &read->id);
+	take_data(reader, sync, read);
+	read->data_good = true;
+	read->trivial_id = read->trivial;
+	read->id_at = read->data_at;
+	return true;
+}
+
 /*
  * Gives the cells from index to the first sector. That is the drive's first mark, wherever it
  * lies, unless the sectors are timed from index. On SMD, the mark behind index is the second.
@@ -314,13 +381,21 @@ static bool sector_by_angle(struct rd_reader *reader, u32 sync, struct rd_sector
 	if (state == FIELD_ABSENT)
 		return false;
 
-	read->data = reader->field + format->data.header_bytes;
+	take_data(reader, sync, read);
 	read->data_good = state == FIELD_GOOD;
-	read->data_at = field_start(reader, &format->data, sync);
 	read->id_at = read->data_at;
 	if (read->data_good)
 		reader->position = field_end(reader, &format->data, sync, read->size);
 	return true;
+}
+
+static bool sector_at(struct rd_reader *reader, u32 sync, struct rd_sector_read *read)
+{
+	if (rd_format_has_id_fields(reader->format))
+		return sector_by_id(reader, sync, read);
+	if (rd_format_has_ids(reader->format))
+		return sector_with_id_inside(reader, sync, read);
+	return sector_by_angle(reader, sync, read);
 }
 
 /**
@@ -342,8 +417,7 @@ bool rd_reader_next(struct rd_reader *reader, struct rd_sector_read *read)
 			return false;
 		reader->position = sync + 1;
 		memset(read, 0, sizeof(*read));
-		if (rd_format_has_ids(reader->format) ? sector_by_id(reader, sync, read) :
-							sector_by_angle(reader, sync, read))
+		if (sector_at(reader, sync, read))
 			return true;
 	}
 }

@@ -196,22 +196,18 @@ static bool try_burst(struct rd_recovery *recovery, struct rd_reader *reader,
 	return true;
 }
 
-static bool correct_data(struct rd_corrector *corrector, struct rd_reader *reader, u32 start,
-			 struct rd_sector_read *read)
+static bool correct_sector(struct rd_recovery *recovery, struct rd_reader *reader, u32 start,
+			   u32 number, struct rd_sector_read *read)
 {
-	struct rd_recovery *recovery = recovery_of(corrector);
 	const struct rd_field *field = &reader->format->data;
 	u32 bytes = rd_field_bytes(field, read->data_bytes);
-	bool blocks = rd_format_has_item(reader->format, RD_ID_BLOCK);
-	const struct rd_id *id = blocks && recovery->has_last_id ? &recovery->last_id : &read->id;
 	const struct retrodisk_sector *sector;
 	struct rd_sector_note *note;
 	const s8 *sum = NULL;
 	int violations;
 	bool fresh;
 
-	/* Only the ID that rd_track_match_id() has seen has a block's sector number. */
-	sector = rd_track_place(recovery->track, id->items[RD_ID_SECTOR], read->size);
+	sector = rd_track_place(recovery->track, number, read->size);
 	if (!sector || rd_sector_is_settled(sector))
 		return false;
 	note = &recovery->track->notes[sector - recovery->track->sectors];
@@ -231,6 +227,42 @@ static bool correct_data(struct rd_corrector *corrector, struct rd_reader *reade
 		return true;
 	return recovery->first_setting && sector->status == RETRODISK_BAD &&
 	       try_burst(recovery, reader, read);
+}
+
+static bool correct_data(struct rd_corrector *corrector, struct rd_reader *reader, u32 start,
+			 struct rd_sector_read *read)
+{
+	struct rd_recovery *recovery = recovery_of(corrector);
+	bool blocks = rd_format_has_item(reader->format, RD_ID_BLOCK);
+	/* Only the ID that rd_track_match_id() has seen has a block's sector number. */
+	const struct rd_id *id = blocks && recovery->has_last_id ? &recovery->last_id : &read->id;
+
+	return correct_sector(recovery, reader, start, id->items[RD_ID_SECTOR], read);
+}
+
+/*
+ * An ID inside the data is not checked yet, so it only says whose budget the tries come from.
+ * They must leave it as it was, or they would come from another sector's.
+ */
+static bool correct_data_with_id(struct rd_corrector *corrector, struct rd_reader *reader,
+				 u32 start, struct rd_sector_read *read)
+{
+	struct rd_recovery *recovery = recovery_of(corrector);
+	const struct rd_format *format = reader->format;
+	const u8 *inside = reader->field + rd_field_id_at(&format->data, read->size);
+	struct rd_track *track = recovery->track;
+	u8 header[RD_MAX_HEADER_BYTES] = {};
+	struct rd_id_counts counts = {};
+	struct rd_id id;
+
+	memcpy(header, inside, format->id.header_bytes);
+	rd_id_unpack(format, header, &id);
+	if (track->blocks)
+		id.items[RD_ID_SECTOR] = id.items[RD_ID_BLOCK] - track->first_block;
+	return recovery->geometry && is_numbered(recovery->geometry, &id) &&
+	       rd_id_counts_add(&counts, format, &id, track->id_cylinder, track->id_head) &&
+	       correct_sector(recovery, reader, start, id.items[RD_ID_SECTOR], read) &&
+	       !memcmp(header, inside, format->id.header_bytes);
 }
 
 static void take_pass(struct rd_recovery *recovery, struct rd_reader *reader,
@@ -298,7 +330,9 @@ void rd_recover(struct rd_recovery *recovery, struct rd_track *track,
 	for (i = 0; recovery->track != track && i < track->count; i++)
 		track->notes[i].summed = 0;
 	recovery->track = track;
-	recovery->corrector = (struct rd_corrector) { correct_id, correct_data };
+	recovery->corrector = (struct rd_corrector) {
+		correct_id, format->data.id_bytes ? correct_data_with_id : correct_data
+	};
 	recovery->geometry = geometry;
 	recovery->capture = capture;
 	recovery->first_setting = true;

@@ -36,6 +36,16 @@ void rd_format_usual_geometry(const struct rd_format *format, u32 track_bytes,
 		geometry->sectors = (track_bytes - format->lead_bytes) / format->pitch_bytes;
 }
 
+static bool has_odd_sizes(const struct rd_format *format)
+{
+	const u16 *size;
+
+	for (size = format->sizes; size < format->sizes + RD_SIZE_CODES; size++)
+		if ((*size & (*size - 1)) || (!format->rpm && *size > RD_MAX_HARD_SECTOR_BYTES))
+			return true;
+	return false;
+}
+
 /**
  * rd_format_is_formattable() - tell whether we can write whole tracks in a format
  * @format: the format
@@ -50,7 +60,8 @@ bool rd_format_is_formattable(const struct rd_format *format)
 
 	if (!code->encode || format->inverted || format->data.trailer_bytes || format->data_lags ||
 	    format->reserved_cylinders || format->pointer == RD_POINTER_IN_ID ||
-	    rd_format_has_item(format, RD_ID_BLOCK) ||
+	    rd_format_has_item(format, RD_ID_BLOCK) || format->data.id_bytes ||
+	    has_odd_sizes(format) ||
 	    rd_field_bytes(&format->id, 0) * code->cells_per_byte > 8 * RD_MAX_PATTERN_BYTES)
 		return false;
 	/* Any other lead would miss the drive's marks, and write over the skip-defect record. */
@@ -89,7 +100,8 @@ static u32 framed_bytes(const struct rd_field *field, u32 data_bytes)
  */
 u32 rd_format_sector_bytes(const struct rd_format *format, u32 sector_size)
 {
-	return framed_bytes(&format->id, 0) + framed_bytes(&format->data, sector_size);
+	return (rd_format_has_id_fields(format) ? framed_bytes(&format->id, 0) : 0) +
+	       framed_bytes(&format->data, sector_size);
 }
 
 /**

@@ -20,7 +20,8 @@
 
 /* The keys of a format file for the items of an ID. */
 static const char *const item_keys[RD_ID_ITEMS] = {
-	"cylinder", "head", "sector", "size-code", "bad", "redirected", "alternate", "last", "block"
+	"cylinder", "head", "sector", "size-code", "bad", "redirected", "alternate", "last", "block",
+	"track"
 };
 
 static bool is_zeros(const u8 *bytes, size_t count)
@@ -55,23 +56,32 @@ static struct rd_format_error validate_basics(const struct rd_format *format)
 	return VALID;
 }
 
-static bool is_size(u32 size, u32 largest)
+static bool is_size(const struct rd_format *format, u32 size)
 {
-	return size >= LEAST_SECTOR_BYTES && size <= largest && !(size & (size - 1));
+	if (size < LEAST_SECTOR_BYTES)
+		return false;
+	if (format->rpm)
+		return size <= RD_MAX_SECTOR_BYTES && !(size & (size - 1));
+	return size <= RD_MAX_ODD_SECTOR_BYTES;
 }
 
-static struct rd_format_error validate_sectors(const struct rd_format *format, u32 largest)
+/* In NRZ, the drive's track decides how many sectors there are, unless they are timed from index. */
+static bool fills_the_track(const struct rd_format *format)
 {
-	/* In NRZ, the drive's track decides. */
-	u32 most = format->encoding == RD_ENCODING_NRZ ? RD_MAX_SECTORS : format->sectors;
+	return format->encoding == RD_ENCODING_NRZ && !format->first_gate;
+}
+
+static struct rd_format_error validate_sectors(const struct rd_format *format)
+{
+	u32 most = fills_the_track(format) ? RD_MAX_SECTORS : format->sectors;
 	bool listed = false;
 	unsigned int code;
 
-	if (!is_size(format->sector_size, largest))
+	if (!is_size(format, format->sector_size))
 		return INVALID("sector-size",
-			      "it must be 128, 256, 512 or 1024; or on a floppy, a larger power of two");
+			      "it must be 128 to 4096; or on a floppy, a power of two from 128 to 8192");
 	for (code = 0; code < RD_SIZE_CODES; code++) {
-		if (format->sizes[code] && !is_size(format->sizes[code], largest))
+		if (format->sizes[code] && !is_size(format, format->sizes[code]))
 			return INVALID("sizes", "each must be one that sector-size may be");
 		listed |= format->sizes[code] == format->sector_size &&
 			  !(code & ~rd_format_item_bits(format, RD_ID_SIZE_CODE));
@@ -95,7 +105,7 @@ static const char *check_problem(const struct rd_field *field)
 	const struct rd_crc_spec *check = &field->check;
 
 	if (check->bits < LEAST_CHECK_BITS || check->bits > 64 || check->bits % 8 ||
-	    !is_zeros(check->reserved, sizeof(check->reserved)))
+	    check->reflected > 1 || !is_zeros(check->reserved, sizeof(check->reserved)))
 		return "it must have 16 to 64 bits, in whole bytes";
 	if ((check->polynomial | check->seed | check->final_xor | check->former_seed) >> 1 >>
 	    (check->bits - 1))
@@ -116,10 +126,29 @@ static const char *header_problem(const struct rd_format *format, const struct r
 	if (format->encoding == RD_ENCODING_MFM && sync != MFM_SYNC)
 		return "in mfm it starts with a1; any other sync is mfm-bit-sync";
 	if (field->extra_syncs > MOST_EXTRA_SYNCS ||
-	    field->trailer_bytes > (field == &format->data ? RD_MAX_TRAILER_BYTES : 0) ||
+	    field->trailer_bytes + field->id_bytes >
+	    (field == &format->data ? RD_MAX_TRAILER_BYTES : 0) ||
 	    !is_zeros(field->reserved, sizeof(field->reserved)))
 		return "it has over 3 extra syncs, or too long a trailer";
 	return NULL;
+}
+
+static struct rd_format_error validate_id_in_data(const struct rd_format *format)
+{
+	struct rd_field rest = format->id;
+
+	if (!rest.header_bytes || rest.header_bytes > RD_MAX_HEADER_BYTES)
+		return INVALID("id", "it takes 1 to 12 bytes");
+	memset(rest.header, 0, sizeof(rest.header));
+	memset(rest.fixed_bits, 0, sizeof(rest.fixed_bits));
+	rest.header_bytes = 0;
+	if (!is_zeros((const u8 *)&rest, sizeof(rest)))
+		return INVALID("id-check", "an ID in the data field has no check of its own");
+	if (format->rpm || format->data_lags || rd_format_has_item(format, RD_ID_SIZE_CODE) ||
+	    (format->pointer != RD_POINTER_IN_DATA && !rd_format_swaps_ids(format)))
+		return INVALID("id-place",
+			       "an ID in the data field is for a hard disk, with no data-lags, no size-code, and a pointer that is in-data or in an ID");
+	return VALID;
 }
 
 static struct rd_format_error validate_fields(const struct rd_format *format)
@@ -131,6 +160,11 @@ static struct rd_format_error validate_fields(const struct rd_format *format)
 	problem = check_problem(&format->data);
 	if (problem)
 		return INVALID("data-check", problem);
+	if (format->id.id_place || format->data.id_place >= RD_ID_PLACES ||
+	    format->data.id_bytes != (format->data.id_place ? format->id.header_bytes : 0))
+		return INVALID("id-place", "it does not agree with the ID");
+	if (format->data.id_place)
+		return validate_id_in_data(format);
 	if (!rd_format_has_ids(format))
 		return format->encoding == RD_ENCODING_NRZ && !format->inverted &&
 		       is_zeros((const u8 *)&format->id, sizeof(format->id)) ? VALID :
@@ -145,7 +179,7 @@ static struct rd_format_error validate_fields(const struct rd_format *format)
 static const char *piece_problem(const struct rd_format *format, const struct rd_id_piece *piece,
 				 u8 *taken)
 {
-	static const u8 most_bits[RD_ID_ITEMS] = { 16, 8, 8, 3, 1, 1, 1, 1, 24 };
+	static const u8 most_bits[RD_ID_ITEMS] = { 16, 8, 8, 3, 1, 1, 1, 1, 24, 16 };
 	u32 mask;
 
 	if (piece->item_shift + piece->width > most_bits[piece->item] ||
@@ -180,6 +214,21 @@ static struct rd_format_error validate_pieces(const struct rd_format *format)
 	return VALID;
 }
 
+static struct rd_format_error validate_track_number(const struct rd_format *format)
+{
+	const struct rd_id_piece *piece;
+
+	if (!rd_format_has_item(format, RD_ID_TRACK))
+		return format->heads ? INVALID("heads", "it is for a floppy, or for a track number") :
+				       VALID;
+	if (!format->heads || format->heads > RD_MAX_HEADS)
+		return INVALID("heads", "a track number needs 1 to 16");
+	for (piece = format->id_pieces; piece < format->id_pieces + RD_MAX_ID_PIECES; piece++)
+		if (piece->width && (piece->item == RD_ID_CYLINDER || piece->item == RD_ID_HEAD))
+			return INVALID("track", "it stands in place of cylinder and head");
+	return VALID;
+}
+
 static struct rd_format_error validate_numbering(const struct rd_format *format)
 {
 	u32 last = format->first_sector + format->sectors - 1;
@@ -197,10 +246,9 @@ static struct rd_format_error validate_numbering(const struct rd_format *format)
 	return VALID;
 }
 
-static struct rd_format_error validate_track(const struct rd_format *format, u32 largest_sector,
-					     u32 track_bytes)
+static struct rd_format_error validate_track(const struct rd_format *format, u32 track_bytes)
 {
-	struct rd_format_error error = validate_sectors(format, largest_sector);
+	struct rd_format_error error = validate_sectors(format);
 	u32 bytes = rd_format_sector_bytes(format, format->sector_size);
 
 	if (!error.text)
@@ -241,7 +289,7 @@ static struct rd_format_error validate_floppy(const struct rd_format *format)
 		return INVALID("index-mark-bytes", "there are at most 4");
 	if (format->reserved_cylinders || format->skip_record || format->inverted ||
 	    format->data_lags || rd_format_has_item(format, RD_ID_BLOCK) ||
-	    rd_format_has_item(format, RD_ID_REDIRECTED))
+	    rd_format_has_item(format, RD_ID_TRACK) || rd_format_has_item(format, RD_ID_REDIRECTED))
 		return INVALID("rpm",
 			      "this makes it a floppy, but it has what only hard disks have");
 	if (is_printable(format->first_track, sizeof(format->first_track), '!'))
@@ -251,12 +299,12 @@ static struct rd_format_error validate_floppy(const struct rd_format *format)
 	     rd_format_is_scan(first)))
 		return INVALID("first-track",
 			      "it must be a built-in floppy format of the same speed");
-	return validate_track(format, RD_MAX_SECTOR_BYTES, rd_format_track_bytes(format));
+	return validate_track(format, rd_format_track_bytes(format));
 }
 
 static struct rd_format_error validate_gates(const struct rd_format *format)
 {
-	const struct rd_field *first = format->id.header_bytes ? &format->id : &format->data;
+	const struct rd_field *first = rd_format_has_id_fields(format) ? &format->id : &format->data;
 
 	if (format->encoding != RD_ENCODING_NRZ && (format->first_gate || format->data_gate))
 		return INVALID(format->first_gate ? "first-gate" : "data-gate",
@@ -273,12 +321,14 @@ static struct rd_format_error validate_gates(const struct rd_format *format)
 
 static struct rd_format_error validate_hard_disk(const struct rd_format *format)
 {
+	const u32 least_pitch = fills_the_track(format) ? LEAST_NRZ_PITCH : 0;
 	bool nrz = format->encoding == RD_ENCODING_NRZ;
+	struct rd_format_error error;
 
 	if (rd_format_is_fm(format) || format->encoding == RD_ENCODING_M2FM)
 		return INVALID("encoding", "only floppies have this one, and they need an rpm");
 	if (format->index_mark_cells || format->deleted_bit || format->index_gap_bytes ||
-	    format->index_mark_bytes || format->holes || format->cylinders || format->heads ||
+	    format->index_mark_bytes || format->holes || format->cylinders ||
 	    format->first_track[0])
 		return INVALID("rpm", "it is missing, and other keys are for a floppy");
 	if (format->bit_rate < LEAST_HARD_RATE || format->bit_rate > MOST_HARD_RATE)
@@ -292,11 +342,12 @@ static struct rd_format_error validate_hard_disk(const struct rd_format *format)
 	/* With a longer pitch, the ID after a lost one would pass for the next. */
 	if (format->data_lags && format->pitch_bytes * 7 > format->sector_size * 9)
 		return INVALID("pitch", "with data-lags, it is at most 9/7 of the sector-size");
-	if (nrz && (format->pitch_bytes < max_t(u32, LEAST_NRZ_PITCH, format->sector_size) ||
+	if (nrz && (format->pitch_bytes < max_t(u32, least_pitch, format->sector_size) ||
 		    format->lead_bytes + format->pitch_bytes > RD_MIN_TRACK_BYTES / 2))
 		return INVALID("pitch",
 			      "NRZ needs one of 154 to 5000 bytes, and more than a sector");
-	return validate_track(format, RD_MAX_HARD_SECTOR_BYTES, RD_ST506_TRACK_BYTES);
+	error = validate_track_number(format);
+	return error.text ? error : validate_track(format, RD_ST506_TRACK_BYTES);
 }
 
 /**

@@ -102,6 +102,9 @@ struct rd_code {
 	const struct rd_code *body;
 };
 
+/* This is well under the 75 zeros that a drive needs to lock, so a flaw in a gap is harmless. */
+#define RD_NRZ_SYNC_ZEROS	16
+
 extern const struct rd_code rd_fm;
 extern const struct rd_code rd_m2fm;
 extern const struct rd_code rd_mfm;
@@ -115,6 +118,19 @@ bool rd_slice(struct rd_cells *cells, const struct rd_capture *capture, u32 cell
 bool rd_cells_are_noise(const struct rd_cells *cells);
 void rd_cells_recover(struct rd_cells *cells, const struct rd_capture *capture,
 		      enum rd_encoding encoding, u32 bit_rate);
+
+/**
+ * rd_reflect() - reverse the order of the bits in each byte of a word
+ * @word: up to eight bytes
+ *
+ * Return: The bytes, in the same order.
+ */
+static inline u64 rd_reflect(u64 word)
+{
+	word = (word & 0x5555555555555555ULL) << 1 | (word >> 1 & 0x5555555555555555ULL);
+	word = (word & 0x3333333333333333ULL) << 2 | (word >> 2 & 0x3333333333333333ULL);
+	return (word & 0x0f0f0f0f0f0f0f0fULL) << 4 | (word >> 4 & 0x0f0f0f0f0f0f0f0fULL);
+}
 
 /* A check, with the tables that compute it. */
 struct rd_crc {

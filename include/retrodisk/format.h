@@ -7,8 +7,10 @@
 #include <uapi/retrodisk.h>
 
 #define RD_MAX_SECTOR_BYTES	8192
-/* Only floppies have larger sectors than this. */
+/* No hard disk's format that is built in, or that we can write, has larger sectors than this. */
 #define RD_MAX_HARD_SECTOR_BYTES 1024
+/* A hard disk's format that is only read may have sectors of any size up to this. */
+#define RD_MAX_ODD_SECTOR_BYTES	4096
 #define RD_MAX_FIELD_OVERHEAD	(RD_MAX_HEADER_BYTES + RD_MAX_TRAILER_BYTES + 8)
 #define RD_MAX_FIELD_BYTES	(RD_MAX_FIELD_OVERHEAD + RD_MAX_SECTOR_BYTES)
 #define RD_MAX_SECTORS		160
@@ -57,7 +59,7 @@ static inline u32 rd_track_data_bytes(const struct rd_geometry *geometry)
 }
 
 /**
- * rd_format_has_ids() - tell whether a format's sectors have ID fields
+ * rd_format_has_ids() - tell whether a format's sectors have IDs
  * @format: the format
  *
  * Return: False if a sector is known only by its position on the track.
@@ -65,6 +67,17 @@ static inline u32 rd_track_data_bytes(const struct rd_geometry *geometry)
 static inline bool rd_format_has_ids(const struct rd_format *format)
 {
 	return format->id.header_bytes;
+}
+
+/**
+ * rd_format_has_id_fields() - tell whether a format's IDs are fields of their own
+ * @format: the format
+ *
+ * Return: False if it has no IDs, or if they lie inside the data fields.
+ */
+static inline bool rd_format_has_id_fields(const struct rd_format *format)
+{
+	return rd_format_has_ids(format) && format->data.id_place == RD_ID_OWN_FIELD;
 }
 
 /**
@@ -223,11 +236,12 @@ struct rd_id {
  * @field: an ID field or a data field of a format
  * @data_bytes: the bytes of its data; 0 for an ID
  *
- * Return: The bytes of its header, data, trailer and check.
+ * Return: The bytes of its header, data, trailer and check, and of any ID inside it.
  */
 static inline u32 rd_field_bytes(const struct rd_field *field, u32 data_bytes)
 {
-	return field->header_bytes + data_bytes + field->trailer_bytes + field->check.bits / 8;
+	return field->header_bytes + field->id_bytes + data_bytes + field->trailer_bytes +
+	       field->check.bits / 8;
 }
 
 /**
@@ -239,7 +253,30 @@ static inline u32 rd_field_bytes(const struct rd_field *field, u32 data_bytes)
  */
 static inline u32 rd_field_covered(const struct rd_field *field, u32 data_bytes)
 {
-	return field->header_bytes - field->check_from + data_bytes + field->trailer_bytes;
+	return rd_field_bytes(field, data_bytes) - field->check_from - field->check.bits / 8;
+}
+
+/**
+ * rd_field_data_at() - find the data in a data field
+ * @field: the data field of a format
+ *
+ * Return: The bytes from its sync to the sector's data.
+ */
+static inline u32 rd_field_data_at(const struct rd_field *field)
+{
+	return field->header_bytes + (field->id_place == RD_ID_BEFORE_DATA ? field->id_bytes : 0);
+}
+
+/**
+ * rd_field_id_at() - find the ID in a data field
+ * @field: the data field of a format whose IDs lie there
+ * @data_bytes: the bytes of its data
+ *
+ * Return: The bytes from its sync to the ID.
+ */
+static inline u32 rd_field_id_at(const struct rd_field *field, u32 data_bytes)
+{
+	return field->header_bytes + (field->id_place == RD_ID_BEHIND_DATA ? data_bytes : 0);
 }
 
 u32 rd_format_item_bits(const struct rd_format *format, enum rd_id_item item);
@@ -296,6 +333,7 @@ struct rd_sector_read {
 	u32 data_bytes;		/* less than @size in a pointer to an alternate */
 	bool data_good;
 	bool trivial;		/* the data's check, and all that it covers, is zeros */
+	bool overlong;		/* only the check is zeros, as behind a shorter field */
 	bool trivial_id;	/* the ID's check, and all that it covers, is zeros */
 	bool corrected;
 	u16 flags;		/* RETRODISK_SECTOR_*, for how it was corrected */

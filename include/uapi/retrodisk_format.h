@@ -39,7 +39,15 @@ enum rd_id_item {
 	RD_ID_ALTERNATE,
 	RD_ID_LAST,		/* set in the last sector before index */
 	RD_ID_BLOCK,		/* counted over the whole disk, in place of the first three */
+	RD_ID_TRACK,		/* cylinder * heads + head, in place of the first two */
 	RD_ID_ITEMS
+};
+
+enum rd_id_place {
+	RD_ID_OWN_FIELD,
+	RD_ID_BEFORE_DATA,	/* in the data field, behind its header */
+	RD_ID_BEHIND_DATA,	/* in the data field, before its trailer */
+	RD_ID_PLACES
 };
 
 /* Where a redirected track says that its alternate is. */
@@ -62,13 +70,14 @@ struct rd_id_piece {
 	__u8 shift;
 };
 
-/* A check that takes each byte's most significant bit first. */
+/* A CRC. It takes each byte's most significant bit first, unless it is reflected. */
 struct rd_crc_spec {
 	__aligned_u64 polynomial;	/* without its top term */
 	__aligned_u64 seed;
 	__aligned_u64 final_xor;
 	__u8 bits;			/* in whole bytes */
-	__u8 reserved[3];
+	__u8 reflected;			/* each byte's bits are reversed, the check's too */
+	__u8 reserved[2];
 	__u32 former_seed;		/* if not 0, it passes too, with no final XOR */
 };
 
@@ -88,7 +97,10 @@ struct rd_field {
 	__u8 extra_syncs;
 	__aligned_u64 mark_cells;
 	__u8 mark_gap_bytes;			/* of zeros */
-	__u8 reserved[7];
+	/* Of a data field that holds the ID too. The format's ID then has no check and no gaps. */
+	__u8 id_place;				/* enum rd_id_place */
+	__u8 id_bytes;				/* as many as the ID's header has */
+	__u8 reserved[5];
 };
 
 struct rd_format {
@@ -132,7 +144,7 @@ struct rd_format {
 	__u8 index_mark_bytes;
 	__u8 holes;			/* each starts a sector; 0 if soft-sectored */
 	__u8 cylinders;			/* 0 for any, as in the next */
-	__u8 heads;
+	__u8 heads;			/* also of a hard disk whose IDs have RD_ID_TRACK */
 	__u8 padding;
 	char first_track[RETRODISK_NAME_BYTES];	/* the format of cylinder 0 head 0, if another */
 };

@@ -136,7 +136,7 @@ static void plan_sector(struct plan *plan, const struct track_read *read,
 	if (at < 0 || plan->sector_count == ARRAY_SIZE(plan->sectors))
 		return;
 	plan->sectors[plan->sector_count++] = copy;
-	if (rd_format_has_ids(format)) {
+	if (rd_format_has_id_fields(format)) {
 		plan->fields[plan->field_count++] = (struct field) {
 			&read->cells, copy->id_at, id_cells, preamble_cells(format, &format->id), at
 		};

@@ -33,7 +33,7 @@ static void find_splices(struct slot *slot, struct decoder *decoder)
 
 	rd_reader_start(&decoder->reader, &decoder->cells);
 	while (rd_reader_next(&decoder->reader, &read)) {
-		if (rd_format_has_ids(format))
+		if (rd_format_has_id_fields(format))
 			add_splice(slot, &format->id, read.id_at, 0);
 		if (read.data)
 			add_splice(slot, &format->data, read.data_at, read.size);

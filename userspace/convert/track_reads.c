@@ -6,7 +6,7 @@
 
 /* Of a field's preamble. Some codes need them to find its sync. */
 #define LEADING_BYTES		4
-#define SECTOR_CELL_BYTES	(4 * RD_MAX_HARD_SECTOR_BYTES)
+#define SECTOR_CELL_BYTES	(4 * RD_MAX_ODD_SECTOR_BYTES)
 
 u32 field_cells(const struct rd_format *format, const struct rd_field *field, u32 data_bytes)
 {
@@ -280,7 +280,7 @@ static void add_recovered(struct track_reads *reads, bool closed)
 		return;
 	/* The decoder may have put right the interval across the capture's ends. */
 	read = add_read(reads, &decoder->capture, closed, true);
-	if (rd_code_of(reads->format->encoding)->encode) {
+	if (rd_code_of(reads->format->encoding)->encode && !reads->format->data.id_bytes) {
 		rd_writer_init(&reads->writer, reads->format);
 		for (i = 0; i < decoder->track.count; i++)
 			if (is_recovered(reads, i, &sector) &&

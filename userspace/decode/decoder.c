@@ -3,9 +3,8 @@
 
 #include "decoder.h"
 
-/* Any sector fits in this much: in bytes of cells, or in intervals. */
-#define SEAM_CELL_BYTES		(2 * (RD_MAX_HARD_SECTOR_BYTES + 148))
-#define SEAM_INTERVALS		(8 * (RD_MAX_HARD_SECTOR_BYTES + 148))
+/* Any sector's ID, gaps and check fit in this much. */
+#define SEAM_EXTRA_BYTES	148
 
 /* @format may be NULL, for captures that are only to be copied. */
 void decoder_use(struct decoder *decoder, const struct rd_format *format)
@@ -74,9 +73,11 @@ static void merge_seam(struct decoder *decoder)
 	struct rd_capture *capture = &decoder->capture, *seam = &decoder->seam;
 	bool flux = capture->signal == RD_SIGNAL_FLUX;
 	u32 bytes = rd_capture_bytes(capture), run;
+	/* A byte takes two bytes of cells, or up to eight intervals. */
+	u32 sector = (max_t(u32, format->sector_size, RD_MAX_HARD_SECTOR_BYTES) +
+		      SEAM_EXTRA_BYTES) * (flux ? 8 : 2);
 	/* Less than a revolution of a floppy, where a sector seen twice is a duplicate. */
-	u32 half = capture->rpm ? bytes / media_revolutions(capture) * 2 / 5 :
-				  min_t(u32, bytes, flux ? SEAM_INTERVALS : SEAM_CELL_BYTES);
+	u32 half = capture->rpm ? bytes / media_revolutions(capture) * 2 / 5 : min(bytes, sector);
 
 	capture_reserve(seam, 2 * half);
 	memcpy(seam->data, capture->data + bytes - half, half);

@@ -17,15 +17,16 @@ static void put_header(const char *member, const struct rd_field *field)
 	put_bytes(member, ".header", field->header, sizeof(field->header));
 	put_bytes(member, ".fixed_bits", field->fixed_bits, sizeof(field->fixed_bits));
 	printf("\t.%s.header_bytes = %u,\n", member, field->header_bytes);
+	printf("\t.%s.id_bytes = %u,\n", member, field->id_bytes);
 }
 
 static void put_check(const char *member, const struct rd_field *field)
 {
 	const struct rd_crc_spec *check = &field->check;
 
-	printf("\t.%s.check = { %#llxULL, %#llxULL, %#llxULL, %u, .former_seed = %#x },\n",
+	printf("\t.%s.check = { %#llxULL, %#llxULL, %#llxULL, %u, %u, .former_seed = %#x },\n",
 	       member, check->polynomial, check->seed, check->final_xor, check->bits,
-	       check->former_seed);
+	       check->reflected, check->former_seed);
 	printf("\t.%s.check_from = %u,\n", member, field->check_from);
 }
 

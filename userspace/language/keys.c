@@ -23,6 +23,12 @@ static const char *const pointers[RD_POINTERS + 1] = {
 	[RD_POINTER_REPEATED] = "repeated",
 };
 
+static const char *const id_places[RD_ID_PLACES + 1] = {
+	[RD_ID_OWN_FIELD] = "own-field",
+	[RD_ID_BEFORE_DATA] = "before-data",
+	[RD_ID_BEHIND_DATA] = "behind-data",
+};
+
 static const char *const answers[] = { "no", "yes", NULL };
 
 /* A key's member: its name, its offset and its size. */
@@ -48,8 +54,10 @@ const struct key keys[] = {
 		"id", VALUE_HEADER, AT(id),
 		.comment = "The ID, with every item 0. Items are BYTE or BYTE.BITS, highest first."
 	},
+	{ "id-place", VALUE_CHOICE, AT(data.id_place), id_places },
 	{ "cylinder", VALUE_ITEM, .offset = RD_ID_CYLINDER },
 	{ "head", VALUE_ITEM, .offset = RD_ID_HEAD },
+	{ "track", VALUE_ITEM, .offset = RD_ID_TRACK },
 	{ "sector", VALUE_ITEM, .offset = RD_ID_SECTOR },
 	{ "block", VALUE_ITEM, .offset = RD_ID_BLOCK },
 	{ "size-code", VALUE_ITEM, .offset = RD_ID_SIZE_CODE },

@@ -217,8 +217,10 @@ static int read_item(struct draft *draft, enum rd_id_item item, char *value)
 	return 0;
 }
 
+enum check_word { POLYNOMIAL, SEED, INVERT, FORMER_SEED, BITS, FROM, REFLECTED };
+
 static const char *const check_words[] = {
-	"polynomial", "seed", "invert", "former-seed", "bits", "from",
+	"polynomial", "seed", "invert", "former-seed", "bits", "from", "reflected",
 };
 
 /* Its index, or the count of them if it is none. */
@@ -237,19 +239,24 @@ static int read_check(const struct draft *draft, struct rd_field *field, char *v
 	u64 numbers[ARRAY_SIZE(check_words)] = {};
 	const char *word;
 
-	while ((word = next_word(&value))) {
+	while (!is_none(value) && (word = next_word(&value))) {
 		unsigned int i = find_check_word(word);
 
 		if (i == ARRAY_SIZE(check_words))
 			return mistake(draft,
-				       "'%.40s' is none of bits, polynomial, seed, invert, former-seed and from, which each take a number",
+				       "'%.40s' is none of bits, polynomial, seed, invert, former-seed and from, which each take a number, nor is it reflected",
 				       word);
-		if (read_number(draft, next_word(&value), i < 4 ? 16 : 10, most[i], &numbers[i]))
+		if (i == REFLECTED)
+			numbers[i] = true;
+		else if (read_number(draft, next_word(&value), i < BITS ? 16 : 10, most[i],
+				     &numbers[i]))
 			return -1;
 	}
-	field->check = (struct rd_crc_spec) { numbers[0], numbers[1], numbers[2], numbers[4] };
-	field->check.former_seed = numbers[3];
-	field->check_from = numbers[5];
+	field->check = (struct rd_crc_spec) {
+		numbers[POLYNOMIAL], numbers[SEED], numbers[INVERT], numbers[BITS],
+		numbers[REFLECTED], .former_seed = numbers[FORMER_SEED]
+	};
+	field->check_from = numbers[FROM];
 	return 0;
 }
 
@@ -319,6 +326,19 @@ static int take_after(struct draft *draft, const char *name)
 	return 0;
 }
 
+/* An ID inside the data field has no gaps, whatever the defaults or "like" gave it. */
+static void settle_id(struct rd_format *format)
+{
+	struct rd_field *id = &format->id;
+	const size_t gaps = offsetof(struct rd_field, preamble_bytes);
+
+	if (!id->header_bytes)
+		memset(id, 0, sizeof(*id));
+	format->data.id_bytes = format->data.id_place ? id->header_bytes : 0;
+	if (format->data.id_place)
+		memset((u8 *)id + gaps, 0, sizeof(*id) - gaps);
+}
+
 static void finish(struct draft *draft)
 {
 	struct rd_format *format = draft->format;
@@ -327,8 +347,7 @@ static void finish(struct draft *draft)
 
 	if (!format)
 		return;
-	if (!format->id.header_bytes)
-		memset(&format->id, 0, sizeof(format->id));
+	settle_id(format);
 	turn_bits(format, &format->id);
 	turn_bits(format, &format->data);
 	for (i = 0; i < RD_MAX_ID_PIECES; i++)

@@ -61,6 +61,8 @@ static void print_check(FILE *stream, const struct rd_field *field)
 		fprintf(stream, ", former-seed %x", check->former_seed);
 	if (field->check_from)
 		fprintf(stream, ", from %u", field->check_from);
+	if (check->reflected)
+		fputs(", reflected", stream);
 }
 
 static void print_sizes(FILE *stream, const struct rd_format *format)
@@ -126,6 +128,9 @@ const char *value_text(char *text, const struct key *key, const struct rd_format
 static bool can_be_omitted(const struct key *key, const struct rd_format *format)
 {
 	if (!rd_format_has_ids(format) && !strncmp(key->name, "id", 2))
+		return true;
+	/* An ID inside the data field has no gaps. */
+	if (format->data.id_bytes && key->kind <= VALUE_HEX && !strncmp(key->name, "id", 2))
 		return true;
 	return key->kind <= VALUE_CHOICE && !key->comment && key != key_named("encoding") &&
 	       key != key_named("rate") && key_get(key, format) == key_get(key, &format_defaults);

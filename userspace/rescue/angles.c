@@ -103,7 +103,7 @@ const u8 *data_by_position(struct rescue *rescue, const struct rd_location *loc)
 	struct rd_cells *cells = &decoder->cells;
 	const u8 *data = NULL;
 
-	if (!decoder->counts.here || !rd_format_has_ids(format) || format->inverted)
+	if (!decoder->counts.here || !rd_format_has_id_fields(format) || format->inverted)
 		return NULL;
 	recover_cells(cells, &decoder->capture, format);
 	decoder_find_index(decoder);
