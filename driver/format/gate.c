@@ -13,7 +13,7 @@
 #define INDEX_LEAD_BITS	64
 #define LATE_BITS	64
 /* No drive locks again in a shorter gap, so no controller has put a splice there. */
-#define LEAST_GAP_BYTES	9
+#define LEAST_GAP_BYTES	10
 /* In PRIAM's formats, the gate has this much room between a splice and its sync. */
 #define RETRY_STEP_BITS	12
 
@@ -54,7 +54,7 @@ static void add_data_behind_id(const struct rd_format *format, u32 sector_size,
 {
 	int rise, gap = (format->id.postamble_bytes + format->data.preamble_bytes) * 8;
 
-	if (gap < LEAST_GAP_BYTES * 8) {
+	if (gap < LEAST_GAP_BYTES * 8 && !format->data_gate) {
 		fields[0].length += gap + rd_field_bytes(&format->data, sector_size) * 8 +
 				    SPLICE_BITS;
 		return;

@@ -5,136 +5,75 @@
 #include "../language/language.h"
 #include "analysis.h"
 
-#define TOLD_USER		(-2)
 /* With less, the format explains too little of the disk to be its own. */
 #define LEAST_READ_SHARE	4
-/* READ GATE waits so long for a field whose preamble is not known. */
-#define HUNT_BYTES		60
-#define USUAL_OVERHEAD_BYTES	56
-#define LEAST_EXTRA_BYTES	3
+/* Without IDs, more sectors than this share that lie elsewhere show that the places are wrong. */
+#define STRAY_SHARE		256
 
-static void recover_all(struct analysis *analysis)
+/* Whether @read is one of the sample's own sectors. A head that repeats another has none. */
+static bool is_own(const struct rd_format *format, const struct sample *sample,
+		   const struct rd_sector_read *read)
 {
-	u32 i;
-
-	for (i = 0; i < analysis->sample_count; i++)
-		recover_cells(&analysis->samples[i].cells, &analysis->samples[i].capture,
-			      &analysis->format);
+	if (!rd_format_has_ids(format))
+		return read->id.items[RD_ID_SECTOR] < format->sectors;
+	return rd_format_has_item(format, RD_ID_BLOCK) ||
+	       read->id.items[RD_ID_HEAD] == sample->head;
 }
 
-/* With no ID, the gate stays up from a mark's first field on, and a splice garbles the rest. */
-static struct rd_format gate_for(const struct analysis *analysis)
+/* Returns the good sectors that the reader finds, and notes how much data those are. */
+static u32 read_sample(struct analysis *analysis, struct rd_reader *reader, u32 index)
 {
-	const struct rd_field open = {
-		{ 1, .bits = 16 }, { 0x80 }, { 0x80 }, 1, .preamble_bytes = HUNT_BYTES
-	};
-	u32 pitch = device_number(&analysis->source->device, "geometry/sector_pitch");
-	struct rd_format gate = *rd_format_find("priam-hard-128");
+	const struct sample *sample = &analysis->samples[index];
+	bool seen[RD_SECTOR_NUMBERS] = {};
+	struct rd_sector_read read;
+	u32 good = 0;
 
-	strscpy_pad(gate.name, "under-analysis", sizeof(gate.name));
-	gate.read_only = true;
-	gate.data = open;
-	if (!analysis->ids.count)
-		return gate;
-	gate.id = open;
-	gate.id.header_bytes = analysis->format.id.header_bytes;
-	gate.id.check.bits = analysis->format.id.check.bits;
-	gate.id.postamble_bytes = analysis->format.id.postamble_bytes;
-	gate.id.header[0] = analysis->ids.list->bytes[0];
-	gate.id.fixed_bits[0] = gate.id.header[0];
-	gate.id_pieces[0] = (struct rd_id_piece) { RD_ID_SECTOR, .width = 1, .byte = 1 };
-	gate.sector_size = BIT(fls(min_t(u32, pitch | 128, RD_MAX_HARD_SECTOR_BYTES)) - 1);
-	gate.sizes[0] = gate.sector_size;
-	/* As much as there may be beside the data, if the gate is still down by the next mark. */
-	gate.data.trailer_bytes = clamp((int)(pitch - gate.sector_size) - USUAL_OVERHEAD_BYTES,
-					LEAST_EXTRA_BYTES, RD_MAX_TRAILER_BYTES);
-	gate.sectors = 1;
-	gate.pitch_bytes = max_t(u32, pitch, gate.pitch_bytes);
-	return gate;
-}
+	rd_reader_start(reader, &sample->cells);
+	while (rd_reader_next(reader, &read)) {
+		u8 number = read.id.items[RD_ID_SECTOR] + read.id.items[RD_ID_BLOCK];
 
-static int retake(struct analysis *analysis)
-{
-	const struct rd_format gate = gate_for(analysis);
-
-	if (take_samples(analysis, &gate))
-		return TOLD_USER;
-	recover_all(analysis);
-	return 0;
-}
-
-static void forget_since(json_object *notes, size_t count)
-{
-	if (json_object_array_length(notes) > count)
-		json_object_array_del_idx(notes, count, json_object_array_length(notes) - count);
-}
-
-/* The gate must be down over the splice behind the ID, wherever that is. */
-static int find_gated_fields(struct analysis *analysis)
-{
-	static const u8 postambles[] = { 2, 4, 7, 0 };
-	size_t notes = json_object_array_length(analysis->evidence);
-	int result = find_ids(analysis);
-	unsigned int i;
-
-	for (i = 0; i < ARRAY_SIZE(postambles) && (i ? result == -1 : !result); i++) {
-		forget_since(analysis->evidence, notes);
-		analysis->format.id.postamble_bytes = postambles[i];
-		result = retake(analysis) ?: find_ids(analysis) ?: find_data(analysis);
-	}
-	return result;
-}
-
-/* Of the framings that find IDs, the first that finds data too; or else the first's failure. */
-static int find_fields(struct analysis *analysis, bool rll)
-{
-	static const u8 framings[][3] = {
-		{ RD_ENCODING_MFM, RD_ENCODING_MFM_BIT_SYNC, RD_ENCODINGS },
-		{ RD_ENCODING_RLL_ADAPTEC, RD_ENCODING_RLL_OMTI, RD_ENCODING_RLL_WD },
-		{ RD_ENCODING_NRZ, RD_ENCODINGS },
-	};
-	bool nrz = analysis->samples->capture.signal == RD_SIGNAL_NRZ;
-	const u8 *encodings = framings[nrz ? 2 : rll];
-	size_t notes = json_object_array_length(analysis->evidence);
-	char failure[sizeof(analysis->failure)] = "";
-	unsigned int i;
-
-	for (i = 0; i < ARRAY_SIZE(*framings) && encodings[i] != RD_ENCODINGS; i++) {
-		forget_since(analysis->evidence, notes);
-		analysis->format.encoding = encodings[i];
-		recover_all(analysis);
-		if (nrz && analysis->source->device_fd >= 0)
-			return find_gated_fields(analysis);
-		if (find_ids(analysis))
+		good += read.data_good;
+		if (!read.data_good || seen[number] || !is_own(reader->format, sample, &read))
 			continue;
-		if (!find_data(analysis))
-			return 0;
-		if (!*failure)
-			strscpy_pad(failure, analysis->failure, sizeof(failure));
+		seen[number] = true;
+		analysis->read_bytes[index] += read.size;
 	}
-	return *failure ? give_up(analysis, "%s", failure) : -1;
+	return good;
+}
+
+/* Counts the good data fields, wherever they lie. Zeros may pass behind any stray sync. */
+static u32 count_data_fields(const struct analysis *analysis, struct rd_reader *reader)
+{
+	const struct rd_format *format = &analysis->format;
+	struct fields syncs = {};
+	u32 i, count = 0;
+
+	gather_syncs(analysis, &syncs);
+	for (i = 0; i < syncs.count; i++) {
+		rd_reader_start(reader, &syncs.list[i].sample->cells);
+		count += rd_reader_has_data_at(reader, syncs.list[i].at, format->sector_size) &&
+			 !is_zeros(reader->field + format->data.header_bytes, format->sector_size);
+	}
+	free_fields(&syncs);
+	return count;
 }
 
 static int prove(struct analysis *analysis)
 {
+	const u32 found = max(analysis->ids.count, analysis->data.count);
 	struct rd_reader *reader = allocate(sizeof(*reader));
-	u32 i, ids = 0, good = 0;
+	u32 i, good = 0, anywhere = 0;
 
 	rd_reader_init(reader, &analysis->format);
-	for (i = 0; i < analysis->sample_count; i++) {
-		struct rd_sector_read read;
-
-		rd_reader_start(reader, &analysis->samples[i].cells);
-		for (; rd_reader_next(reader, &read); ids++)
-			good += read.data_good;
-	}
+	for (i = 0; i < analysis->sample_count; i++)
+		good += read_sample(analysis, reader, i);
+	if (!rd_format_has_ids(&analysis->format))
+		anywhere = count_data_fields(analysis, reader);
 	free(reader);
-	if (good * LEAST_READ_SHARE < analysis->ids.count)
+	if (good * LEAST_READ_SHARE < found || anywhere > good + good / STRAY_SHARE)
 		return give_up(analysis, "what was worked out reads only %u of %u sectors", good,
-			       analysis->ids.count);
-	note_evidence(analysis,
-		      "With all that, the sample gives %u IDs, and %u of their sectors pass.",
-		      ids, good);
+			       max(found, anywhere));
+	note_evidence(analysis, "With all that, %u sectors of the sample pass.", good);
 	return 0;
 }
 
@@ -146,7 +85,8 @@ static int complete(struct analysis *analysis)
 
 	format->sizes[0] = format->sector_size;
 	settle_checks(analysis);
-	measure_gaps(analysis);
+	if (measure_gaps(analysis))
+		return -1;
 	format->read_only = true;
 	error = rd_format_validate(format);
 	if (error.text)
@@ -160,25 +100,21 @@ static int complete(struct analysis *analysis)
 
 int analyze(struct analysis *analysis)
 {
-	const struct source *source = analysis->source;
 	bool rll;
 
 	analysis->format = format_defaults;
-	analysis->format.id.postamble_bytes = 0;
 	strscpy_pad(analysis->format.name, "analyzed", sizeof(analysis->format.name));
 	strscpy_pad(analysis->format.description, "Worked out from the disk",
 		    sizeof(analysis->format.description));
-	choose_samples(analysis);
+	if (!analysis->sample_count)
+		choose_samples(analysis);
 	if (!analysis->sample_count)
 		return give_up(analysis, "it has no tracks");
-	if (source->device_fd >= 0 && source->has_marks) {
-		const struct rd_format gate = gate_for(analysis);
-
-		if (take_samples(analysis, &gate))
-			return TOLD_USER;
-	} else if (take_samples(analysis, NULL)) {
+	if (take_samples(analysis))
 		return TOLD_USER;
-	}
-	return find_rate(analysis, &rll) ?: find_fields(analysis, rll) ?:
-	       find_numbering(analysis) ?: complete(analysis);
+	if (find_rate(analysis, &rll) || find_layout(analysis, rll))
+		return -1;
+	if (rd_format_has_ids(&analysis->format) && find_numbering(analysis))
+		return -1;
+	return complete(analysis);
 }

@@ -59,6 +59,24 @@ static bool choose_alike(const struct subject *id, const struct subject *data)
 	return false;
 }
 
+/*
+ * Whether a field of @count bytes, with its check, has a seed that is no accident: zeros, ones,
+ * or that of the ID.
+ */
+bool has_likely_seed(const struct analysis *analysis, const struct rd_crc_spec *check,
+		     const u8 *bytes, u32 count)
+{
+	struct rd_field field = { *check, .header_bytes = count - check->bits / 8 };
+	struct rd_field id_field = analysis->format.id;
+	const struct subject subject = { NULL, &field, bytes, 0, 1 };
+
+	if (choose_plain(&subject))
+		return true;
+	return id_field.check.bits &&
+	       choose_alike(&(struct subject) { NULL, &id_field, analysis->ids.list->bytes, 0, 1 },
+			    &subject);
+}
+
 static void report(struct analysis *analysis, const struct subject *subject, bool told)
 {
 	const struct rd_field *field = subject->field;
@@ -82,19 +100,29 @@ static u32 constant_start(const struct rd_field *field)
 	return bytes;
 }
 
-void settle_checks(struct analysis *analysis)
+static void settle_both(struct analysis *analysis, const struct subject *data)
 {
 	struct rd_format *format = &analysis->format;
 	const struct subject id = {
 		"ID", &format->id, analysis->ids.list->bytes, 0, constant_start(&format->id)
 	};
+	bool id_told = choose_plain(&id), data_told = choose_plain(data);
+	bool alike = !id_told && !data_told && choose_alike(&id, data);
+
+	report(analysis, &id, id_told || alike);
+	report(analysis, data, data_told || alike);
+}
+
+void settle_checks(struct analysis *analysis)
+{
+	struct rd_format *format = &analysis->format;
 	const struct subject data = {
 		"data", &format->data, analysis->data.list->bytes, format->sector_size,
 		constant_start(&format->data)
 	};
-	bool id_told = choose_plain(&id), data_told = choose_plain(&data);
-	bool alike = !id_told && !data_told && choose_alike(&id, &data);
 
-	report(analysis, &id, id_told || alike);
-	report(analysis, &data, data_told || alike);
+	if (rd_format_has_id_fields(format))
+		settle_both(analysis, &data);
+	else
+		report(analysis, &data, choose_plain(&data));
 }

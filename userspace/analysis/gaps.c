@@ -7,7 +7,8 @@
 #define MOST_PREAMBLE_BYTES	40
 #define USUAL_POSTAMBLE_BYTES	2
 #define WINDOW_MARGIN_BYTES	16
-#define LEAST_NRZ_PREAMBLE	10
+/* A lost ID doubles a distance, and nothing shortens one. */
+#define PITCH_PERCENT		25
 
 static u32 in_bytes(const struct analysis *analysis, u32 cells)
 {
@@ -23,7 +24,7 @@ u32 measure_pitch(const struct analysis *analysis)
 	for (i = 1; i < ids->count; i++)
 		if (ids->list[i].sample == ids->list[i - 1].sample)
 			values[count++] = ids->list[i].at - ids->list[i - 1].at;
-	pitch = in_bytes(analysis, median(values, count));
+	pitch = in_bytes(analysis, quantile(values, count, PITCH_PERCENT));
 	free(values);
 	return pitch;
 }
@@ -45,19 +46,6 @@ static u32 zeros_before(const struct analysis *analysis, const struct field *fie
 	return count;
 }
 
-/* From a sector mark of a drive, or else from where PRIAM's are. */
-static u32 nrz_preamble(const struct analysis *analysis, const struct field *id)
-{
-	const struct rd_capture *capture = &id->sample->capture;
-	u32 i, mark = 0, pitch = analysis->format.pitch_bytes;
-
-	for (i = 0; i < capture->mark_count && capture->marks[i].position <= id->at; i++)
-		mark = capture->marks[i].index ? 0 : capture->marks[i].position;
-	if (mark)
-		return in_bytes(analysis, id->at - mark);
-	return (in_bytes(analysis, id->at) + pitch - RD_PRIAM_LEAD_BYTES) % pitch;
-}
-
 static u32 usual(const struct analysis *analysis, const struct fields *fields,
 		 u32 (*measure)(const struct analysis *analysis, const struct field *field))
 {
@@ -73,13 +61,10 @@ static u32 usual(const struct analysis *analysis, const struct fields *fields,
 /* From the end of its ID. */
 static u32 distance_of(const struct analysis *analysis, const struct field *data)
 {
-	const struct fields *ids = &analysis->ids;
-	u32 i, id_at = 0;
+	const struct rd_code *code = code_of(analysis);
+	u32 early = code->sync_in_data ? code->sync_offset(data->bytes[0]) : 0;
 
-	for (i = 0; i < ids->count; i++)
-		if (ids->list[i].sample == data->sample && ids->list[i].at < data->at)
-			id_at = ids->list[i].at;
-	return in_bytes(analysis, data->at - id_at) - rd_field_bytes(&analysis->format.id, 0);
+	return in_bytes(analysis, data->offset - min(data->offset, early));
 }
 
 static bool has_skip_records(const struct analysis *analysis)
@@ -93,36 +78,36 @@ static bool has_skip_records(const struct analysis *analysis)
 	return record.status == RETRODISK_OK;
 }
 
-static void measure_nrz(struct analysis *analysis)
+static void measure_gap_behind_id(struct analysis *analysis)
 {
 	struct rd_format *format = &analysis->format;
-	u32 preamble = usual(analysis, &analysis->ids, nrz_preamble);
+	u32 distance = usual(analysis, &analysis->data, distance_of);
 
-	format->gap_byte = 0;
-	format->lead_bytes = RD_PRIAM_LEAD_BYTES;
-	format->skip_record = has_skip_records(analysis);
-	if (preamble >= LEAST_NRZ_PREAMBLE && preamble <= 2 * MOST_PREAMBLE_BYTES)
-		format->id.preamble_bytes = preamble;
-}
-
-/* What is known of the ID's postamble stays. */
-void measure_gaps(struct analysis *analysis)
-{
-	struct rd_format *format = &analysis->format;
-	u32 over, distance = usual(analysis, &analysis->data, distance_of);
-
-	format->pitch_bytes = measure_pitch(analysis);
-	format->id.preamble_bytes = usual(analysis, &analysis->ids, zeros_before);
-	format->id.postamble_bytes = min_t(u32, format->id.postamble_bytes ?: USUAL_POSTAMBLE_BYTES,
-					   distance);
+	format->id.postamble_bytes = min_t(u32, USUAL_POSTAMBLE_BYTES, distance);
 	format->data.preamble_bytes = distance - format->id.postamble_bytes;
-	format->data.postamble_bytes = USUAL_POSTAMBLE_BYTES;
 	format->data_window_bytes = min_t(u32, distance + WINDOW_MARGIN_BYTES,
 					  MAX_WINDOW_BYTES + 8);
-	if (format->encoding == RD_ENCODING_NRZ)
-		measure_nrz(analysis);
-	/* The zeros before an ID may be the last sector's postamble as well. */
+}
+
+int measure_gaps(struct analysis *analysis)
+{
+	struct rd_format *format = &analysis->format;
+	const bool has_id_fields = rd_format_has_id_fields(format);
+	struct rd_field *first = has_id_fields ? &format->id : &format->data;
+	u32 over;
+
+	first->preamble_bytes = usual(analysis, has_id_fields ? &analysis->ids : &analysis->data,
+				      zeros_before);
+	format->data.postamble_bytes = USUAL_POSTAMBLE_BYTES;
+	if (has_id_fields)
+		measure_gap_behind_id(analysis);
+	/* The zeros before a sector may be the last one's postamble as well. */
 	over = rd_format_sector_bytes(format, format->sector_size);
 	over -= min_t(u32, over, format->pitch_bytes);
-	format->id.preamble_bytes -= min_t(u32, over, format->id.preamble_bytes);
+	first->preamble_bytes -= min_t(u32, over, first->preamble_bytes);
+	if (!is_nrz(analysis))
+		return 0;
+	format->gap_byte = 0;
+	format->skip_record = has_skip_records(analysis);
+	return measure_timing(analysis);
 }

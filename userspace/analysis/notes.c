@@ -43,6 +43,12 @@ int give_up(struct analysis *analysis, const char *text, ...)
 	return -1;
 }
 
+void forget_since(json_object *notes, size_t count)
+{
+	if (json_object_array_length(notes) > count)
+		json_object_array_del_idx(notes, count, json_object_array_length(notes) - count);
+}
+
 static int compare_numbers(const void *first, const void *second)
 {
 	u32 a = *(const u32 *)first, b = *(const u32 *)second;
@@ -50,9 +56,9 @@ static int compare_numbers(const void *first, const void *second)
 	return (a > b) - (a < b);
 }
 
-/* It sorts them. 0 if there are none. */
-u32 median(u32 *values, u32 count)
+/* Gives the value that @percent of them lie below, or 0 if there are none. It sorts them. */
+u32 quantile(u32 *values, u32 count, u32 percent)
 {
 	qsort(values, count, sizeof(*values), compare_numbers);
-	return count ? values[count / 2] : 0;
+	return count ? values[count * percent / 100] : 0;
 }

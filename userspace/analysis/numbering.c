@@ -7,7 +7,6 @@
 #define ID_BITS		(8 * RD_MAX_HEADER_BYTES)
 /* The rest may be spares, or tracks that stand in for others. */
 #define AGREEING_PERCENT 90
-#define COLLIDING_SHARE	32
 #define MOST_RESERVED	1
 #define BLOCK_BITS	24
 
@@ -36,13 +35,9 @@ static u32 cylinder_of(const struct numbering *numbering, const struct field *id
 	return cylinder < reserved ? ANY : cylinder - reserved;
 }
 
-static u32 bits_at(const struct field *id, u32 last, u32 width)
+static u32 track_of(const struct numbering *numbering, const struct field *id)
 {
-	u32 bit, value = 0;
-
-	for (bit = last + 1 - width; bit <= last; bit++)
-		value = value << 1 | bit_of(id->bytes, bit);
-	return value;
+	return id->sample->cylinder * numbering->analysis->format.heads + id->sample->head;
 }
 
 /* Bit @shift of @item is the ID's @bit. Neighbours in one byte make one piece. */
@@ -137,6 +132,32 @@ static bool explains_all(const struct numbering *numbering, u32 width)
 	return width > 2 && width == width_of(numbering, cylinder_of);
 }
 
+/* Takes back the pieces that have been assigned since @before. */
+static void undo(struct numbering *numbering, const struct numbering *before)
+{
+	*numbering = *before;
+	memset(numbering->analysis->format.id_pieces + before->piece_count, 0,
+	       (RD_MAX_ID_PIECES - before->piece_count) * sizeof(struct rd_id_piece));
+}
+
+/* With a power of two for the heads, a track number is only a cylinder beside a head. */
+static bool find_track(struct numbering *numbering)
+{
+	u8 *heads = &numbering->analysis->format.heads;
+	const struct numbering before = *numbering;
+
+	for (*heads = 1; *heads <= RD_MAX_HEADS; ++*heads) {
+		u32 width = width_of(numbering, track_of);
+
+		if (hweight8(*heads) > 1 && width > 2 &&
+		    find_item(numbering, RD_ID_TRACK, track_of) == width)
+			return true;
+		undo(numbering, &before);
+	}
+	*heads = 0;
+	return false;
+}
+
 static bool find_cylinder(struct numbering *numbering)
 {
 	struct analysis *analysis = numbering->analysis;
@@ -150,9 +171,7 @@ static bool find_cylinder(struct numbering *numbering)
 		if (*reserved ? explains_all(numbering, width) :
 				width >= min(width_of(numbering, cylinder_of), 2U))
 			break;
-		*numbering = before;
-		memset(analysis->format.id_pieces + before.piece_count, 0,
-		       (RD_MAX_ID_PIECES - before.piece_count) * sizeof(struct rd_id_piece));
+		undo(numbering, &before);
 	}
 	if (*reserved > MOST_RESERVED) {
 		*reserved = 0;
@@ -170,104 +189,6 @@ static bool find_cylinder(struct numbering *numbering)
 			   "The sample shows only %u bits of the cylinder, so none from %lu on will read.",
 			   width, BIT(width));
 	return true;
-}
-
-/* The IDs of one track, from @first on. */
-static u32 track_length(const struct fields *ids, u32 first)
-{
-	u32 count = 1;
-
-	while (first + count < ids->count &&
-	       ids->list[first + count].sample == ids->list[first].sample)
-		count++;
-	return count;
-}
-
-/* How many of a track's values make one run with no gap, and where that starts. */
-static u32 longest_run(const struct field *ids, u32 count, u32 last, u32 width, u32 *start)
-{
-	u32 i, run = 0, most = 0, *values = allocate(count * sizeof(*values));
-
-	for (i = 0; i < count; i++)
-		values[i] = bits_at(&ids[i], last, width);
-	median(values, count);
-	for (i = 0; i < count; i++) {
-		if (!i || values[i] != values[i - 1])
-			run = i && values[i] == values[i - 1] + 1 ? run + 1 : 1;
-		if (run > most) {
-			most = run;
-			*start = values[i] + 1 - run;
-		}
-	}
-	free(values);
-	return most;
-}
-
-/* A place in the ID that counts up along each track. */
-struct counter {
-	u32 last;	/* bit */
-	u32 width;
-	u32 total;	/* of the runs of all tracks */
-	u32 run;	/* the longest */
-	u32 start;	/* of that */
-	bool moves;	/* another as long starts elsewhere */
-};
-
-static struct counter measure_counter(const struct fields *ids, u32 last, u32 width)
-{
-	struct counter counter = { last, width };
-	u32 first, count, start = 0;
-
-	for (first = 0; first < ids->count; first += count) {
-		u32 run;
-
-		count = track_length(ids, first);
-		run = longest_run(&ids->list[first], count, last, width, &start);
-		counter.total += run;
-		counter.moves |= run == counter.run && start != counter.start;
-		if (run > counter.run) {
-			counter.moves = false;
-			counter.run = run;
-			counter.start = start;
-		}
-	}
-	return counter;
-}
-
-static bool varies_on_a_track(const struct fields *ids, u32 bit)
-{
-	const struct field *id;
-
-	for (id = ids->list + 1; id < ids->list + ids->count; id++)
-		if (id->sample == id[-1].sample &&
-		    bit_of(id->bytes, bit) != bit_of(id[-1].bytes, bit))
-			return true;
-	return false;
-}
-
-/*
- * The narrowest with the longest runs, so that it takes in no flag beside it.
- * But 1 to 32 is as long a run without its top bit, and in the wrong order.
- */
-static struct counter find_counter(const struct numbering *numbering)
-{
-	struct counter best = {};
-	u32 last, width;
-
-	for (last = 0; last < numbering->bits; last++) {
-		for (width = 1; width <= min(last + 1, 8U) && !numbering->taken[last + 1 - width];
-		     width++) {
-			struct counter counter = measure_counter(numbering->ids, last, width);
-
-			if (counter.total > best.total ||
-			    (counter.run == best.run && last == best.last &&
-			     width == best.width + 1 &&
-			     counter.start != best.start &&
-			     varies_on_a_track(numbering->ids, last + 1 - width)))
-				best = counter;
-		}
-	}
-	return best;
 }
 
 static bool varies(const struct fields *ids, u32 bit)
@@ -289,55 +210,48 @@ static bool is_mostly_set(const struct fields *ids, u32 bit)
 	return set * 2 > ids->count;
 }
 
-/* Spares have numbers such as 254, which set all the rest of the byte at once. */
-static bool is_spares_bit(const struct numbering *numbering, const struct counter *counter, u32 bit)
+static bool is_spare_room(const struct numbering *numbering, u32 bit)
 {
-	u32 i;
+	const struct analysis *analysis = numbering->analysis;
+	u32 sync_bits = rd_format_has_id_fields(&analysis->format) ? 8 : 0;
 
-	for (i = 0; i < numbering->ids->count; i++) {
-		const struct field *id = &numbering->ids->list[i];
-
-		if (bit_of(id->bytes, bit) && id->bytes[counter->last / 8] < 254)
-			return false;
-	}
-	return !numbering->taken[bit] && bit / 8 == counter->last / 8;
+	return bit >= sync_bits && bit < numbering->bits && !numbering->taken[bit] &&
+	       !varies(numbering->ids, bit);
 }
 
-/* The IDs that have the number of a different one before them on their track. */
-static u32 count_collisions(const struct numbering *numbering, const struct counter *counter)
+/*
+ * Only the last tracks may reach a track number's highest bit, so it gets one more than the
+ * sample shows. That is the bit above, or else the lowest of the next byte.
+ */
+static void widen_track(struct numbering *numbering)
 {
-	const struct field *list = numbering->ids->list, *id, *other;
-	u32 count = 0;
+	const struct rd_id_piece *piece = numbering->analysis->format.id_pieces;
+	u32 bit;
 
-	for (id = list; id < list + numbering->ids->count; id++) {
-		for (other = id; other > list && other[-1].sample == id->sample; other--)
-			if (bits_at(other - 1, counter->last, counter->width) ==
-			    bits_at(id, counter->last, counter->width) &&
-			    memcmp(other[-1].bytes, id->bytes, numbering->bits / 8))
-				break;
-		count += other > list && other[-1].sample == id->sample;
-	}
-	return count;
+	while (piece[1].item == RD_ID_TRACK)
+		piece++;
+	bit = piece->byte * 8 + 7 - piece->shift - piece->width;
+	if (!is_spare_room(numbering, bit) && piece->width == 8)
+		bit += 16;
+	if (is_spare_room(numbering, bit))
+		assign(numbering, RD_ID_TRACK, piece->item_shift + piece->width, bit,
+		       bit_of(numbering->ids->list->bytes, bit));
 }
 
 static int find_sector(struct numbering *numbering)
 {
 	struct rd_format *format = &numbering->analysis->format;
-	struct counter counter = find_counter(numbering);
+	struct counter counter = find_counter(numbering->ids, numbering->bits, numbering->taken);
 	u32 shift;
 
 	if (counter.total * 2 < numbering->ids->count || counter.run < 2)
 		return give_up(numbering->analysis,
 			       "the checks were worked out, but nothing in the IDs counts the sectors of a track");
-	while (counter.width < 8 && counter.width <= counter.last &&
-	       is_spares_bit(numbering, &counter, counter.last - counter.width))
-		counter.width++;
-	counter = measure_counter(numbering->ids, counter.last, counter.width);
-	if (count_collisions(numbering, &counter) * COLLIDING_SHARE > numbering->ids->count)
+	if (!settle_counter(numbering->ids, numbering->bits, numbering->taken, &counter))
 		return give_up(numbering->analysis,
 			       "the checks were worked out, but the IDs do not count a track's sectors plainly");
 	for (shift = 0; shift < counter.width; shift++)
-		assign(numbering, RD_ID_SECTOR, shift, counter.last - shift, false);
+		assign(numbering, RD_ID_SECTOR, shift, counter.last - shift, counter.inverted);
 	format->first_sector = counter.start;
 	format->sectors = min_t(u32, counter.run, RD_MAX_SECTORS);
 	if (counter.start > 1)
@@ -369,10 +283,10 @@ static bool counts_blocks(const struct numbering *numbering, u32 last, u32 secto
 
 static bool find_block(struct numbering *numbering)
 {
-	struct counter counter = find_counter(numbering);
+	struct counter counter = find_counter(numbering->ids, numbering->bits, numbering->taken);
 	u32 shift;
 
-	if (!counter.moves || counter.last < BLOCK_BITS || counter.run < 2 ||
+	if (!counter.moves || counter.last + 1 < BLOCK_BITS || counter.run < 2 ||
 	    !counts_blocks(numbering, counter.last, counter.run))
 		return false;
 	for (shift = 0; shift < BLOCK_BITS; shift++)
@@ -425,23 +339,49 @@ static void settle_the_rest(struct numbering *numbering)
 		   unknown);
 }
 
+static int find_place(struct numbering *numbering)
+{
+	if (find_track(numbering)) {
+		if (find_sector(numbering))
+			return -1;
+		widen_track(numbering);
+		return 0;
+	}
+	if (!find_cylinder(numbering))
+		return give_up(numbering->analysis,
+			       "the checks were worked out, but nothing in the IDs goes with the cylinder");
+	find_head(numbering);
+	return find_sector(numbering);
+}
+
 int find_numbering(struct analysis *analysis)
 {
 	struct numbering numbering = {
 		analysis, &analysis->ids, 8 * analysis->format.id.header_bytes
 	};
 
-	if (!find_block(&numbering)) {
-		if (!find_cylinder(&numbering))
-			return give_up(analysis,
-				       "the checks were worked out, but nothing in the IDs goes with the cylinder");
-		find_head(&numbering);
-		if (find_sector(&numbering))
-			return -1;
-	}
+	if (!find_block(&numbering) && find_place(&numbering))
+		return -1;
 	settle_the_rest(&numbering);
 	note_evidence(analysis,
 		      "The IDs' bits follow the places where they lie, and count %u sectors from %u.",
 		      analysis->format.sectors, analysis->format.first_sector);
 	return 0;
+}
+
+/* How many bits of the IDs find_numbering() would explain, or 0 if it would give up. */
+u32 count_numbering_bits(const struct analysis *analysis)
+{
+	struct analysis *trial = allocate(sizeof(*trial));
+	u32 i, bits = 0;
+
+	*trial = *analysis;
+	trial->evidence = json_object_new_array();
+	trial->doubts = trial->evidence;
+	if (!find_numbering(trial))
+		for (i = 0; i < RD_MAX_ID_PIECES; i++)
+			bits += trial->format.id_pieces[i].width;
+	json_object_put(trial->evidence);
+	free(trial);
+	return bits;
 }

@@ -2,7 +2,6 @@
 /* The tracks to go by: so chosen that each bit of the cylinder and the head varies by itself. */
 #include <stdlib.h>
 
-#include "../cli/format_file.h"
 #include "analysis.h"
 
 #define SPREAD_CYLINDERS	16
@@ -74,13 +73,10 @@ static int take_sample(const struct source *source, struct sample *sample)
 			  &sample->capture);
 }
 
-/* @gate is the format that a drive's READ GATE is to follow, or NULL. */
-int take_samples(struct analysis *analysis, const struct rd_format *gate)
+int take_samples(struct analysis *analysis)
 {
 	u32 i;
 
-	if (gate && offer_format(analysis->source, gate))
-		return -1;
 	for (i = 0; i < analysis->sample_count; i++)
 		if (take_sample(analysis->source, &analysis->samples[i]))
 			return -1;

@@ -85,58 +85,22 @@ static void print_report(const struct analysis *analysis, bool found, bool built
 	print_json(report);
 }
 
-/* The driver keeps a format even if only its IDs fit, so a drive's data has to be read to tell. */
-static bool reads_data(const struct source *source)
-{
-	const struct rd_geometry *geometry = &source->detected.geometry;
-	struct decoder *decoder;
-	bool good = false;
-	u32 quarter;
-
-	if (source->device_fd < 0)
-		return source->detected.data_passes;
-	decoder = decoder_new(&source->media, &source->detected);
-	for (quarter = 0; quarter < 4 && !good; quarter++)
-		good = !source_read(source, decoder, geometry->cylinders * quarter / 4, 0, 0) &&
-		       rd_track_good_sectors(&decoder->track) &&
-		       !(decoder->track.sectors->flags & RETRODISK_SECTOR_FOREIGN);
-	decoder_free(decoder);
-	return good;
-}
-
-static bool take_known(struct analysis *analysis)
-{
-	const struct detection *detected = &analysis->source->detected;
-
-	if (!detected->format || !reads_data(analysis->source))
-		return false;
-	analysis->format = *detected->format;
-	note_evidence(analysis, "The format %s reads it, with %u sectors of %u bytes on a track.",
-		      detected->format->name, detected->geometry.sectors,
-		      detected->geometry.sector_size);
-	if (detected->rival)
-		note_doubt(analysis, "The format %s reads as much of the sample.",
-			   detected->rival->name);
-	return true;
-}
-
 static int conclude(struct analysis *analysis, const struct analyze_options *options)
 {
-	bool known = (!options->no_catalogue || analysis->source->floppy) && take_known(analysis);
-	int result = 0;
+	bool known = false;
+	int result;
 
-	if (!known && analysis->source->floppy)
-		result = give_up(analysis,
-				 "no built-in format fits, and floppies are not analyzed");
-	else if (!known)
+	if (options->no_catalogue && !analysis->source->floppy)
 		result = analyze(analysis);
+	else
+		result = identify(analysis, &known);
 	if (!result && !known && options->output) {
 		name_after_file(&analysis->format, options->output);
 		if (rd_format_find(analysis->format.name))
 			strscpy_pad(analysis->format.name, "analyzed",
 				    sizeof(analysis->format.name));
 	}
-	if (result < -1 || (!result && options->output && write_file(analysis, options)))
+	if (result == TOLD_USER || (!result && options->output && write_file(analysis, options)))
 		return EXIT_FAILED;
 	if (result || !options->output || strcmp(options->output, "-"))
 		print_report(analysis, !result, known, options->json);

@@ -1,0 +1,242 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Searches for the length at which fields end in a CRC, and for the fields that are sound. */
+#include <stdlib.h>
+
+#include "analysis.h"
+
+#define LEAST_DIFFERENT	3
+#define MOST_DRAWN	64
+/* In all, over so many trials, since long fields are slow. */
+#define TRIAL_BYTES	12000
+#define LEAST_TRIALS	3
+#define SURE_PERCENT	80
+/* Behind a field, a splice and a gap vary too. Before so many ends, only usual sizes are tried. */
+#define FREE_ENDS	384
+
+struct member {
+	struct field *field;
+	u32 common_bits;	/* with the field that sorts before it */
+};
+
+/* Up to any end, the members whose common bits are fewer have each content once. */
+struct pool {
+	struct fields *fields;
+	struct member *members;	/* in an order that is random, but always the same */
+	u32 count;
+	u32 least_end;
+	u32 step;
+	unsigned short random[3];
+	struct relation best;
+	const struct field *base;	/* one that fits it */
+};
+
+static int compare_members(const void *first, const void *second, void *bytes)
+{
+	const struct member *a = first, *b = second;
+
+	return memcmp(a->field->bytes, b->field->bytes, *(const u32 *)bytes);
+}
+
+static u32 common_bits(const u8 *a, const u8 *b, u32 bytes)
+{
+	u32 i = 0;
+
+	while (i < bytes && a[i] == b[i])
+		i++;
+	return 8 * i + (i < bytes ? 8 - fls(a[i] ^ b[i]) : 0);
+}
+
+static void fill_pool(struct pool *pool)
+{
+	struct fields *fields = pool->fields;
+	struct member *members = allocate(fields->count * sizeof(*members));
+	const u8 *last = NULL;
+	u32 i;
+
+	for (i = 0; i < fields->count; i++)
+		members[i].field = &fields->list[i];
+	qsort_r(members, fields->count, sizeof(*members), compare_members, &fields->bytes);
+	for (i = 0; i < fields->count; i++) {
+		struct field *field = members[i].field;
+		u32 common = last ? common_bits(last, field->bytes, fields->bytes) : 0;
+
+		if (common < 8 * fields->bytes)
+			members[pool->count++] = (struct member) { field, common };
+		last = field->bytes;
+	}
+	pool->members = members;
+}
+
+static void shuffle(struct pool *pool)
+{
+	u32 i;
+
+	for (i = 0; i < pool->count; i++) {
+		u32 other = i + nrand48(pool->random) % (pool->count - i);
+		const struct member drawn = pool->members[other];
+
+		pool->members[other] = pool->members[i];
+		pool->members[i] = drawn;
+	}
+}
+
+static u32 count_contents(const struct pool *pool, u32 end)
+{
+	u32 i, count = 0;
+
+	for (i = 0; i < pool->count; i++)
+		count += pool->members[i].common_bits < end;
+	return count;
+}
+
+static u32 draw(const struct pool *pool, u32 end, const struct field **drawn)
+{
+	u32 i, count = 0;
+
+	for (i = 0; i < pool->count && count < MOST_DRAWN; i++)
+		if (pool->members[i].common_bits < end)
+			drawn[count++] = pool->members[i].field;
+	return count;
+}
+
+static bool ending_differs(const struct field *a, const struct field *b, u32 end, u32 bits)
+{
+	u32 bit;
+
+	for (bit = end - bits; bit < end; bit++)
+		if (bit_of(a->bytes, bit) != bit_of(b->bytes, bit))
+			return true;
+	return false;
+}
+
+/* A check's last bits vary, and a postamble's do not. */
+static bool ending_varies(const struct field *const *drawn, u32 count, u32 end, u32 bits)
+{
+	u32 i;
+
+	for (i = 1; i < count; i++)
+		if (ending_differs(drawn[i], drawn[0], end, bits))
+			return true;
+	return false;
+}
+
+static u64 syndrome_of(const struct rd_crc *crc, const struct field *field, u32 end)
+{
+	u8 bytes[MAX_FIELD_BYTES];
+	u32 count = align_to_end(bytes, field->bytes, end);
+
+	return rd_crc_syndrome(crc, bytes, count - crc->spec.bits / 8);
+}
+
+static void mark_fitting(struct pool *pool, const struct field *base, struct relation *relation)
+{
+	struct fields *fields = pool->fields;
+	struct rd_crc crc;
+	u64 wanted;
+	u32 i;
+
+	rd_crc_init(&crc, &relation->check);
+	wanted = syndrome_of(&crc, base, relation->end);
+	relation->fitting = 0;
+	relation->different = 0;
+	for (i = 0; i < fields->count; i++) {
+		fields->list[i].fits = syndrome_of(&crc, &fields->list[i], relation->end) == wanted;
+		relation->fitting += fields->list[i].fits;
+	}
+	for (i = 0; i < pool->count; i++)
+		relation->different += pool->members[i].field->fits &&
+				       pool->members[i].common_bits < relation->end;
+}
+
+/* Among many fields with a splice behind them, one may fit by chance. */
+static bool ends_alike(const struct pool *pool, const struct field *base,
+		       const struct relation *relation, u32 bits)
+{
+	const struct fields *fields = pool->fields;
+	u32 i, others = 0;
+
+	for (i = 0; i < fields->count; i++)
+		others += fields->list[i].fits &&
+			  ending_differs(&fields->list[i], base, relation->end, bits);
+	return others <= (relation->different >= MOST_DRAWN);
+}
+
+/* A relation holds on over a postamble, for those fields that have no splice in it. */
+static void try_relation(struct pool *pool, const struct field *base, struct relation relation)
+{
+	const u32 bits = relation.check.reflected ? 8 : pool->step, end = relation.end;
+
+	mark_fitting(pool, base, &relation);
+	while (relation.end > relation.check.bits + bits && ends_alike(pool, base, &relation, bits))
+		relation.end -= bits;
+	if (relation.end < pool->least_end)
+		return;
+	if (relation.end < end)
+		mark_fitting(pool, base, &relation);
+	if (relation.different >= LEAST_DIFFERENT && relation.fitting > pool->best.fitting) {
+		pool->best = relation;
+		pool->base = base;
+	}
+}
+
+/* Returns whether a check could end there. */
+static bool try_end(struct pool *pool, u32 end)
+{
+	const struct field *drawn[MOST_DRAWN];
+	u32 reflected, count = draw(pool, end, drawn);
+
+	if (count < LEAST_DIFFERENT || !ending_varies(drawn, count, end, pool->step))
+		return false;
+	for (reflected = 0; reflected < 2; reflected++) {
+		struct relation relation = { .check.reflected = reflected, .end = end };
+
+		if (find_polynomial(drawn, count, end, &relation.check))
+			try_relation(pool, drawn[0], relation);
+	}
+	return true;
+}
+
+static bool is_sure(const struct pool *pool)
+{
+	return pool->base &&
+	       pool->best.different * 100 >= count_contents(pool, pool->best.end) * SURE_PERCENT;
+}
+
+static bool ends_a_usual_size(u32 end)
+{
+	u32 bytes = DIV_ROUND_UP(end, 8);
+
+	return bytes - BIT(fls(bytes) - 1) <= RD_MAX_FIELD_OVERHEAD;
+}
+
+static void try_ends(struct pool *pool)
+{
+	u32 end, tried = 0;
+
+	shuffle(pool);
+	for (end = 8 * pool->fields->bytes; end >= pool->least_end && !is_sure(pool);
+	     end -= pool->step)
+		if (tried < FREE_ENDS || ends_a_usual_size(end))
+			tried += try_end(pool, end);
+}
+
+/*
+ * Tries the ends from the fields' last bit down to @least_end, in steps of 1 or 8 bits, and marks
+ * the fields that fit the best. If none does, @relation counts the different contents.
+ */
+bool find_relation(struct fields *fields, u32 least_end, u32 step, struct relation *relation)
+{
+	u32 i, trials = max_t(u32, TRIAL_BYTES / fields->bytes, LEAST_TRIALS);
+	struct pool pool = { fields, .least_end = least_end, .step = step };
+
+	fill_pool(&pool);
+	for (i = 0; i < trials && !is_sure(&pool); i++)
+		try_ends(&pool);
+	*relation = pool.best;
+	if (pool.base)
+		mark_fitting(&pool, pool.base, relation);
+	else
+		relation->different = count_contents(&pool, least_end);
+	free(pool.members);
+	return pool.base && relation->fitting * FITTING_SHARE >= fields->count;
+}
