@@ -31,8 +31,9 @@ static bool suits(const struct rd_volume *volume, const struct rd_format *format
 static int survey_capture(struct rd_volume *volume, struct rd_survey *survey,
 			  const struct rd_access *access, struct rd_id_counts *counts)
 {
+	u32 told = survey->user_format ? survey->user_format->sector_size : 0;
 	int err = rd_volume_capture(volume, access->cylinder, access->head,
-				    RD_MAX_HARD_SECTOR_BYTES, access->gate);
+				    max_t(u32, told, RD_MAX_HARD_SECTOR_BYTES), access->gate);
 
 	if (!err)
 		rd_survey_capture(survey, &volume->capture, &volume->cells, volume->recovery,
