@@ -6,8 +6,6 @@
 
 /* Every sector is shorter than this many intervals. */
 #define REPEATED_BYTES		16384
-/* A cut this far ahead of an ID lies in the preamble, well clear of the sync. */
-#define CUT_AHEAD_BYTES		6
 /* An index pulse wanders less than this, and any sector is far longer. */
 #define INDEX_WANDER_CELLS	512
 
@@ -15,8 +13,7 @@
 struct id_scan {
 	u32 score;
 	struct rd_sector_read first;
-	u32 first_again_at;	/* the last time that the first ID came, or 0 */
-	u32 cells;
+	bool first_returns;
 	bool seen[RD_SECTOR_NUMBERS];
 };
 
@@ -35,12 +32,11 @@ static void scan_cells(struct id_scan *scan, const struct rd_cells *cells,
 		if (!scan->score)
 			scan->first = read;
 		else if (!memcmp(&read.id, &scan->first.id, sizeof(read.id)))
-			scan->first_again_at = read.id_at;
+			scan->first_returns = true;
 		scan->score += 1 + read.data_good;
 		scan->seen[(u8)(items[RD_ID_SECTOR] + items[RD_ID_BLOCK] % (format->sectors ?:
 									    1))] = true;
 	}
-	scan->cells = cells->count;
 }
 
 static void scan_capture(struct id_scan *scan, const struct rd_capture *capture,
@@ -208,30 +204,11 @@ bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format 
 	       !memchr(scan.seen + number, 1, RD_MAX_SECTORS - min(number, RD_MAX_SECTORS));
 }
 
-/* The flux byte at which @cell of @cells passes. */
-static u32 flux_at(const struct rd_capture *capture, u32 cell, u32 cells)
+/* Whether the capture's first ID comes again. */
+bool media_id_returns(const struct rd_capture *capture, const struct rd_format *format)
 {
-	u64 wanted = rd_capture_ticks(capture) * cell / cells, ticks = 0;
-	u32 i;
-
-	for (i = 0; i < capture->length && ticks < wanted; i++)
-		ticks += rd_flux_ticks(capture->data[i]);
-	return i;
-}
-
-/* If an ID comes twice, cuts the flux from just before it to just before its last return. */
-bool media_cut_to_revolutions(struct rd_capture *capture, const struct rd_format *format)
-{
-	u32 from, to, ahead = CUT_AHEAD_BYTES * rd_code_of(format->encoding)->cells_per_byte;
 	struct id_scan scan;
 
 	scan_capture(&scan, capture, format);
-	if (!scan.first_again_at)
-		return false;
-	ahead = min(ahead, scan.first.id_at);
-	from = flux_at(capture, scan.first.id_at - ahead, scan.cells);
-	to = flux_at(capture, scan.first_again_at - ahead, scan.cells);
-	memmove(capture->data, capture->data + from, to - from);
-	capture->length = to - from;
-	return true;
+	return scan.first_returns;
 }

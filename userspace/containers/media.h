@@ -193,8 +193,32 @@ u32 media_count_fields(const struct media *media, const struct rd_capture *captu
 bool media_ids_agree_with_indexes(const struct rd_capture *capture, const struct rd_format *format);
 u32 media_guess_rpm(struct rd_capture *capture);
 bool media_is_one_revolution(struct rd_capture *capture, const struct rd_format *format);
-bool media_cut_to_revolutions(struct rd_capture *capture, const struct rd_format *format);
+bool media_id_returns(const struct rd_capture *capture, const struct rd_format *format);
 u32 media_unroll(struct rd_capture *capture, bool closed);
+
+/* join.c */
+#define JOIN_MAX_REVOLUTIONS	16
+
+/* The revolutions of a capture. One after another, they hold all its flux in order. */
+struct join {
+	/* Places are in bytes of flux. A revolution goes from @index to @to, and on from @from. */
+	struct join_cut {
+		u32 from;
+		u32 index;
+		u32 to;
+		u32 silence_ticks;	/* between @to and @from, if they may not belong together */
+	} cuts[JOIN_MAX_REVOLUTIONS + 3];
+	u32 count;
+	u32 best;	/* the one that is cut where the passes agree for longest */
+	bool matched;	/* the length of a revolution is known, so no cut has silence */
+	bool has_index;	/* otherwise they start at any angle, though all at the same */
+};
+
+bool media_join(struct join *join, const struct media *media, const struct rd_capture *capture,
+		const struct rd_format *format);
+void join_one(struct rd_capture *out, const struct rd_capture *capture, const struct join_cut *cut);
+void join_all(struct rd_capture *out, const struct rd_capture *capture, const struct join *join);
+u64 media_seam_ticks(const struct rd_capture *capture);
 
 /* kryoflux_set.c */
 bool media_names_stream(const char *name);

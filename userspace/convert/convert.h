@@ -5,7 +5,12 @@
 
 #include "../decode/decoder.h"
 
-/* medium_export.c */
+/* revolutions.c */
+u32 make_loop(struct rd_capture *capture, bool closed, u32 most);
+u32 count_indexes(const struct rd_capture *capture);
+bool may_overlap(const struct media *media, const struct media_record *record);
+bool join_record(struct join *join, const struct media *media, const struct detection *detected,
+		 const struct media_record *record, const struct rd_capture *capture);
 int floppy_read_revolutions(const struct media *media, const struct detection *detected,
 			    const struct media_record *record, struct rd_capture *capture);
 

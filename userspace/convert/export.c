@@ -19,6 +19,7 @@
 #define XEROX_TRACK_WORDS	5425
 /* The most that mfm_util takes. */
 #define MOST_TRACK_WORDS	16000
+#define MOST_TRACK_INTERVALS	131072
 #define TRACK_WORDS_OPTION	"--track_words "
 
 struct exporter {
@@ -26,6 +27,7 @@ struct exporter {
 	const struct media *media;
 	u64 at;
 	struct rd_capture in;
+	struct rd_capture revolution;	/* of @in */
 	struct rd_capture out;	/* only a growing string of bytes */
 	struct rd_crc check;
 	/* For the files that hold one revolution. */
@@ -163,12 +165,16 @@ static void put_transition(struct exporter *exporter, u64 now, u64 *last)
 	*last = at;
 }
 
-static void put_intervals(struct exporter *exporter)
+/* One read of the track at @place. It starts with a silence of @now ticks. */
+static int put_read(struct exporter *exporter, const struct media_record *place,
+		    const struct rd_capture *in, u64 now)
 {
-	const struct rd_capture *in = &exporter->in;
-	u64 now = 0, last = 0;
+	u64 last = 0;
 	u32 i;
 
+	put_word(exporter, place->cylinder);
+	put_word(exporter, place->head);
+	put_word(exporter, 0);
 	for (i = 0; i < in->length; i++) {
 		bool flux = in->signal == RD_SIGNAL_FLUX;
 
@@ -176,6 +182,80 @@ static void put_intervals(struct exporter *exporter)
 		if (flux ? in->data[i] != RD_FLUX_SILENCE : in->data[i / 8] & (0x80 >> (i % 8)))
 			put_transition(exporter, now, &last);
 	}
+	set_word(exporter, 8, exporter->out.length - TRACK_HEADER_BYTES);
+	return flush_with_check(exporter);
+}
+
+/*
+ * Writes a capture that began at any angle as it is. A silence keeps a reader from joining its
+ * ends. One that is too long for mfm_util goes in parts, which overlap by more than a sector.
+ */
+static int put_unjoined(struct exporter *exporter, const struct media_record *record)
+{
+	struct rd_capture part = exporter->in;
+	u32 at = 0;
+
+	do {
+		part.data = exporter->in.data + at;
+		part.length = min_t(u32, exporter->in.length - at, MOST_TRACK_INTERVALS);
+		if (put_read(exporter, record, &part, media_seam_ticks(&part)))
+			return -1;
+		at += MOST_TRACK_INTERVALS / 4 * 3;
+	} while (part.data + part.length < exporter->in.data + exporter->in.length);
+	return 0;
+}
+
+/* Whether a known format finds too few good sectors in it, without joining its ends. */
+static bool lacks_sectors(struct exporter *exporter, const struct rd_capture *revolution)
+{
+	struct decoder *decoder = exporter->reads.decoder;
+	struct rd_sector_read read;
+	u32 good = 0;
+
+	if (!decoder->format)
+		return false;
+	recover_cells(&decoder->cells, revolution, decoder->format);
+	rd_reader_start(&decoder->reader, &decoder->cells);
+	while (rd_reader_next(&decoder->reader, &read))
+		good += read.data_good;
+	return good && good < decoder->detected->geometry.sectors;
+}
+
+/*
+ * Each revolution is a read of its own, from index. Other programs do not join its ends, so
+ * they get a sector across the index from the capture itself, as if from a retry.
+ */
+static int put_joined(struct exporter *exporter, const struct media_record *record,
+		      const struct join *join)
+{
+	struct rd_capture *revolution = &exporter->revolution;
+	bool lacks = false;
+	u32 i;
+
+	for (i = 0; i < join->count; i++) {
+		join_one(revolution, &exporter->in, &join->cuts[(join->best + i) % join->count]);
+		if (revolution->length > MOST_TRACK_INTERVALS)
+			return put_unjoined(exporter, record);
+		if (put_read(exporter, record, revolution, 0))
+			return -1;
+		if (!i || lacks)
+			lacks = lacks_sectors(exporter, revolution);
+	}
+	return lacks ? put_unjoined(exporter, record) : 0;
+}
+
+static int put_record(struct exporter *exporter, const struct media_record *record)
+{
+	const struct media *media = exporter->media;
+	struct join join;
+
+	if (media_read(media, record, &exporter->in))
+		return -1;
+	if (join_record(&join, media, exporter->reads.decoder->detected, record, &exporter->in))
+		return put_joined(exporter, record, &join);
+	if (may_overlap(media, record))
+		return put_unjoined(exporter, record);
+	return put_read(exporter, record, &exporter->in, 0);
 }
 
 /* Every capture of the track is kept. One that the file lacks has no transitions. */
@@ -183,19 +263,15 @@ static int put_tr_track(struct exporter *exporter, u32 cylinder, u32 head)
 {
 	u32 i, count;
 	const struct media_record *records = media_find(exporter->media, cylinder, head, &count);
+	const struct media_record place = { cylinder, head };
 
-	for (i = 0; i < max(count, 1U); i++) {
+	if (!count) {
 		exporter->in.length = 0;
-		if (count && media_read(exporter->media, &records[i], &exporter->in))
-			return -1;
-		put_word(exporter, cylinder);
-		put_word(exporter, head);
-		put_word(exporter, 0);
-		put_intervals(exporter);
-		set_word(exporter, 8, exporter->out.length - TRACK_HEADER_BYTES);
-		if (flush_with_check(exporter))
-			return -1;
+		return put_read(exporter, &place, &exporter->in, 0);
 	}
+	for (i = 0; i < count; i++)
+		if (put_record(exporter, &records[i]))
+			return -1;
 	return 0;
 }
 
@@ -296,9 +372,6 @@ static int export(const struct target *target, const struct media *media,
 		return fail_on(media->path,
 			       "this is from %s drive, which that kind of file cannot hold; go by way of a raw image",
 			       type ? "a PRIAM" : "an ST-506");
-	if (media->unaligned && type == TYPE_EMU)
-		return fail_on(media->path,
-			       "its tracks do not start at index; write a .tr instead");
 	exporter = allocate(sizeof(*exporter));
 	exporter->target = target;
 	exporter->media = media;
@@ -317,6 +390,7 @@ static int export(const struct target *target, const struct media *media,
 	decoder_free(exporter->reads.decoder);
 	track_reads_release(&exporter->reads);
 	free(exporter->in.data);
+	free(exporter->revolution.data);
 	free(exporter->out.data);
 	free(exporter->cells.data);
 	free(exporter);

@@ -4,13 +4,10 @@
 
 #include "slot.h"
 
-/* Longer than from any ID to its data. */
-#define SEAM_SILENCE_US		160
-#define FLOPPY_SEAM_SILENCE_US	3200
-/* A capture that is this share of a revolution too long is squeezed, which the PLL can follow. */
-#define SQUEEZE_SHARE		50
 /* A track of cells that is written to off their rate becomes flux. */
 #define LEAST_FLUX_SLOT		(128 << 10)
+/* A capture of little over a revolution is joined into at most this many. */
+#define MOST_JOINED_TURNS	4
 #define SLOT_ROUNDING		4096
 #define EIGHT_INCH_TRACK_BYTES	10416
 
@@ -38,68 +35,6 @@ static void find_splices(struct slot *slot, struct decoder *decoder)
 		if (read.data)
 			add_splice(slot, &format->data, read.data_at, read.size);
 	}
-}
-
-/* Adds silence, or cuts the end off, to make @capture last @revolutions. */
-static void fit(struct rd_capture *capture, u32 revolutions)
-{
-	u64 ticks = revolutions * media_revolution_ns(capture) * capture->clock_hz / 1000000000;
-	u64 now = 0;
-	u32 i;
-
-	if (capture->signal == RD_SIGNAL_CELLS) {
-		u32 bytes = rd_capture_bytes(capture), wanted = min_t(u64, ticks / 8,
-								      MEDIA_MAX_TRACK_BYTES);
-
-		capture_reserve(capture, wanted);
-		memset(capture->data + min(bytes, wanted), 0, wanted - min(bytes, wanted));
-		capture->length = wanted * 8;
-		return;
-	}
-	for (i = 0; i < capture->length && now < ticks; i++)
-		now += rd_flux_ticks(capture->data[i]);
-	capture->length = i;
-	if (now < ticks)
-		capture_add_interval(capture, ticks - now);
-}
-
-static void add_silence(struct rd_capture *capture)
-{
-	u64 ticks = (u64)(capture->rpm ? FLOPPY_SEAM_SILENCE_US : SEAM_SILENCE_US) *
-		    capture->clock_hz / 1000000;
-	u32 bytes = rd_capture_bytes(capture);
-
-	if (capture->signal == RD_SIGNAL_FLUX) {
-		capture_add_interval(capture, ticks);
-		return;
-	}
-	capture_reserve(capture, bytes + ticks / 8);
-	memset(capture->data + bytes, 0, ticks / 8);
-	capture->length = (bytes + ticks / 8) * 8;
-}
-
-/*
- * The revolutions that @capture is to last, at most @most. Ends that may not
- * belong together are kept apart, or an ID could get another sector's data.
- */
-static u32 make_loop(struct rd_capture *capture, bool closed, u32 most)
-{
-	u32 revolutions = closed ? media_revolutions(capture) : 0;
-	u64 ns, turn = media_revolution_ns(capture);
-
-	if (revolutions && revolutions <= most)
-		return revolutions;
-	add_silence(capture);
-	ns = rd_capture_ticks(capture) * 1000000000 / capture->clock_hz;
-	revolutions = max_t(u64, (ns + turn - turn / SQUEEZE_SHARE) / turn, 1);
-	if (revolutions > most) {
-		fit(capture, most);
-		add_silence(capture);
-		return most;
-	}
-	if (ns < revolutions * turn)
-		fit(capture, revolutions);
-	return revolutions;
 }
 
 /*
@@ -133,38 +68,6 @@ static bool append(struct slot *slot, struct rd_capture *capture, bool closed, u
 	return whole;
 }
 
-static u32 count_indexes(const struct rd_capture *capture)
-{
-	u32 i, count = 0;
-
-	for (i = 0; i < capture->mark_count; i++)
-		count += capture->marks[i].index;
-	return count;
-}
-
-static bool may_overlap(const struct media *media)
-{
-	return media->signal == RD_SIGNAL_FLUX && (media->single_track || media->unaligned);
-}
-
-/* Whole revolutions, with a mark at each index and nowhere else. A blank track has one mark. */
-int floppy_read_revolutions(const struct media *media, const struct detection *detected,
-			    const struct media_record *record, struct rd_capture *capture)
-{
-	const struct rd_format *format = floppy_main_format(detected);
-	bool closed = !record->open_ended;
-
-	if (media_read(media, record, capture))
-		return -1;
-	if (media_cut_to_indexes(capture, RD_MAX_MARKS))
-		return 0;
-	if (format && !closed && may_overlap(media))
-		closed = media_cut_to_revolutions(capture, format);
-	media_mark_revolutions(capture, capture->length ?
-			       make_loop(capture, closed, RETRODISK_MEDIUM_MAX_TURNS) : 0);
-	return 0;
-}
-
 /* Whether @track has a good sector that is not in @had, which then gets it. */
 static bool adds_sector(bool *had, const struct rd_track *track)
 {
@@ -195,13 +98,51 @@ static bool merge_one_of(struct decoder *decoder, bool closed, u32 count)
 	return rd_track_good_sectors(&decoder->track) > within;
 }
 
+/*
+ * Index pulses wander, so a sector across the index is whole only between revolutions of the same
+ * capture. Returns whether all of them fitted.
+ */
+static bool append_joined(struct slot *slot, const struct rd_capture *capture,
+			  const struct join *join, bool alone, u32 room)
+{
+	u32 i, count = alone ? join->count : max(join->count, 2U);
+	struct rd_capture revolution = {};
+	bool whole = true;
+
+	for (i = 0; i < count; i++) {
+		join_one(&revolution, capture, &join->cuts[i % join->count]);
+		whole &= append(slot, &revolution, true, room);
+	}
+	free(revolution.data);
+	return whole;
+}
+
+/* Adds the decoder's capture, which is that of @record and one of the track's @count. */
+static void add_capture(struct slot *slot, struct decoder *decoder,
+			const struct media_record *record, u32 count, bool twice, u32 room)
+{
+	struct rd_capture *capture = &decoder->capture;
+	bool closed = !record->open_ended;
+	struct join join;
+
+	if (join_record(&join, decoder->media, decoder->detected, record, capture)) {
+		slot->full |= !append_joined(slot, capture, &join, count == 1, room);
+		return;
+	}
+	if (capture->rpm || decoder->media->single_track) {
+		slot->full |= count_indexes(capture) > RETRODISK_MEDIUM_MAX_TURNS + 1;
+		closed |= media_cut_to_indexes(capture, RETRODISK_MEDIUM_MAX_TURNS);
+	}
+	slot->full |= !append(slot, capture, closed, room);
+	if (twice)
+		slot->full |= !append(slot, capture, closed, room);
+}
+
 static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u32 head, u32 room)
 {
 	u32 i, count;
 	const struct media_record *records = media_find_placed(decoder->media, cylinder, head,
 							       &count);
-	const struct rd_format *format = decoder->media->floppy ?
-					 floppy_main_format(decoder->detected) : decoder->format;
 	struct rd_capture *capture = &decoder->capture;
 	bool had[RD_SECTOR_NUMBERS] = {};
 	u32 turns_each = 0;
@@ -227,17 +168,9 @@ static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u
 			slot->full = true;
 			continue;
 		}
-		if (format && capture->signal == RD_SIGNAL_NRZ)
+		if (decoder->format && capture->signal == RD_SIGNAL_NRZ)
 			find_splices(slot, decoder);
-		if (capture->rpm || decoder->media->single_track) {
-			slot->full |= count_indexes(capture) > RETRODISK_MEDIUM_MAX_TURNS + 1;
-			closed |= media_cut_to_indexes(capture, RETRODISK_MEDIUM_MAX_TURNS);
-		}
-		if (format && !closed && may_overlap(decoder->media))
-			closed = media_cut_to_revolutions(capture, format);
-		slot->full |= !append(slot, capture, closed, room);
-		if (twice)
-			slot->full |= !append(slot, capture, closed, room);
+		add_capture(slot, decoder, &records[i], count, twice, room);
 		turns_each = turns_each ?: slot->revolutions;
 	}
 	return 0;
@@ -261,6 +194,8 @@ static u32 slot_bytes_for(const struct media *media)
 		if (!again)
 			track = 0;
 		bytes = media->single_track ? media->single_track->length : record->bytes;
+		if (may_overlap(media, record))
+			bytes *= MOST_JOINED_TURNS;
 		/* A floppy's long intervals may take two bytes here, and one in its file. */
 		track += media->floppy ? SLOT_FOR_FLOPPY + 2 * bytes : SLOT_FOR_WRITING + bytes;
 		/* Any of several reads may be there twice. */

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "best_track.h"
+#include "convert.h"
 
 /* Of a field's preamble. Some codes need them to find its sync. */
 #define LEADING_BYTES		4
@@ -104,18 +105,36 @@ static struct track_read *add_read(struct track_reads *reads, struct rd_capture 
 	return read;
 }
 
+static void add_joined(struct track_reads *reads, const struct join *join)
+{
+	struct rd_capture revolution = {};
+	u32 i;
+
+	for (i = 0; i < join->count; i++) {
+		join_one(&revolution, &reads->capture, &join->cuts[(join->best + i) % join->count]);
+		add_read(reads, &revolution, true, false);
+	}
+	free(revolution.data);
+}
+
 /* What lies before a capture's index, or behind its next one, gives only single sectors. */
 static int add_record(struct track_reads *reads, const struct media_record *record)
 {
 	const struct media *media = reads->decoder->media;
 	struct rd_capture *capture = &reads->capture;
 	struct track_read *whole;
+	struct join join;
 
 	if (media_read(media, record, capture))
 		return -1;
 	if (!capture->length)
 		return 0;
 	whole = add_read(reads, capture, !record->open_ended, false);
+	if (join_record(&join, media, reads->decoder->detected, record, capture)) {
+		whole->sectors_only = true;
+		add_joined(reads, &join);
+		return 0;
+	}
 	if (capture->signal == RD_SIGNAL_NRZ && media->unaligned)
 		media_turn_to_index(capture);
 	else if (capture->signal != RD_SIGNAL_FLUX || !media_cut_to_indexes(capture, 1))

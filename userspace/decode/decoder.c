@@ -61,6 +61,34 @@ static bool merge(struct decoder *decoder, const struct rd_capture *seam)
 	return rd_track_good_sectors(&decoder->track) > before;
 }
 
+/* Puts the last @half bytes of the capture into the seam, and then as many from its start. */
+static void make_seam(struct decoder *decoder, u32 half)
+{
+	const struct rd_capture *capture = &decoder->capture;
+	struct rd_capture *seam = &decoder->seam;
+
+	capture_reserve(seam, 2 * half);
+	memcpy(seam->data, capture->data + rd_capture_bytes(capture) - half, half);
+	memcpy(seam->data + half, capture->data, half);
+	seam->signal = capture->signal;
+	seam->clock_hz = capture->clock_hz;
+	seam->rpm = capture->rpm;
+	seam->mark_count = 1;
+	seam->marks[0] = (struct rd_mark) { half, capture->rpm };
+	seam->length = capture->signal == RD_SIGNAL_FLUX ? 2 * half : 2 * half * 8;
+}
+
+/* Whether an ID has been seen with no data behind it. */
+static bool has_id_alone(const struct rd_track *track)
+{
+	u32 i;
+
+	for (i = 0; i < track->count; i++)
+		if (track->sectors[i].flags & RETRODISK_SECTOR_NO_DATA)
+			return true;
+	return false;
+}
+
 /*
  * A sector may lie across the ends of a capture of whole revolutions. A file
  * of a hard disk's flux lacks the time after its last transition, so each legal
@@ -79,17 +107,14 @@ static void merge_seam(struct decoder *decoder)
 	/* Less than a revolution of a floppy, where a sector seen twice is a duplicate. */
 	u32 half = capture->rpm ? bytes / media_revolutions(capture) * 2 / 5 : min(bytes, sector);
 
-	capture_reserve(seam, 2 * half);
-	memcpy(seam->data, capture->data + bytes - half, half);
-	memcpy(seam->data + half, capture->data, half);
-	seam->signal = capture->signal;
-	seam->clock_hz = capture->clock_hz;
-	seam->rpm = capture->rpm;
-	seam->mark_count = 1;
-	seam->marks[0] = (struct rd_mark) { half, capture->rpm };
-	seam->length = flux ? 2 * half : 2 * half * 8;
+	make_seam(decoder, half);
 	if (!flux || capture->rpm) {
 		merge(decoder, seam);
+		/* A floppy's sector may fill most of its track. */
+		if (capture->rpm && has_id_alone(&decoder->track)) {
+			make_seam(decoder, bytes / media_revolutions(capture));
+			merge(decoder, seam);
+		}
 		return;
 	}
 
@@ -103,6 +128,18 @@ static void merge_seam(struct decoder *decoder)
 			return;
 		}
 	}
+}
+
+/* A sector that is longer than a capture's overlap is whole only once the ends are joined. */
+static void merge_joined(struct decoder *decoder)
+{
+	struct join join;
+
+	if (rd_track_good_sectors(&decoder->track) == decoder->track.count ||
+	    !media_join(&join, decoder->media, &decoder->capture, NULL) || !join.matched)
+		return;
+	join_all(&decoder->seam, &decoder->capture, &join);
+	merge(decoder, &decoder->seam);
 }
 
 /* For a floppy's track as it is, whatever its recording and its IDs. */
@@ -156,6 +193,8 @@ void decoder_merge(struct decoder *decoder, bool closed)
 		closed |= media_cut_to_indexes(capture, RD_MAX_MARKS);
 	if (capture->signal != RD_SIGNAL_NRZ && closed && media_revolutions(capture))
 		merge_seam(decoder);
+	else if (!closed && (decoder->media->unaligned || decoder->media->single_track))
+		merge_joined(decoder);
 	if (!geometry || decoder->skip_recovery || !rd_geometry_lacks(geometry, &decoder->track))
 		return;
 	cells_reserve(&decoder->cells, capture);

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Captures that begin at any angle and overlap themselves, and readers of what they become.
+
+Angles and lengths are in revolutions.
+"""
+import bisect
+import dataclasses
+import itertools
+import random
+import struct
+
+import disks
+
+TICK_NS = 10
+
+
+@dataclasses.dataclass
+class Pass:
+    """One capture of a track's cells. Each of `noise` is a (from, to), counted from index."""
+    cells: str
+    start: float
+    length: float = 1.12
+    speed: float = 1
+    jitter: float = 0
+    noise: tuple = ()
+    has_index: bool = True
+
+    def transitions(self, cell_ns):
+        pick, count = random.Random(self.start), len(self.cells)
+        ones = list(itertools.accumulate(disks.intervals(self.cells, 1)))
+        first, end = self.start * count, (self.start + self.length * self.speed) * count
+        places = [turn * count + one for turn in range(int(end / count) + 1) for one in ones]
+        for low, high in self.noise:
+            noise = [low * count]
+            while noise[-1] < high * count:
+                noise.append(noise[-1] + pick.uniform(1.5, 5))
+            places[bisect.bisect(places, noise[0]):bisect.bisect(places, noise[-1])] = noise[1:-1]
+        places = places[bisect.bisect(places, first):bisect.bisect(places, end)]
+        times = [(place - first) * cell_ns / self.speed for place in places]
+        return [time + pick.gauss(0, self.jitter) for time in times] if self.jitter else times
+
+    def record(self, place, rpm, floppy):
+        times = self.transitions(60e9 / rpm / len(self.cells))
+        ticks = [round(time / TICK_NS) for time in times]
+        parts = [flux_bytes(max(b - a, 1)) for a, b in zip([0] + ticks, ticks)]
+        indexes = [(turn - self.start) * 60e9 / rpm / self.speed for turn in range(1, 17)]
+        marks = [1 << 31 | sum(map(len, parts[:bisect.bisect(times, time)]))
+                 for time in indexes if self.has_index and time < self.length * 60e9 / rpm]
+        data = b"".join(parts) or b"\xff" * int(self.length * 60e9 / rpm / TICK_NS / 254)
+        return (b"TRAK" + struct.pack(f"<2HI2H{len(marks)}I", *place, len(data), rpm * floppy,
+                                      len(marks), *marks) + data)
+
+
+def flux_bytes(ticks):
+    return b"\xff" * ((ticks - 1) // 254) + bytes([(ticks - 1) % 254 + 1])
+
+
+def capture_file(passes, rpm=3600, extent=None):
+    """Of (place, Pass) pairs. At 300 or 360 rpm it is a floppy's."""
+    floppy = rpm < 1000
+    header = struct.pack("<9I20x", 1, 0, 1000000000 // TICK_NS,
+                         *(extent or disks.extent(dict(passes))), rpm, 0, 0, floppy)
+    return b"RDCAPLOG" + header + b"".join(one.record(place, rpm, floppy) for place, one in passes)
+
+
+def tr_reads(data):
+    """The intervals in nanoseconds of each read, by place."""
+    at, reads = struct.unpack_from("<I", data, 12)[0], {}
+    while (header := struct.unpack_from("<2iI", data, at))[0] >= 0:
+        stream, intervals = iter(data[at + 12:at + 12 + header[2]]), []
+        for ticks in stream:
+            if ticks >= 254:
+                ticks = int.from_bytes(bytes(itertools.islice(stream, ticks - 252)), "little")
+            intervals.append(5 * ticks)
+        reads.setdefault(header[:2], []).append(intervals)
+        at += 16 + header[2]
+    return reads
+
+
+def scp_reads(data):
+    """The same of each revolution."""
+    reads = {}
+    for number, at in enumerate(struct.unpack_from("<168I", data, 16)):
+        for turn in range(data[5] if at else 0):
+            _, count, offset = struct.unpack_from("<3I", data, at + 4 + 12 * turn)
+            reads.setdefault(divmod(number, 2), []).append(
+                [25 * (ticks or 65536) for ticks in struct.unpack_from(f">{count}H", data,
+                                                                       at + offset)])
+    return reads
+
+
+def cells_of(intervals, cell_ns):
+    return "".join("1".rjust(round(interval / cell_ns), "0") for interval in intervals)
+
+
+def angle_of(cells, track):
+    """How many cells from the index of `track` its revolution `cells` starts; None if it is not."""
+    at = (track[-64:] + track * 2).find(cells) if len(cells) == len(track) else -1
+    return None if at < 0 else at - 64
