@@ -2,6 +2,7 @@
 /* Turns any file into the simulator's medium, since the kernel parses no other file. */
 #include <stdlib.h>
 
+#include "best_track.h"
 #include "slot.h"
 
 /* A track of cells that is written to off their rate becomes flux. */
@@ -16,12 +17,13 @@ static void add_splice(struct slot *slot, const struct rd_field *field, u32 at, 
 	u32 bytes = rd_field_bytes(field, data_bytes) + field->postamble_bytes;
 
 	if (slot->splice_count < ARRAY_SIZE(slot->splices))
-		slot->splices[slot->splice_count++] = htole32(at + bytes * 8);
+		slot->splices[slot->splice_count++] = htole32(slot->data.length + at + bytes * 8);
 }
 
 /*
  * No file says where the write splices are. Assume the worst: that every data
  * field was rewritten, which leaves one behind each field's postamble.
+ * The decoder's cells are the slot's next revolution.
  */
 static void find_splices(struct slot *slot, struct decoder *decoder)
 {
@@ -138,6 +140,49 @@ static void add_capture(struct slot *slot, struct decoder *decoder,
 		slot->full |= !append(slot, capture, closed, room);
 }
 
+static void empty_slot(struct slot *slot)
+{
+	slot->data.length = 0;
+	slot->revolutions = 0;
+	slot->splice_count = 0;
+	slot->full = false;
+}
+
+/* Each READ GATE schedule may have given other sectors, and a real disk has all of them at once. */
+static bool is_to_be_merged(const struct media *media, const struct detection *detected)
+{
+	return media->signal == RD_SIGNAL_NRZ && media->unaligned && detected->format &&
+	       !media->placed;
+}
+
+static int fill_merged_slot(struct slot *slot, struct track_reads *reads, u32 cylinder, u32 head)
+{
+	struct decoder *decoder = reads->decoder;
+	struct rd_capture *capture = &decoder->capture;
+	struct rd_cells cells = {};
+
+	if (track_reads_gather(reads, cylinder, head))
+		return -1;
+	if (!reads->count)
+		return 0;
+	best_track(reads, &cells, reads->usual_cells);
+	free(capture->data);
+	*capture = (struct rd_capture) {
+		.signal = RD_SIGNAL_NRZ,
+		.clock_hz = decoder->media->clock_hz,
+		.data = cells.data,
+		.size = cells.size,
+		.length = cells.count,
+		.revolution_bits = cells.count,
+		.mark_count = 1,
+		.marks = { { .index = true } },
+	};
+	recover_cells(&decoder->cells, capture, decoder->format);
+	find_splices(slot, decoder);
+	append(slot, capture, true, SLOT_FOR_WRITING - SLOT_OVERHEAD);
+	return 0;
+}
+
 static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u32 head, u32 room)
 {
 	u32 i, count;
@@ -147,10 +192,6 @@ static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u
 	bool had[RD_SECTOR_NUMBERS] = {};
 	u32 turns_each = 0;
 
-	slot->data.length = 0;
-	slot->revolutions = 0;
-	slot->splice_count = 0;
-	slot->full = false;
 	for (i = 0; i < count; i++) {
 		bool twice, closed = !records[i].open_ended;
 
@@ -177,13 +218,14 @@ static int fill_slot(struct slot *slot, struct decoder *decoder, u32 cylinder, u
 }
 
 /* Room for the longest track, with its padding. Most of it stays a hole in the file. */
-static u32 slot_bytes_for(const struct media *media)
+static u32 slot_bytes_for(const struct media *media, const struct detection *detected)
 {
 	const struct media_record *records = media->placed ?: media->records;
 	u32 i, count = media->placed ? media->placed_count : media->record_count;
 	u64 longest = 0, track = 0;
 
-	if (media->signal == RD_SIGNAL_NRZ)
+	if (media->signal == RD_SIGNAL_NRZ &&
+	    (!media->unaligned || is_to_be_merged(media, detected)))
 		return SLOT_FOR_WRITING;
 	for (i = 0; i < count; i++) {
 		const struct media_record *record = &records[i];
@@ -237,8 +279,9 @@ int media_to_native(const struct target *target, const struct media *media,
 		    const struct detection *detected, const struct rd_model *model)
 {
 	struct retrodisk_medium header = medium_header(detected->cylinders, media->heads,
-						       slot_bytes_for(media));
+						       slot_bytes_for(media, detected));
 	u32 track, full = 0, step = 1, room = le32toh(header.slot_bytes) - SLOT_OVERHEAD;
+	struct track_reads *reads;
 	struct decoder *decoder;
 	struct slot *slot;
 	int result;
@@ -258,10 +301,18 @@ int media_to_native(const struct target *target, const struct media *media,
 	if (media->floppy)
 		decoder_use(decoder, NULL);
 	slot = allocate(sizeof(*slot));
+	reads = allocate(sizeof(*reads));
+	reads->decoder = decoder;
+	reads->recording.encoding = RD_ENCODING_NRZ;
+	reads->usual_cells = media->track_bytes * 8;
 	for (track = 0; track < le32toh(header.cylinders) * media->heads && !result; track++) {
 		u32 cylinder = track / media->heads, head = track % media->heads;
 
-		result = fill_slot(slot, decoder, cylinder * step, head, room);
+		empty_slot(slot);
+		if (is_to_be_merged(media, detected))
+			result = fill_merged_slot(slot, reads, cylinder, head);
+		else
+			result = fill_slot(slot, decoder, cylinder * step, head, room);
 		if (!result && slot->revolutions)
 			result = medium_write_slot(target, &header, cylinder, head, slot);
 		full += slot->full;
@@ -270,6 +321,8 @@ int media_to_native(const struct target *target, const struct media *media,
 		remark_on(media->path,
 			  "%u tracks are over a medium's limit of %u revolutions or %u MiB, and keep their first; 'retrodisk decode' uses all",
 			  full, RETRODISK_MEDIUM_MAX_TURNS, RETRODISK_MEDIUM_MAX_SLOT >> 20);
+	track_reads_release(reads);
+	free(reads);
 	free(slot->data.data);
 	free(slot);
 	decoder_free(decoder);

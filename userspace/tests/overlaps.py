@@ -97,3 +97,24 @@ def angle_of(cells, track):
     """How many cells from the index of `track` its revolution `cells` starts; None if it is not."""
     at = (track[-64:] + track * 2).find(cells) if len(cells) == len(track) else -1
     return None if at < 0 else at - 64
+
+
+def nrz_capture_file(reads, pitch=560):
+    """Of (place, bits from index, angle) triples, from a drive with sector marks."""
+    out = b"RDCAPLOG" + struct.pack(
+        "<9I20x", 1, 2, 8333333, *disks.extent([place for place, _, _ in reads]), 3100,
+        disks.NRZ_BITS, pitch, 0)
+    for place, track, angle in reads:
+        first, length = int(angle * len(track)), len(track) * 17 // 16
+        pulses = [0, *range(36 * 8, len(track) - pitch * 8 + 1, pitch * 8)]
+        marks = [at - first | (not pulse) << 31 for turn in range(3) for pulse in pulses
+                 if first <= (at := turn * len(track) + pulse) < first + length]
+        out += b"TRAK" + struct.pack(f"<2HI2H{len(marks)}I", *place, length, 0, len(marks), *marks)
+        out += disks.pack((track * 3)[first:first + length])
+    return out
+
+
+def two_schedules(cylinders):
+    """Two reads of each track for nrz_capture_file(). Each lacks sectors that the other has."""
+    return [((cylinder, 0), disks.priam_track(cylinder, 0, lost_ids=lost), angle)
+            for cylinder in range(cylinders) for lost, angle in (((3, 20), 0.3), ((0, 9), 0.71))]

@@ -7,7 +7,8 @@ import disks
 import floppy_files as files
 from conversions import ConvertCase, hashes, mfm_util_file, turned
 from harness import long
-from overlaps import Pass, angle_of, capture_file, cells_of, scp_reads, tr_reads
+from overlaps import Pass, angle_of, capture_file, cells_of, nrz_capture_file, scp_reads, tr_reads
+from overlaps import two_schedules
 
 SECTORS = range(1, 18)
 # The angles of the first ID of disks.mfm_track(), and from one ID to the next.
@@ -227,3 +228,20 @@ class Floppy(JoinCase):
         tracks = [files.sectors(cylinder, 0, range(1, 6)) for cylinder in range(2)]
         self.assert_sectors_kept(tracks, [Pass(files.mfm_track(track), 0.7) for track in tracks],
                                  300)
+
+
+class Nrz(JoinCase):
+    def test_a_later_read_has_what_the_first_lacks(self):
+        source = self.file("a.capture", nrz_capture_file(two_schedules(2)))
+        contents = {(c, 0, n): disks.content(c, 0, n) for c in range(2) for n in range(35)}
+        self.assert_keeps(source, contents, ["medium"])
+        self.assertEqual(self.said, "")
+        self.assertEqual(self.decoded(self.convert(source, "a.nrz"), "--heads", 1),
+                         disks.image(2, 1, range(35)))
+
+    def test_a_medium_has_every_read_of_an_unknown_format(self):
+        pick = random.Random(0)
+        tracks = [pick.randbytes(20160) for _ in range(2)]
+        source = self.file("a.capture", nrz_capture_file(
+            [((0, 0), disks.bits(track), pick.random()) for track in tracks]))
+        self.assertIn(b"".join(tracks), self.convert(source, "a.medium").read_bytes())
