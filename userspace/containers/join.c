@@ -198,7 +198,7 @@ bool media_join(struct join *join, const struct media *media, const struct rd_ca
 		const struct rd_format *format)
 {
 	u64 turn = media_revolution_ns(capture) * capture->clock_hz / 1000000000;
-	struct joiner joiner = { join, capture };
+	struct joiner joiner = { .capture = capture };
 
 	*join = (struct join) {};
 	if (!capture->rpm && media->rpm)
@@ -206,6 +206,7 @@ bool media_join(struct join *join, const struct media *media, const struct rd_ca
 	if (capture->signal != RD_SIGNAL_FLUX || !turn || turn > UINT_MAX / 2 ||
 	    rd_capture_ticks(capture) > min_t(u64, turn * JOIN_MAX_REVOLUTIONS, UINT_MAX))
 		return false;
+	joiner.join = join;
 	joiner.turn_ticks = turn;
 	overlap_init(&joiner.overlap, capture);
 	plan_cuts(&joiner, format);
