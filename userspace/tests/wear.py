@@ -54,3 +54,10 @@ def drive_time_ratio(case, device):
     revolution, seek = SPINDLES[before["model"]]
     cylinders, heads = before["user_cylinders"], before["heads"]
     return took / 1e6 / (cylinders * heads * revolution + (cylinders - 1) * seek)
+
+
+def capture_revolutions(case, device, path):
+    """Of a blind capture, for each track, in the drive's time."""
+    before = case.info(device)["simulator"]["revolutions"]
+    tracks = case.report("capture", device, path)["saved"]
+    return (case.info(device)["simulator"]["revolutions"] - before) / tracks

@@ -100,6 +100,10 @@ def drive(folder, _):
     in_guest(folder, "uml", "drive_time")
 
 
+def blind(folder, _):
+    in_guest(folder, "uml", "blind_capture")
+
+
 def memory(folder, _):
     """UML has KASAN, which would swell it."""
     in_guest(folder, "qemu", "memory")
@@ -107,7 +111,7 @@ def memory(folder, _):
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)
-    for part in speed, noisy, drive, memory, risk:
+    for part in speed, noisy, drive, blind, memory, risk:
         if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
             print("==", part.__name__)
             with tempfile.TemporaryDirectory(dir="build") as scratch:

@@ -27,6 +27,25 @@ class Figures(GuestCase):
             self.detach(device)
             self.medium.unlink()
 
+    def test_blind_capture(self):
+        out = self.folder / "disk.capture"
+        for model, name, limit in (
+                ("diskos-3350", "priam-soft-512", 2.5), ("diskos-3350-smd", "smd-512", 2.5),
+                ("diskos-3450", "isbc-215-priam", 2.5), ("diskos-3350", "priam-hard-1024", 2.5),
+                ("micropolis-1323", "wd1003", 1.3), ("sa810", "ibm-3740", 1.3),
+                ("rfd480", "pc-360", 1.3)):
+            device = self.attach(model, self.folder / "medium", "--rw", "--format", name)
+            self.run_tool("format", device, "--format", name, "--yes")
+            self.fill(device)
+            self.detach(device)
+            device = self.attach(model, self.folder / "medium", "--format", "none", blind=True)
+            revolutions = wear.capture_revolutions(self, device, out)
+            print(f"{model}, {name}: a blind capture takes {revolutions:.2f} revolutions a track")
+            self.assertLessEqual(revolutions, limit)
+            self.detach(device, True)
+            out.unlink()
+            (self.folder / "medium").unlink()
+
     def test_memory(self):
         for model, more in (("diskos-15450", ()), ("micropolis-1325", ()), ("sa860", ()),
                             ("floppy-3.5", ("--cylinders", 86))):
