@@ -2,6 +2,8 @@
 /* The tracks to go by: so chosen that each bit of the cylinder and the head varies by itself. */
 #include <stdlib.h>
 
+#include "../capture/gating.h"
+#include "../containers/capture_log.h"
 #include "analysis.h"
 
 #define SPREAD_CYLINDERS	16
@@ -59,26 +61,87 @@ void choose_samples(struct analysis *analysis)
 	      compare_places);
 }
 
-static int take_sample(const struct source *source, struct sample *sample)
+/* A track may have been captured with several schedules. The one that read most counts. */
+static int take_from_file(const struct media *media, struct sample *sample)
+{
+	u32 i, count, best = 0;
+	const struct media_record *records = media_find(media, sample->cylinder, sample->head,
+							&count);
+	struct capture_notes most = capture_log_notes(media, records);
+
+	for (i = 1; i < count; i++) {
+		const struct capture_notes notes = capture_log_notes(media, &records[i]);
+
+		if (notes.repeats > most.repeats ||
+		    (notes.repeats == most.repeats && notes.flags == CAPTURE_ENDS_VISIT)) {
+			most = notes;
+			best = i;
+		}
+	}
+	sample->gate = most.gate;
+	return media_read(media, &records[best], &sample->capture);
+}
+
+static int take_flux(const struct source *source, struct sample *sample)
 {
 	struct retrodisk_capture request = {
 		sample->cylinder, sample->head, RETRODISK_CAPTURE_RAW
 	};
-	u32 count;
 
-	if (source->device_fd >= 0)
-		return source_capture(source, &request, &sample->capture) ? -1 : 0;
-	return media_read(&source->media,
-			  media_find(&source->media, sample->cylinder, sample->head, &count),
-			  &sample->capture);
+	return source_capture(source, &request, &sample->capture) ? -1 : 0;
+}
+
+/* The sample that is being taken, and how many fields repeat in the capture that it has. */
+struct best_read {
+	struct sample *sample;
+	u32 repeats;
+};
+
+static int keep_best(void *context, struct place place, const struct gated_read *read, u32 repeats)
+{
+	struct best_read *best = context;
+
+	if (repeats < best->repeats)
+		return 0;
+	best->repeats = repeats;
+	best->sample->gate = read->gate;
+	capture_copy(&best->sample->capture, &read->capture);
+	return 0;
+}
+
+/* The tracks that came before the first schedule was found are read again. */
+static int take_gated(struct analysis *analysis)
+{
+	struct sample *samples = analysis->samples;
+	struct raw_drive drive;
+	struct best_read best;
+	struct gated_reader reader = { &drive, .keep = keep_best, .context = &best };
+	u32 i, count = analysis->sample_count, again = 0;
+
+	if (raw_drive_init(&drive, analysis->source) ||
+	    raw_drive_find_marks(&drive, (struct place) { samples->cylinder, samples->head }))
+		return -1;
+	for (i = 0; i < count + (reader.gating_count ? again : 0); i++) {
+		best = (struct best_read) { &samples[i % count] };
+		if (read_gated_track(&reader,
+				     (struct place) { best.sample->cylinder, best.sample->head }) < 0 ||
+		    check_switches(&reader))
+			return -1;
+		again += !reader.gating_count;
+	}
+	return 0;
 }
 
 int take_samples(struct analysis *analysis)
 {
+	const struct source *source = analysis->source;
 	u32 i;
 
+	if (source->device_fd >= 0 && source->has_marks)
+		return take_gated(analysis);
 	for (i = 0; i < analysis->sample_count; i++)
-		if (take_sample(analysis->source, &analysis->samples[i]))
+		if (source->device_fd >= 0 ? take_flux(source, &analysis->samples[i]) :
+					     take_from_file(&source->media, &analysis->samples[i]))
 			return -1;
 	return 0;
 }

@@ -2,6 +2,7 @@
 /* Reads an NRZ track until each of its fields has come the same twice, or nothing more helps. */
 #include <stdlib.h>
 
+#include "../cli/report.h"
 #include "gating.h"
 
 /* A capture of as many revolutions as a user may ask for compares only its first. */
@@ -192,7 +193,7 @@ static int try_others(struct visit *visit)
 }
 
 /* Tells why nothing is found on a disk, if that is its drive's switches. */
-static int check_switches(struct visit *visit)
+static int measure_switches(struct visit *visit)
 {
 	struct gated_reader *reader = visit->reader;
 	int pitch = measure_disk_pitch(reader->drive, visit->place);
@@ -246,7 +247,7 @@ static int try_new(struct visit *visit, u32 unsettled)
 	result = search_at_both_edges(visit, &found);
 	if (result < 0)
 		return -1;
-	if (!result && !reader->gating_count && !head->failed_searches && check_switches(visit))
+	if (!result && !reader->gating_count && !head->failed_searches && measure_switches(visit))
 		return -1;
 	if (result && ((!is_poor(visit) && count_unsettled(visit) < unsettled) ||
 		       !reader->gating_count)) {
@@ -364,4 +365,18 @@ int read_gated_track(struct gated_reader *reader, struct place place)
 	}
 	free(visit);
 	return result;
+}
+
+/* Fails, with a message, if nothing has been read because the drive's switches are wrong. */
+int check_switches(const struct gated_reader *reader)
+{
+	const struct raw_drive *drive = reader->drive;
+
+	if (!reader->disk_pitch || reader->gating_count)
+		return 0;
+	end_progress();
+	return fail_on(drive->source->path,
+		       "the disk's sectors are %u bytes apart, and the drive's switches give %u, so READ GATE cannot follow them; set the switches to %u (on SMD, %u a track), run 'retrodisk rescan --format none', and begin anew",
+		       reader->disk_pitch, drive->timing.pitch / 8, reader->disk_pitch,
+		       drive->model.track_bytes / reader->disk_pitch);
 }

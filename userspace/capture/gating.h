@@ -116,5 +116,6 @@ struct gated_reader {
 };
 
 int read_gated_track(struct gated_reader *reader, struct place place);
+int check_switches(const struct gated_reader *reader);
 
 #endif

@@ -53,15 +53,10 @@ static int write_held(struct run *run, struct place place, u16 flags)
 static int keep_gated(void *context, struct place place, const struct gated_read *read, u32 repeats)
 {
 	struct run *run = context;
-	struct rd_capture *held = &run->held, room;
 
 	if (write_held(run, place, 0))
 		return -1;
-	capture_reserve(held, rd_capture_bytes(&read->capture));
-	room = (struct rd_capture) { .data = held->data, .size = held->size };
-	*held = read->capture;
-	held->size = room.size;
-	held->data = memcpy(room.data, read->capture.data, rd_capture_bytes(held));
+	capture_copy(&run->held, &read->capture);
 	run->notes = (struct capture_notes) { read->gate, .repeats = repeats };
 	run->is_holding = true;
 	return 0;
@@ -146,20 +141,10 @@ static void show(struct run *run, u32 track)
 
 static bool must_stop(const struct run *run)
 {
-	const struct gated_reader *gated = &run->gated;
-
-	if (was_interrupted()) {
-		end_progress();
-		remark("interrupted");
-		return true;
-	}
-	if (!gated->disk_pitch || gated->gating_count)
-		return false;
+	if (!was_interrupted())
+		return check_switches(&run->gated);
 	end_progress();
-	remark_on(run->sweep->drive.source->path,
-		  "the disk's sectors are %u bytes apart, and the drive's switches give %u, so READ GATE cannot follow them; set the switches to %u (on SMD, %u a track), run 'retrodisk rescan --format none', and capture to another file",
-		  gated->disk_pitch, gated->drive->timing.pitch / 8, gated->disk_pitch,
-		  gated->drive->model.track_bytes / gated->disk_pitch);
+	remark("interrupted");
 	return true;
 }
 

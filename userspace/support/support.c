@@ -119,6 +119,20 @@ void capture_reserve(struct rd_capture *capture, size_t bytes)
 	capture->data = must_have(realloc(capture->data, capture->size));
 }
 
+/* @to keeps its own buffer. */
+void capture_copy(struct rd_capture *to, const struct rd_capture *from)
+{
+	u8 *data;
+	u32 size;
+
+	capture_reserve(to, rd_capture_bytes(from));
+	data = to->data;
+	size = to->size;
+	*to = *from;
+	to->data = memcpy(data, from->data, rd_capture_bytes(from));
+	to->size = size;
+}
+
 void capture_add_any_interval(struct rd_capture *capture, u64 ticks)
 {
 	u32 left = min_t(u64, ticks, MAX_INTERVAL_TICKS);

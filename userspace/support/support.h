@@ -28,6 +28,7 @@ __printf(2, 3) const char *path_of(char *path, const char *format, ...);
 void *must_have(void *allocation);
 void *allocate(size_t bytes);
 void capture_reserve(struct rd_capture *capture, size_t bytes);
+void capture_copy(struct rd_capture *to, const struct rd_capture *from);
 void capture_add_any_interval(struct rd_capture *capture, u64 ticks);
 
 static inline void capture_add_interval(struct rd_capture *capture, u64 ticks)
