@@ -133,9 +133,10 @@ void rd_format_gate(const struct rd_format *format, u32 sector_size,
 		return;
 
 	schedule->sampling = timing->sampling;
-	if (format->skip_record)
-		schedule->index = rd_gate_skip_record();
 	if (first == &format->id) {
+		/* The sector before may have been written late, and its splice with it. */
+		if (retry)
+			rise += max(sync - rise - (int)timing->lock - RD_GATE_LAG_BITS, 0) / 2;
 		fields[0] = gate_field(first, 0, sync - rise);
 		if (sector_size)
 			add_data_behind_id(format, sector_size, timing, retry, fields);
@@ -144,13 +145,17 @@ void rd_format_gate(const struct rd_format *format, u32 sector_size,
 		fields[0] = gate_field(first, sector_size, sync - rise);
 	}
 
+	/* A sector starts at its mark, unless the index is the first of them, as on SMD. */
+	if (!format->first_gate && timing->first_mark)
+		rise += timing->first_mark - start;
+	if (format->skip_record && rise >= RD_SKIP_RECORD_END_BITS)
+		schedule->index = rd_gate_skip_record();
 	if (format->first_gate) {
 		/* This rise may come too soon behind the last field for the usual pause. */
 		fields[!!fields[1].length].pause = 1;
 		rd_gate_place(schedule, timing, rise, format->sectors);
 		return;
 	}
-	/* A sector starts at its mark, unless the index is the first of them, as on SMD. */
 	schedule->mark_delay = timing->first_mark ? 0 : start;
-	schedule->sector.lead = max(rise - start, 0);
+	schedule->sector.lead = max(rise - (int)timing->first_mark - schedule->mark_delay, 0);
 }

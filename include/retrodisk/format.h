@@ -403,6 +403,8 @@ struct rd_gaps {
 /* skip_record.c */
 
 #define RD_SKIP_PREAMBLE_BYTES	23
+/* From index to where READ GATE may rise again behind the record. */
+#define RD_SKIP_RECORD_END_BITS	(33 * 8)
 
 void rd_skip_record_read(struct retrodisk_skip_record *record,
 			 const struct rd_cells *cells, u32 index_at);

@@ -2,8 +2,6 @@
 /* Captures a track by a gating, and finds where its fields are in the capture. */
 #include "gating.h"
 
-/* PRIAM's skip-defect record ends here, with its splice. */
-#define SKIP_RECORD_END_BITS	(33 * 8)
 /* A sector starts with at least this many zeros behind its mark, in the formats that we know. */
 #define USUAL_LEAD_BITS		48
 /* A capture has this much to spare for a sector that lies late. */
@@ -39,7 +37,7 @@ static struct rd_gate_schedule schedule_of(const struct raw_drive *drive,
 			max(second->hunt - choice.second_shift, 0), max(second->length, 1), 1
 		};
 	}
-	if (gating->fields[0].rise >= SKIP_RECORD_END_BITS)
+	if (gating->fields[0].rise >= RD_SKIP_RECORD_END_BITS)
 		gate.index = rd_gate_skip_record();
 	rd_gate_place(&gate, &drive->timing, first_rise(gating, choice), gating->sectors);
 	return gate;
@@ -187,7 +185,7 @@ bool read_is_blank(const struct gated_read *read)
 	for (at = 0; at < capture->length; at++) {
 		if (!(at % 8) && !capture->data[at / 8])
 			at += 7;
-		else if (bit_at(capture, at) && (at + turn - index) % turn >= SKIP_RECORD_END_BITS)
+		else if (bit_at(capture, at) && (at + turn - index) % turn >= RD_SKIP_RECORD_END_BITS)
 			return false;
 	}
 	return true;

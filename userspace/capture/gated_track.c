@@ -17,7 +17,9 @@
 struct visit {
 	struct gated_reader *reader;
 	struct place place;
-	struct gating *gating;
+	struct gating *gating;		/* one of the reader's, or of the next two */
+	struct gating found;
+	struct gating other;
 	struct gated_read *reads[MOST_READS + 1];	/* by this gating */
 	u32 count;
 	u32 agreed[MAX_GATED_SECTORS][MAX_GATED_FIELDS];	/* the most of any two reads */
@@ -141,10 +143,10 @@ static u16 likely_sampling(const struct gated_reader *reader)
 static int check_blank(struct visit *visit)
 {
 	const struct gated_reader *reader = visit->reader;
-	struct gating whole = gating_of_whole_sectors(reader->drive, likely_sampling(reader));
 	int result;
 
-	begin(visit, &whole);
+	visit->other = gating_of_whole_sectors(reader->drive, likely_sampling(reader));
+	begin(visit, &visit->other);
 	result = read_once(visit, (struct gate_choice) {});
 	begin(visit, NULL);
 	return result ? -1 : read_is_blank(visit->reads[0]);
@@ -212,21 +214,17 @@ static int search_and_try(struct visit *visit, u16 sampling, struct gating *foun
 }
 
 /* A marginal clock edge gives so few errors that only whole fields show them. */
-static int search_at_both_edges(struct visit *visit, struct gating *found)
+static int search_at_both_edges(struct visit *visit)
 {
-	int result = search_and_try(visit, likely_sampling(visit->reader), found);
-	struct gating other;
+	int result = search_and_try(visit, likely_sampling(visit->reader), &visit->found);
 
 	if (result <= 0 || !is_poor(visit) || visit->reader->gating_count)
 		return result;
-	result = search_and_try(visit, found->sampling ^ RD_SAMPLING_FALLING_EDGE, &other);
-	if (result < 0)
-		return -1;
-	if (!result || is_poor(visit))
-		return try_gating(visit, found) ? -1 : 1;
-	*found = other;
-	visit->gating = found;
-	return 1;
+	result = search_and_try(visit, visit->found.sampling ^ RD_SAMPLING_FALLING_EDGE,
+				&visit->other);
+	if (result < 0 || (result && !is_poor(visit)))
+		return result;
+	return try_gating(visit, &visit->found) ? -1 : 1;
 }
 
 /*
@@ -237,14 +235,13 @@ static int try_new(struct visit *visit, u32 unsettled)
 {
 	struct gated_reader *reader = visit->reader;
 	struct head_history *head = &reader->heads[visit->place.head];
-	struct gating found;
 	int result;
 
 	if (head->tracks_to_search) {
 		head->tracks_to_search--;
 		return 0;
 	}
-	result = search_at_both_edges(visit, &found);
+	result = search_at_both_edges(visit);
 	if (result < 0)
 		return -1;
 	if (!result && !reader->gating_count && !head->failed_searches && measure_switches(visit))
@@ -252,7 +249,7 @@ static int try_new(struct visit *visit, u32 unsettled)
 	if (result && ((!is_poor(visit) && count_unsettled(visit) < unsettled) ||
 		       !reader->gating_count)) {
 		reader->gating_count += reader->gating_count < MAX_GATINGS;
-		reader->gatings[reader->gating_count - 1] = found;
+		reader->gatings[reader->gating_count - 1] = *visit->gating;
 		put_first(reader, reader->gating_count - 1);
 		reader->discoveries++;
 		visit->gating = reader->gatings;

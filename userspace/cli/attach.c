@@ -317,6 +317,7 @@ int finish_attach_options(struct attach_options *options)
 		imply_model(&options->disk);
 	options->keep.disk = simulation_input(options->sim.media);
 	options->sim.writable = options->writable;
+	options->sim.no_format = options->disk.no_format;
 	options->sim.drive = &options->disk.drive;
 	options->sim.hints = &options->disk.hints;
 	options->sim.keep = &options->keep;

@@ -152,6 +152,9 @@ static int load_media(struct simulation *simulation, const struct rd_model *mode
 	if (media.type != &media_raw)
 		media.hints.format = named ? NULL : hints.format;
 	result = use_media(simulation, &media, model, request->writable);
+	/* Only detection could tell the driver how many heads there are. */
+	if (request->no_format && simulation->config.heads_in_file)
+		simulation->config.drive.heads = simulation->config.heads_in_file;
 	media_close(&media);
 	return result;
 }

@@ -19,6 +19,7 @@ struct simulation_request {
 	const char *model;		/* a model's name, or "auto" */
 	const char *media;		/* NULL for a blank disk that is not kept */
 	bool writable;
+	bool no_format;			/* the driver is to detect nothing */
 	const struct rd_drive_settings *drive;
 	const struct media_hints *hints;
 	const struct protected_files *keep;

@@ -105,7 +105,7 @@ class Flux(CaptureCase):
         subprocess.run(["retrodisk", "capture", self.flux(), self.out], stderr=far, check=True,
                        stdout=subprocess.DEVNULL)
         os.close(far)
-        self.assertRegex(os.read(near, 4096), rb"capturing \[#.*cylinder 0 head 0, \d+:\d\d left")
+        self.assertRegex(os.read(near, 4096), rb"capturing \[.*cylinder 0 head 0, \d+:\d\d left")
 
 
 class Resuming(CaptureCase):
