@@ -8,6 +8,8 @@
 #define TRIES_FOR_SILENCE	2
 /* The third try has slow steps. */
 #define TRIES_FOR_SEEKING	3
+/* A blank track has its skip-defect record, which may pass twice. */
+#define MOST_BYTES_OF_BLANK	20
 
 /* Where the IDs give the size, the gate ends with the most data that fits between two marks. */
 static void likely_gate(const struct rd_volume *volume, const struct rd_format *format,
@@ -155,13 +157,20 @@ static int try_gates(struct rd_volume *volume, struct rd_survey *survey, u32 cyl
 	return err;
 }
 
+static bool is_blank(const struct rd_capture *capture)
+{
+	u32 i, count = 0;
+
+	for (i = 0; i < rd_capture_bytes(capture); i++)
+		count += !!capture->data[i];
+	return count <= MOST_BYTES_OF_BLANK;
+}
+
 /* Until some data has read, the fault may lie in how an NRZ track is read. A blank shows none. */
 static bool calls_for_other_reads(const struct rd_volume *volume, const struct rd_survey *survey)
 {
-	const struct rd_capture *capture = &volume->capture;
-
 	return rd_model_signal(volume->model) == RD_SIGNAL_NRZ && !has_read_data(survey) &&
-	       memchr_inv(capture->data, 0, rd_capture_bytes(capture));
+	       !is_blank(&volume->capture);
 }
 
 static int try_other_reads(struct rd_volume *volume, struct rd_survey *survey, u32 cylinder,

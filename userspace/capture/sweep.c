@@ -7,7 +7,7 @@
 #include "sweep.h"
 
 /* With this much more than a revolution, a sector of 1,024 bytes passes whole. */
-#define HARD_DISK_OVERLAP_BYTES	1100
+#define HARD_DISK_OVERLAP_BYTES	1070
 #define FLOPPY_OVERLAP_SHARE	8
 /* After so many tracks in a row, a head that gives noise gets no second read, and one that fails none. */
 #define TRACKS_OF_BAD_HEAD	3

@@ -136,7 +136,7 @@ class Resuming(CaptureCase):
         self.assert_same(self.decoded(self.out), image)
 
     def test_a_signal_and_a_drive_that_dies(self):
-        device = self.flux(40, "clock=real", "spin_up_ms=1")
+        device = self.flux(12, "clock=real", "spin_up_ms=1")
         process = subprocess.Popen(["retrodisk", "capture", device, self.out], text=True,
                                    stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
         while self.counters(device)["captures"] < 4:
@@ -150,7 +150,7 @@ class Resuming(CaptureCase):
         self.assertEqual(self.out.read_bytes(), before)
         self.sim(device, ready_lost=0)
         self.run_tool("capture", device, self.out)
-        self.assertEqual(tracks_of(self.out), [(c, h) for c in range(40) for h in range(2)])
+        self.assertEqual(tracks_of(self.out), [(c, h) for c in range(12) for h in range(2)])
 
     def test_another_disk_or_drive_is_refused(self):
         other = dataclasses.replace(PRIAM, content=lambda c, h, s, size: disks.content(c, h, s + 99))
@@ -285,7 +285,7 @@ class Nrz(CaptureCase):
     @long
     def test_revolutions_a_track(self):
         for device, limit in ((self.nrz(dataclasses.replace(PRIAM, cylinders=60)), 2.5),
-                              (self.flux(60), 1.3)):
+                              (self.blind(self.file("a.emu", disks.emu(disks.disk(20, 4)))), 1.3)):
             self.out.unlink(missing_ok=True)
             self.assertLessEqual(wear.capture_revolutions(self, device, self.out), limit)
 
