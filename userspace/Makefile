@@ -23,9 +23,10 @@ $(OUT)/retrodisk: $(OBJECTS)
 	$(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(LIBRARIES)) -lm
 
 # The guests' tests start the tool thousands of times, and there shared libraries load slowly.
+# The unused writers of libarchive are dropped, since they would need more libraries.
 $(OUT)/guest/retrodisk: $(OBJECTS)
 	mkdir -p $(@D)
-	$(CC) -pthread -no-pie $(CFLAGS) -o $@ $^ -Wl,-Bstatic -larchive -lbz2 -lzstd \
+	$(CC) -pthread -no-pie $(CFLAGS) -o $@ $^ -Wl,--gc-sections,-Bstatic -larchive -lbz2 -lzstd \
 		$(shell pkg-config --libs $(filter-out smartcols,$(LIBRARIES))) \
 		-Wl,-Bdynamic -lsmartcols -lm
 
@@ -41,6 +42,10 @@ $(OUT)/catalogue.inc: $(OUT)/compile-formats $(addprefix formats/, $(FORMAT_FILE
 
 $(OUT)/objects/driver/format/catalogue.o: $(OUT)/catalogue.inc
 $(OUT)/objects/driver/format/catalogue.o: FLAGS += -I$(OUT)
+
+$(OUT)/objects/userspace/cli/diagnose_pack.o: packaging/Makefile
+$(OUT)/objects/userspace/cli/diagnose_pack.o: FLAGS += \
+	-DRETRODISK_VERSION='"$(shell sed -n 's/^VERSION := //p' packaging/Makefile)"'
 
 .DELETE_ON_ERROR:
 

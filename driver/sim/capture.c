@@ -4,11 +4,9 @@
 
 static bool gives_noise(struct sim_drive *drive)
 {
-	const struct sim_knobs *knobs = &drive->knobs;
-
 	return sim_take_fault(&drive->knobs.noisy_captures) || sim_head_is_absent(drive) ||
-	       (knobs->dead_heads & BIT(drive->model->pins->selected_head(drive))) ||
-	       (knobs->bad_first_capture && drive->captured_at < drive->up_at);
+	       sim_head_is_dead(drive) ||
+	       (drive->knobs.bad_first_capture && drive->captured_at < drive->up_at);
 }
 
 /* @drive is the selected drive, or NULL. */

@@ -117,6 +117,11 @@ u32 sim_head_lines(const struct sim_drive *drive)
 	return FIELD_GET(RD_OUT_HEAD, drive->lines);
 }
 
+bool sim_head_is_dead(const struct sim_drive *drive)
+{
+	return drive->knobs.dead_heads & BIT(drive->model->pins->selected_head(drive));
+}
+
 bool sim_head_is_absent(const struct sim_drive *drive)
 {
 	return drive->knobs.absent_heads & BIT(drive->model->pins->head_address(drive));

@@ -6,6 +6,8 @@
 
 #define NOISE_MIN_TICKS		8
 #define NOISE_SPREAD_TICKS	48
+/* A dead head's noise has come through the drive's filter, which is slower on a floppy drive. */
+#define FLOPPY_NOISE_SCALE	4
 
 static u32 tick_at(const struct sim_capture *capture, u64 time)
 {
@@ -76,10 +78,13 @@ static void sample_transitions(struct sim_card *card, u64 from, u64 to)
 static void sample_noise(struct sim_card *card, u64 to)
 {
 	struct sim_capture *capture = &card->capture;
+	struct sim_drive *drive = capture->drive;
+	bool slow = drive->model->pins->removable && sim_head_is_dead(drive);
+	u32 scale = slow ? FLOPPY_NOISE_SCALE : 1;
+	u32 least = NOISE_MIN_TICKS * scale, spread = NOISE_SPREAD_TICKS * scale;
 
-	while (capture->last_tick + NOISE_MIN_TICKS + NOISE_SPREAD_TICKS < tick_at(capture, to)) {
-		u8 ticks = NOISE_MIN_TICKS +
-			   prandom_u32_state(&capture->drive->random) % NOISE_SPREAD_TICKS;
+	while (capture->last_tick + least + spread < tick_at(capture, to)) {
+		u8 ticks = least + prandom_u32_state(&drive->random) % spread;
 
 		sim_capture_put(card, ticks);
 		capture->last_tick += ticks;

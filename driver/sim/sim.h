@@ -390,6 +390,7 @@ void sim_drive_set_lines(struct sim_drive *drive, u64 now, u32 lines);
 u32 sim_address(const struct sim_drive *drive);
 u32 sim_head_lines(const struct sim_drive *drive);
 bool sim_head_is_absent(const struct sim_drive *drive);
+bool sim_head_is_dead(const struct sim_drive *drive);
 bool sim_selected_by_line(const struct sim_drive *drive, u32 lines);
 bool sim_violation(struct sim_drive *drive, const char *rule);
 const char *sim_fit_hard_disk(struct sim_drive *drive);

@@ -142,7 +142,8 @@ static struct rig *rig_with_priam_track(struct kunit *test, struct rd_gate_sched
 	rig_insert_priam_track(test, rig);
 	rig_power_on(test, rig);
 	KUNIT_ASSERT_EQ(test, rd_drive_start(&rig->drive), 0);
-	rd_format_gate(rd_format_find("priam-soft-512"), 512, &rig->drive.info.gate_timing, 0, gate);
+	rd_format_gate(rd_format_find("priam-soft-512"), 512, &rig->drive.info.gate_timing, 0,
+		       gate);
 	return rig;
 }
 

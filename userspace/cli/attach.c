@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "attach" and "detach", through configfs. */
+#include <assert.h>
 #include <errno.h>
 #include <retrodisk/survey.h>
 #include <sys/stat.h>
@@ -11,7 +12,8 @@
 #include "report.h"
 
 /* Simulated cards with other names were made by hand, and are left alone. */
-#define OWN_CARD_PREFIX	"sim"
+#define OWN_CARD_PREFIX		"sim"
+#define MOST_OWN_OPTIONS	24
 
 struct folders {
 	char sim_card[PATH_MAX];
@@ -250,7 +252,7 @@ int attach_drive(const struct attach_options *options, struct attachment *attach
 	if (options->link.name)
 		return attach_real(options, attachment);
 	if (!options->sim.model)
-		return fail("name a drive with --sim MODEL, --greaseweazle, --gpio, --parport or --spi");
+		return fail(NAME_A_DRIVE);
 	result = simulation_prepare(&simulation, &options->sim);
 	if (!result)
 		result = attach_simulated(&simulation, options, attachment);
@@ -275,7 +277,7 @@ int detach_drive(const struct device *device)
 	return 0;
 }
 
-void parse_greaseweazle(const struct command_line *line, const char *tty, void *link)
+static void parse_greaseweazle(const struct command_line *line, const char *tty, void *link)
 {
 	link_choose(line, link, LINK_GREASEWEAZLE, tty);
 }
@@ -291,7 +293,7 @@ static u32 choose(const struct command_line *line, const char *word, const char 
 	return 0;
 }
 
-void parse_side_select(const struct command_line *line, const char *word, void *value)
+static void parse_side_select(const struct command_line *line, const char *word, void *value)
 {
 	static const char *const sides[] = { "line", "direction", "drive-select" };
 	struct rd_drive_settings *drive = value;
@@ -300,12 +302,63 @@ void parse_side_select(const struct command_line *line, const char *word, void *
 				    "--side-select takes line, direction or drive-select");
 }
 
-void parse_bus(const struct command_line *line, const char *word, void *value)
+static void parse_bus(const struct command_line *line, const char *word, void *value)
 {
 	static const char *const cables[] = { NULL, "shugart", "pc" };
 	struct rd_drive_settings *drive = value;
 
 	drive->cable = choose(line, word, cables, ARRAY_SIZE(cables), "--bus takes shugart or pc");
+}
+
+/* Parses the options that name and describe a drive, and those in the command's @own table. */
+void parse_drive_command(struct command_line *line, struct attach_options *options,
+			 const struct command_option *own)
+{
+	struct disk_options *disk = &options->disk;
+	struct rd_drive_settings *drive = &disk->drive;
+	const struct command_option shared[] = {
+		GPIO_OPTION(&options->link),
+		PARPORT_OPTION(&options->link),
+		SPI_OPTION(&options->link),
+		{ "greaseweazle", "TTY", "A floppy drive on this Greaseweazle",
+		  PARSED_BY(parse_greaseweazle, &options->link) },
+		{ "unit", "N", "The drive on that cable, 0 (default) to 3, or to 15 on SMD",
+		  NUMBER_IN(&options->unit, 0, RD_SMD_UNITS - 1) },
+		{ "sim", "MODEL", "Simulate this drive; 'auto' takes it from the media",
+		  .text = &options->sim.model },
+		{ "media", "FILE", "Its disk (default: a blank one)", .text = &options->sim.media },
+		{ "sim-set", "NAME=VALUE", "Set a simulator attribute, as clock=real",
+		  .list = &options->sim_settings },
+		{ "cable-of", "DEVICE", "Join the cable of this simulated drive",
+		  .text = &options->cable_of },
+		{ "model", "MODEL", "The drive; with --sim, what the driver is told",
+		  PARSED_BY(parse_model, disk) },
+		CYLINDERS_OPTION(disk),
+		HEADS_OPTION(disk),
+		TRACK_BYTES_OPTION(disk),
+		RPM_OPTION(disk),
+		{ "step-us", "N", "The step period of an ST-506 or floppy drive",
+		  NUMBER_IN(&drive->step_us, RD_MIN_STEP_US, RD_MAX_STEP_US) },
+		{ "settle-ms", "N", "A floppy drive's time to settle after a seek",
+		  NUMBER_IN(&drive->settle_ms, 1, RD_MAX_SETTLE_MS) },
+		{ "motor-ms", "N", "A floppy drive's time to start its motor",
+		  NUMBER_IN(&drive->motor_ms, 1, RD_MAX_MOTOR_MS) },
+		{ "side-select", "HOW", "line (default), direction or drive-select",
+		  PARSED_BY(parse_side_select, drive) },
+		{ "bus", "KIND", "A Greaseweazle's cable, shugart or pc",
+		  PARSED_BY(parse_bus, drive) },
+		{ "change-line", NULL, "The drive's DISK CHANGE line is wired up",
+		  .flag = &options->change_line },
+	};
+	struct command_option table[ARRAY_SIZE(shared) + MOST_OWN_OPTIONS + 1] = {};
+	unsigned int i;
+
+	memcpy(table, shared, sizeof(shared));
+	for (i = 0; own[i].name; i++) {
+		assert(i < MOST_OWN_OPTIONS);
+		table[ARRAY_SIZE(shared) + i] = own[i];
+	}
+	parse_command_line(line, table);
 }
 
 /* Makes the checks that need all of the options. */
@@ -329,25 +382,18 @@ static void parse_attach(struct command_line *line, struct attach_options *optio
 	struct disk_options *disk = &options->disk;
 	struct rd_drive_settings *drive = &disk->drive;
 	const struct command_option table[] = {
-		WHICH_DRIVE_OPTIONS(options),
 		{ "rw", NULL, "Allow writing, and make FILE if there is none",
 		  .flag = &options->writable },
 		NO_CLOBBER_OPTION(&options->keep),
-		DRIVE_SET_UP_OPTIONS(options),
 		{ "precomp", "CYL", "Precompensate writes from this cylinder on",
 		  NUMBER_IN(&drive->precompensation_cylinder, 0, RD_NEVER) },
 		{ "rwc", "CYL", "Reduce the write current from this cylinder on",
 		  NUMBER_IN(&drive->low_current_cylinder, 0, RD_NEVER) },
 		{ "park", "CYL", "Park here (default: the last cylinder)",
 		  NUMBER_IN(&drive->park_cylinder, 0, RD_NEVER - 1) },
-		FLOPPY_DRIVE_OPTIONS(options),
 		{ "force", NULL, "With --rw, write a disk that is otherwise refused",
 		  .flag = &options->force },
 		DRIVE_FORMAT_OPTION(disk),
-		CYLINDERS_OPTION(disk),
-		HEADS_OPTION(disk),
-		TRACK_BYTES_OPTION(disk),
-		RPM_OPTION(disk),
 		ECC_SPAN_OPTION(disk),
 		DATA_PROBE_OPTION(disk),
 		INDEX_PROBE_OPTION(disk),
@@ -355,7 +401,7 @@ static void parse_attach(struct command_line *line, struct attach_options *optio
 		{}
 	};
 
-	parse_command_line(line, table);
+	parse_drive_command(line, options, table);
 }
 
 static void announce(const struct attachment *attachment, bool json)

@@ -16,6 +16,8 @@ static const struct command commands[] = {
 	  run_formats },
 	{ "format", "DEVICE", "Erase a disk, and lay new sectors down", run_format },
 	{ "defects", "FILE|DEVICE", "List a disk's factory and grown defects", run_defects },
+	{ "diagnose", "[DEVICE]", "Find what is wrong with a drive or its cable, reading only",
+	  run_diagnose },
 	{ "check", "DEVICE", "Measure a drive against its manual, or test a card", run_check },
 	{ "capture", "DEVICE FILE", "Save every track as it is, in any format", run_capture },
 	{ "sectors", "FILE|DEVICE", "List each sector's status and SHA-256", run_sectors },

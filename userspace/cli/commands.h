@@ -26,6 +26,7 @@ int run_models(struct command_line *line);
 int run_formats(struct command_line *line);
 int run_format(struct command_line *line);
 int run_defects(struct command_line *line);
+int run_diagnose(struct command_line *line);
 int run_check(struct command_line *line);
 int run_capture(struct command_line *line);
 int run_sectors(struct command_line *line);

@@ -9,7 +9,7 @@ import struct
 import tempfile
 import time
 
-from harness import FORMAT_BEGIN, FORMAT_NEXT, TESTS, TIME_REVOLUTION, GuestCase, long
+from harness import FORMAT_BEGIN, FORMAT_NEXT, TESTS, TIME_REVOLUTION, GuestCase, long, sysfs
 
 GPIO = ("--gpio", "bench:0,1,2,3,4,5,6,7,8,9,10")
 LINKS = {"GPIO": GPIO, "EPP": ("--parport", 0), "bidirectional": ("--parport", 1),
@@ -110,6 +110,18 @@ class Cables(BenchCase):
         self.plug_blank("sa810")
         self.bench("index_bounce_us 30")
         self.seek_format_write_and_read("sa810", "ibm-mfm-256")
+
+    @long
+    def test_the_falling_edge_and_a_swapped_pair(self):
+        data = random.Random(0).randbytes(2 * 35 * 512)
+        self.plug_formatted("priam", "priam-soft-512", data)
+        self.bench("sampling 1 1")
+        device = self.connect(LINKS["SPI"], "priam", *TINY, "--format", "priam-soft-512")
+        self.assertEqual([sysfs(device, name).read_text() for name in ("clock_edge", "polarity")],
+                         ["falling\n", "inverted\n"])
+        self.assert_holds(device, data)
+        # The samplings that were tried in vain have made the drive lose its lock.
+        self.run_tool("detach", device)
 
     def test_a_real_track(self):
         name = "st506-real/hdd_mfm_WD1003V-MM2"

@@ -23,7 +23,7 @@ class RigCase(GuestCase):
 
     def detach(self, device, blind=True):
         """Detection tries other gates when a track does not read at once."""
-        super().detach(device, blind)
+        super().detach(device, blind=True)
 
     def settings(self, **knobs):
         return [word for name, value in knobs.items() for word in ("--sim-set", f"{name}={value}")]

@@ -2,7 +2,7 @@
 from harness import Case
 
 COMMANDS = ("attach", "detach", "list", "info", "models", "formats", "sectors", "decode",
-            "format", "defects", "check", "convert", "sim create", "sim defect", "sim set",
+            "format", "defects", "check", "diagnose", "convert", "sim create", "sim defect", "sim set",
             "sim show", "sim insert", "sim eject")
 
 
