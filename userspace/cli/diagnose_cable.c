@@ -170,7 +170,7 @@ static int check_seeks(struct diagnosis *diagnosis)
 {
 	const struct device *device = &diagnosis->source.device;
 	const u32 inner = min_t(u32, SHORT_SEEK_CYLINDERS, diagnosis->drive.model.cylinders - 1);
-	const u32 cylinders[] = { inner, inner / 2, min(inner, 1U), 0 };
+	const u32 cylinders[] = { inner, inner / 2, inner ? 1 : 0, 0 };
 	char message[ATTRIBUTE_BYTES];
 	unsigned int i;
 

@@ -356,6 +356,15 @@ class Attaching(Adapter):
             self.assert_free()
             self.assertEqual(self.adapter.line.get_baud(), baud)
 
+    def test_diagnose_tells_the_adapter_from_the_drive(self):
+        for causes, drives, silent in (([], [gw.Drive(self.disk(), cylinders=CYLINDERS)], False),
+                                       (["no-track-0"], [], False), (["card"], [], True)):
+            self.plug(*drives).silent = silent
+            report = self.report("diagnose", *self.arguments()[1:], status=len(causes))
+            self.assertEqual([row["cause"] for row in report["findings"] if row["cause"]], causes)
+            self.assertEqual("from heads 0, 1" in str(report), not causes)
+            self.assert_free()
+
     def test_a_board_without_pin_2_reads_and_writes(self):
         drive, new = gw.Drive(self.disk(), cylinders=CYLINDERS), noise(1, TRACK_BYTES)
         self.plug(drive, board="F7 Slim")

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 from harness import Case
 
-COMMANDS = ("attach", "detach", "list", "info", "models", "formats", "sectors", "decode",
-            "format", "defects", "check", "diagnose", "convert", "sim create", "sim defect", "sim set",
+COMMANDS = ("attach", "detach", "list", "info", "models", "formats", "sectors", "decode", "format",
+            "defects", "check", "diagnose", "convert", "sim create", "sim defect", "sim set",
             "sim show", "sim insert", "sim eject")
 
 
