@@ -28,6 +28,7 @@ struct floppy_damage {
 int floppy_add_record(struct media *media, const struct media_record *record);
 void floppy_note_damage(struct floppy_damage *damage, const struct media_record *record);
 void floppy_remark_damage(struct media *media, const struct floppy_damage *damage);
+int floppy_count_holes(struct media *media);
 int floppy_measure(struct media *media);
 void flux_add_index(struct rd_capture *capture);
 void flux_close_loop(struct rd_capture *capture, u64 trailing_ticks);

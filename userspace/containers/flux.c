@@ -44,6 +44,24 @@ static u32 count_holes(const struct rd_capture *capture)
 	return holes <= RD_MEDIUM_MAX_HOLES ? holes : 0;
 }
 
+/* For a file that tells the speed but not the holes. */
+int floppy_count_holes(struct media *media)
+{
+	struct rd_capture capture = {};
+	int result = 0;
+	u32 i;
+
+	for (i = 0; i < min_t(u32, media->record_count, TRACKS_MEASURED); i++) {
+		result = media_read(media, &media->records[i], &capture);
+		if (result || capture.mark_count)
+			break;
+	}
+	if (!result && capture.mark_count)
+		media->holes = count_holes(&capture);
+	free(capture.data);
+	return result;
+}
+
 /* Sets the speed, unless the file has told it, and the holes. Headers are too often wrong. */
 int floppy_measure(struct media *media)
 {

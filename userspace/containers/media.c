@@ -213,7 +213,7 @@ static int open_by_type(struct media *media)
 	if (media->record_count)
 		qsort(media->records, media->record_count, sizeof(*media->records),
 		      compare_records);
-	return 0;
+	return media->floppy && media->unaligned ? floppy_count_holes(media) : 0;
 }
 
 /* The file is only ever opened for reading. */

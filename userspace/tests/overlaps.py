@@ -24,6 +24,7 @@ class Pass:
     jitter: float = 0
     noise: tuple = ()
     has_index: bool = True
+    holes: int = 0
 
     def transitions(self, cell_ns):
         pick, count = random.Random(self.start), len(self.cells)
@@ -43,9 +44,11 @@ class Pass:
         times = self.transitions(60e9 / rpm / len(self.cells))
         ticks = [round(time / TICK_NS) for time in times]
         parts = [flux_bytes(max(b - a, 1)) for a, b in zip([0] + ticks, ticks)]
-        indexes = [(turn - self.start) * 60e9 / rpm / self.speed for turn in range(1, 17)]
-        marks = [1 << 31 | sum(map(len, parts[:bisect.bisect(times, time)]))
-                 for time in indexes if self.has_index and time < self.length * 60e9 / rpm]
+        positions = [0, *itertools.accumulate(map(len, parts))]
+        angles = [0] * self.has_index + [(hole + 0.5) / self.holes for hole in range(self.holes)]
+        pulses = [(turn + at - self.start) / self.speed for turn in range(17) for at in angles]
+        marks = [1 << 31 | positions[bisect.bisect(times, pulse * 60e9 / rpm)]
+                 for pulse in pulses if 0 < pulse < self.length]
         data = b"".join(parts) or b"\xff" * int(self.length * 60e9 / rpm / TICK_NS / 254)
         return (b"TRAK" + struct.pack(f"<2HI2H{len(marks)}I", *place, len(data), rpm * floppy,
                                       len(marks), *marks) + data)

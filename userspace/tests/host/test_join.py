@@ -202,6 +202,14 @@ class Floppy(JoinCase):
         for intervals in revolutions:
             self.assert_revolution(intervals, one, 2e8 / len(track))
 
+    def test_sector_holes_in_a_format_that_nobody_knows(self):
+        one = Pass(unknown_track(3, (1, 2), 50000), 0.99, holes=10)
+        source = self.captured([one], rpm=300)
+        self.assertEqual(self.convert(source, "a.medium").read_bytes()[28], 10)
+        intervals = scp_reads(self.convert(source, "a.scp").read_bytes())[0, 0][0]
+        self.assertIn("10 sector holes are not kept", self.said)
+        self.assert_revolution(intervals, one, 2e8 / len(one.cells))
+
     def assert_long_sectors_kept(self, size, make):
         tracks = [files.sectors(cylinder, 0, [1], size) for cylinder in range(3)]
         cells = list(map(make, tracks))
