@@ -94,25 +94,30 @@ static void align_indexes(struct joiner *joiner)
 	joiner->index_count = i;
 }
 
-static void add_cut(struct joiner *joiner, u32 from, u32 to, u32 silence_ticks)
+static struct join_cut make_cut(const struct joiner *joiner, u32 from, u32 to, u32 silence_ticks)
 {
 	const u32 *positions = joiner->overlap.positions;
-	struct join *join = joiner->join;
 	u32 i = 0, index;
 
-	if (from >= to || join->count == ARRAY_SIZE(join->cuts))
-		return;
 	while (i < joiner->index_count && joiner->indexes[i] < from)
 		i++;
 	index = i < joiner->index_count ? min(joiner->indexes[i], to) : to;
-	join->cuts[join->count++] = (struct join_cut) {
+	return (struct join_cut) {
 		positions[from], positions[index], positions[to], silence_ticks
 	};
 }
 
+static void add_cut(struct joiner *joiner, u32 from, u32 to, u32 silence_ticks)
+{
+	struct join *join = joiner->join;
+
+	if (from < to && join->count < ARRAY_SIZE(join->cuts))
+		join->cuts[join->count++] = make_cut(joiner, from, to, silence_ticks);
+}
+
 /*
- * Either pass may have the only good copy of a sector. So unless they are the same, there is a
- * revolution from the capture's start, and one up to its end.
+ * Either pass may have the only good copy of a sector. So there is a revolution from the capture's
+ * start, and one up to its end.
  */
 static void cut_at_match(struct joiner *joiner)
 {
@@ -123,22 +128,19 @@ static void cut_at_match(struct joiner *joiner)
 	u32 i, point;
 
 	align_indexes(joiner);
-	if (!overlap_is_exact(overlap)) {
-		overlap_later(overlap, 0, &point);
-		add_cut(joiner, 0, point, 0);
-		for (i = 1; i < joiner->index_count; i++)
-			add_cut(joiner, joiner->indexes[i - 1], joiner->indexes[i], 0);
-		overlap_earlier(overlap, overlap->end, &point);
-		add_cut(joiner, point, overlap->end, 0);
-		/* One of those is then cut within the match already. */
-		if (!match->first)
-			return;
-		if (match->last + match->shift == overlap->end) {
-			join->best = join->count - 1;
-			return;
-		}
-	}
-	add_cut(joiner, middle, middle + match->shift, 0);
+	join->passes_agree = overlap_is_exact(overlap);
+	join->middle = make_cut(joiner, middle, middle + match->shift, 0);
+	overlap_later(overlap, 0, &point);
+	add_cut(joiner, 0, point, 0);
+	for (i = 1; i < joiner->index_count; i++)
+		add_cut(joiner, joiner->indexes[i - 1], joiner->indexes[i], 0);
+	overlap_earlier(overlap, overlap->end, &point);
+	add_cut(joiner, point, overlap->end, 0);
+	/* If the match reaches an end of the capture, one of those is cut within it already. */
+	if (!match->first)
+		return;
+	if (match->last + match->shift < overlap->end)
+		add_cut(joiner, middle, middle + match->shift, 0);
 	join->best = join->count - 1;
 }
 
@@ -212,6 +214,16 @@ bool media_join(struct join *join, const struct media *media, const struct rd_ca
 	plan_cuts(&joiner, format);
 	overlap_release(&joiner.overlap);
 	return join->count;
+}
+
+/* If both passes are the same, one revolution has all that the capture does. */
+void join_drop_repeats(struct join *join)
+{
+	if (!join->passes_agree)
+		return;
+	join->cuts[0] = join->middle;
+	join->count = 1;
+	join->best = 0;
 }
 
 static void append(struct rd_capture *out, const struct rd_capture *capture, u32 from, u32 to)

@@ -210,12 +210,15 @@ struct join {
 	} cuts[JOIN_MAX_REVOLUTIONS + 3];
 	u32 count;
 	u32 best;	/* the one that is cut where the passes agree for longest */
+	struct join_cut middle;	/* is cut in the middle of that stretch */
+	bool passes_agree;
 	bool matched;	/* the length of a revolution is known, so no cut has silence */
 	bool has_index;	/* otherwise they start at any angle, though all at the same */
 };
 
 bool media_join(struct join *join, const struct media *media, const struct rd_capture *capture,
 		const struct rd_format *format);
+void join_drop_repeats(struct join *join);
 void join_one(struct rd_capture *out, const struct rd_capture *capture, const struct join_cut *cut);
 void join_all(struct rd_capture *out, const struct rd_capture *capture, const struct join *join);
 u64 media_seam_ticks(const struct rd_capture *capture);

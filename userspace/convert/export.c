@@ -251,8 +251,10 @@ static int put_record(struct exporter *exporter, const struct media_record *reco
 
 	if (media_read(media, record, &exporter->in))
 		return -1;
-	if (join_record(&join, media, exporter->reads.decoder->detected, record, &exporter->in))
+	if (join_record(&join, media, exporter->reads.decoder->detected, record, &exporter->in)) {
+		join_drop_repeats(&join);
 		return put_joined(exporter, record, &join);
+	}
 	if (may_overlap(media, record))
 		return put_unjoined(exporter, record);
 	return put_read(exporter, record, &exporter->in, 0);

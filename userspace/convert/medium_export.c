@@ -128,6 +128,10 @@ static void add_capture(struct slot *slot, struct decoder *decoder,
 	struct join join;
 
 	if (join_record(&join, decoder->media, decoder->detected, record, capture)) {
+		/* Recovery is so near its limits that it may read only one of two like passes. */
+		if (!decoder->format ||
+		    rd_track_good_sectors(&decoder->track) >= decoder->detected->geometry.sectors)
+			join_drop_repeats(&join);
 		slot->full |= !append_joined(slot, capture, &join, count == 1, room);
 		return;
 	}

@@ -123,6 +123,7 @@ int floppy_read_revolutions(const struct media *media, const struct detection *d
 	if (join_record(&join, media, detected, record, capture)) {
 		struct rd_capture joined = {};
 
+		join_drop_repeats(&join);
 		join_all(&joined, capture, &join);
 		free(capture->data);
 		*capture = joined;

@@ -132,6 +132,7 @@ static int add_record(struct track_reads *reads, const struct media_record *reco
 	whole = add_read(reads, capture, !record->open_ended, false);
 	if (join_record(&join, media, reads->decoder->detected, record, capture)) {
 		whole->sectors_only = true;
+		join_drop_repeats(&join);
 		add_joined(reads, &join);
 		return 0;
 	}

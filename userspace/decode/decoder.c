@@ -138,6 +138,7 @@ static void merge_joined(struct decoder *decoder)
 	if (rd_track_good_sectors(&decoder->track) == decoder->track.count ||
 	    !media_join(&join, decoder->media, &decoder->capture, NULL) || !join.matched)
 		return;
+	join_drop_repeats(&join);
 	join_all(&decoder->seam, &decoder->capture, &join);
 	merge(decoder, &decoder->seam);
 }

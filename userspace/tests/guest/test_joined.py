@@ -12,10 +12,12 @@ class Joined(GuestCase):
         self.assert_holds(device, truth)
         self.assertEqual(self.info(device)["counters"]["retries"], 0)
 
-    def test_a_hard_disk(self):
-        passes = [((cylinder, 0), Pass(disks.mfm_track(cylinder, 0), start, speed=0.97))
-                  for cylinder, start in enumerate((0.2, 0.97))]
-        self.assert_reads_at_once(capture_file(passes), disks.image(2, 1, range(1, 18)))
+    def test_a_hard_disk_with_a_flaw_in_the_first_pass(self):
+        passes = [((cylinder, 0), Pass(disks.mfm_track(cylinder, 0), start, speed=0.97,
+                                       noise=[(start + 0.03, start + 0.034)]))
+                  for cylinder, start in enumerate((0.22, 0.99))]
+        device = self.attach("auto", self.file("a.capture", capture_file(passes)))
+        self.assert_holds(device, disks.image(2, 1, range(1, 18)))
 
     def test_a_floppy_with_sectors_longer_than_the_overlap(self):
         disk = files.disk(2, 1, numbers=[1], size=4096)

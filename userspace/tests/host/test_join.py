@@ -170,6 +170,11 @@ class HardDisk(JoinCase):
         source = self.file("a.capture", capture_file(passes, extent=(6, 2)))
         self.assert_keeps(source, self.contents((2, 3)), self.KINDS)
 
+    def test_a_medium_keeps_like_passes_only_of_a_damaged_track(self):
+        for spoiled, revolutions in ((), 1), ([9], 2):
+            source = self.captured([Pass(disks.mfm_track(0, 0, spoiled=spoiled), 0.1)])
+            self.assertEqual(self.convert(source, "a.medium").read_bytes()[4096 + 2], revolutions)
+
     def test_an_emu_starts_at_index(self):
         track = disks.mfm_track(0, 0)
         out = mfm_util_file(self.convert(self.captured([Pass(track, 0.37)]), "a.emu").read_bytes())
@@ -232,10 +237,13 @@ class Floppy(JoinCase):
             Pass(files.mfm_track(track), 0.3, noise=flaw(angle))
             for track, angle in zip(tracks, (0.32, 0.4, 1.32, 1.4))], 300)
 
-    def test_with_no_match_every_sector_is_kept(self):
+    def test_with_no_match_every_sector_is_kept_in_its_place(self):
         tracks = [files.sectors(cylinder, 0, range(1, 6)) for cylinder in range(2)]
         self.assert_sectors_kept(tracks, [Pass(files.mfm_track(track), 0.7) for track in tracks],
                                  300)
+        first = scp_reads((self.folder / "a.scp").read_bytes())[0, 0][0]
+        self.assertIn(cells_of(first, 2000).find(files.mfm_track(tracks[0])[100:60000]),
+                      range(92, 109))
 
 
 class Nrz(JoinCase):
