@@ -265,6 +265,12 @@ static int follow_field(struct search *search)
 	return added;
 }
 
+/* Gives the same place in the sector of the first mark. */
+static int behind_first_mark(const struct rd_gate_timing *timing, int rise)
+{
+	return timing->first_mark + (rise - timing->first_mark) % timing->pitch;
+}
+
 /* The other clock edge may give true bits too, but for less long. */
 static int choose_edge(struct search *search)
 {
@@ -294,7 +300,7 @@ static int follow_fields(struct search *search, int rise)
 	int added;
 
 	gating->count = 1;
-	gating->fields[0].rise = timing->first_mark + (rise - timing->first_mark) % timing->pitch;
+	gating->fields[0].rise = behind_first_mark(timing, rise);
 	if (choose_edge(search))
 		return -1;
 	if (search->locked < max(2U, gating->sectors / 3))
@@ -384,7 +390,9 @@ static int seems_to_lock(struct search *search, int rise)
 
 	search->gating.count = 1;
 	search->gating.fields[0] = (struct gated_field) {
-		.rise = rise, .hunt = timing->lock + PROBE_HUNT_BITS, .length = 1
+		.rise = behind_first_mark(timing, rise),
+		.hunt = timing->lock + PROBE_HUNT_BITS,
+		.length = 1,
 	};
 	if (read_gated_sectors(search->drive, search->place, &search->gating, PROBED_SECTORS, read))
 		return -1;
@@ -397,21 +405,35 @@ static int seems_to_lock(struct search *search, int rise)
 	return locked > 2 && locked * 2 > gated;
 }
 
+/*
+ * With the wrong polarity, a sync that begins with ones passes for zeros if the drive locks
+ * just before it. The other polarity then shows true zeros a little earlier.
+ */
+static int try_polarity(struct search *search, int rise, u16 sampling)
+{
+	const int earlier = rise - SPARE_ZEROS + search->drive->timing.pitch;
+	int result;
+
+	search->gating.sampling = sampling;
+	result = seems_to_lock(search, rise);
+	if (result <= 0)
+		return result;
+	search->gating.sampling ^= RD_SAMPLING_INVERTED;
+	result = seems_to_lock(search, earlier);
+	if (result < 0)
+		return -1;
+	if (!result)
+		search->gating.sampling = sampling;
+	result = follow_fields(search, result ? earlier : rise);
+	search->false_entries += !result;
+	return result;
+}
+
 static int try_rise(struct search *search, int rise)
 {
-	u16 polarity;
-	int result = 0;
+	int result = try_polarity(search, rise, search->sampling);
 
-	for (polarity = 0; polarity <= RD_SAMPLING_INVERTED && !result;
-	     polarity += RD_SAMPLING_INVERTED) {
-		search->gating.sampling = search->sampling ^ polarity;
-		result = seems_to_lock(search, rise);
-		if (result <= 0)
-			continue;
-		result = follow_fields(search, rise);
-		search->false_entries += !result;
-	}
-	return result;
+	return result ?: try_polarity(search, rise, search->sampling ^ RD_SAMPLING_INVERTED);
 }
 
 /* Most sectors start at their mark. For the others, the steps get finer. */

@@ -218,6 +218,14 @@ class Nrz(CaptureCase):
             with self.subTest(settings):
                 self.assert_saves(self.nrz(PRIAM, *settings), PRIAM.image())
 
+    def test_a_sync_of_ones_is_not_taken_for_inverted_zeros(self):
+        """The drive locks just as the sync comes, for the second rise that is tried."""
+        layout = layouts.Layout("diskos-3350-smd", 2, 526 * 8, 0, 38, skip_record=False,
+                                preamble=11 * 8, make_id=None, data_sync=0xf0, postamble=0)
+        self.run_tool("capture", self.nrz(layout), self.out)
+        self.assertIn(disks.bits(b"\xf0" + disks.content(1, 2, 37)),
+                      disks.bits(self.out.read_bytes()))
+
     def test_sectors_that_were_rewritten_with_their_splices_elsewhere(self):
         """The first tracks were never rewritten, and have no splice at all."""
         def gap(cylinder, head, sector):
