@@ -170,6 +170,7 @@ static void p1_a_gate_held_across_a_splice_garbles_the_data(struct kunit *test)
 	track = read_gated(test, rig, &gate);
 	KUNIT_EXPECT_EQ(test, track->count, 35);
 	KUNIT_EXPECT_EQ(test, good_sectors(track), 0);
+	KUNIT_EXPECT_EQ(test, rig->unit->lock_losses, rig->unit->violations);
 	expect_violation(test, rig, "across a write splice");
 }
 
@@ -288,6 +289,31 @@ static void seeks_take_what_the_manual_says(struct kunit *test)
 	KUNIT_EXPECT_LE(test, average_seek_us(rig->unit), 30800);
 }
 
+static void only_the_first_capture_of_a_spin_up_is_bad(struct kunit *test)
+{
+	struct rd_gate_schedule gate;
+	struct rig *rig = rig_with_priam_track(test, &gate);
+	int i;
+
+	rig->unit->knobs.bad_first_capture = 1;
+	for (i = 0; i < 2; i++) {
+		KUNIT_EXPECT_EQ(test, good_sectors(read_gated(test, rig, &gate)), 0);
+		KUNIT_EXPECT_EQ(test, good_sectors(read_gated(test, rig, &gate)), 35);
+		KUNIT_ASSERT_EQ(test, rd_drive_stop(&rig->drive, true), 0);
+		rd_drive_resume(&rig->drive);
+	}
+}
+
+static void the_first_mark_may_be_anywhere(struct kunit *test)
+{
+	struct rig *rig = rig_started(test, "diskos-3350");
+
+	rig->unit->knobs.first_mark = 700;
+	KUNIT_ASSERT_EQ(test, rig_read(rig, 0, 0, NULL), 0);
+	KUNIT_ASSERT_EQ(test, rig_read(rig, 0, 0, NULL), 0);
+	KUNIT_EXPECT_EQ(test, rig->drive.info.gate_timing.first_mark, 700 * 8);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(a_short_write_strobe_is_caught_and_lost),
 	KUNIT_CASE(short_setup_and_hold_times_are_caught),
@@ -297,6 +323,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(an_early_st506_read_is_caught),
 	KUNIT_CASE(p1_a_gate_held_across_a_splice_garbles_the_data),
 	KUNIT_CASE(a_late_gate_garbles_its_field),
+	KUNIT_CASE(only_the_first_capture_of_a_spin_up_is_bad),
+	KUNIT_CASE(the_first_mark_may_be_anywhere),
 	KUNIT_CASE(a_write_over_the_skip_record_faults),
 	KUNIT_CASE(a_write_needs_arming_each_time),
 	KUNIT_CASE(a_list_that_goes_wrong_is_abandoned),
