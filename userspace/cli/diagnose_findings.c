@@ -71,7 +71,7 @@ static const struct {
 	},
 	[FAULT_CLOCK_EDGE] = {
 		"clock-edge", CHECK_CLOCK,
-		"The driver makes up for it, so the disk can be read as it is. Either the drive is built so, or the two wires of its clock are swapped; check them before you write.",
+		"The driver makes up for it, so the disk can be read as it is. Either the drive is built so, or the two wires of its clock are the other way round than in the adapter's plan; check them before you write.",
 	},
 	[FAULT_SWAPPED_PAIR] = {
 		"swapped-pair", CHECK_DATA,

@@ -157,7 +157,7 @@ void judge_nrz(struct diagnosis *diagnosis)
 
 	if (drive->timing.sampling & RD_SAMPLING_FALLING_EDGE)
 		find_fault(diagnosis, FAULT_CLOCK_EDGE,
-			   "the data is valid at the falling edge of the clock, and not at the rising one");
+			   "the data is valid at the clock's falling edge as the card has it, and not at the usual one");
 	if (drive->timing.sampling & RD_SAMPLING_INVERTED)
 		find_fault(diagnosis, FAULT_SWAPPED_PAIR, "the data arrives inverted");
 
