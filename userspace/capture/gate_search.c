@@ -19,7 +19,6 @@
 #define LOCATED_BITS		32
 /* The splices of the sectors lie within this of one another. */
 #define SPLICE_SPREAD_BITS	32
-#define LONGEST_ID_BITS		(40 * 8)
 #define LONGEST_GAP_BITS	(64 * 8)
 #define LONGEST_CHECK_BITS	33
 #define LEAST_SOLID_BITS	24
@@ -259,6 +258,8 @@ static int follow_field(struct search *search)
 	field->length = splice;
 	if (search->gating.count < MAX_GATED_FIELDS)
 		added = add_field(search, start + splice, gap < 0);
+	else
+		search->gating.is_partial = room - splice > MOST_UNREAD_BITS;
 	/* What lies behind a splice that only some sectors have may be data in the others. */
 	if (!added && (gap >= 0 || parted * 4 < locked * 3 || room - splice > MOST_UNREAD_BITS))
 		field->length = room;
@@ -300,6 +301,7 @@ static int follow_fields(struct search *search, int rise)
 	int added;
 
 	gating->count = 1;
+	gating->is_partial = false;
 	gating->fields[0].rise = behind_first_mark(timing, rise);
 	if (choose_edge(search))
 		return -1;

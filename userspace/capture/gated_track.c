@@ -194,7 +194,13 @@ static int try_others(struct visit *visit)
 	return 0;
 }
 
-/* Tells why nothing is found on a disk, if that is its drive's switches. */
+/* Marks that are too far apart have several sectors between them, which look like one. */
+static bool may_be_several_sectors(const struct gating *gating)
+{
+	return gating->count > 2 || (gating->count == 2 && gating->fields[0].solid > LONGEST_ID_BITS);
+}
+
+/* Finds out whether the drive's switches are why a disk's first search has gone badly. */
 static int measure_switches(struct visit *visit)
 {
 	struct gated_reader *reader = visit->reader;
@@ -244,10 +250,12 @@ static int try_new(struct visit *visit, u32 unsettled)
 	result = search_at_both_edges(visit);
 	if (result < 0)
 		return -1;
-	if (!result && !reader->gating_count && !head->failed_searches && measure_switches(visit))
+	if (!reader->gating_count && !head->failed_searches &&
+	    (!result || is_poor(visit) || may_be_several_sectors(visit->gating)) &&
+	    measure_switches(visit))
 		return -1;
-	if (result && ((!is_poor(visit) && count_unsettled(visit) < unsettled) ||
-		       !reader->gating_count)) {
+	if (result && !reader->disk_pitch && (!reader->gating_count ||
+	    (!is_poor(visit) && count_unsettled(visit) < unsettled))) {
 		reader->gating_count += reader->gating_count < MAX_GATINGS;
 		reader->gatings[reader->gating_count - 1] = *visit->gating;
 		put_first(reader, reader->gating_count - 1);
@@ -330,6 +338,8 @@ static int read_track(struct visit *visit)
 	if (head->dead_tracks < TRACKS_OF_DEAD_HEAD && try_shifts(visit))
 		return -1;
 	head->dead_tracks += count_unsettled(visit) == count_fields(visit->gating);
+	if (visit->gating->is_partial)
+		return TRACK_UNSETTLED;
 	if (!count_unsettled(visit))
 		return TRACK_REPEATS;
 	/* What the gating takes for a gap may be data that was zeros on the track that gave it. */
@@ -337,7 +347,9 @@ static int read_track(struct visit *visit)
 		 try_new(visit, count_unsettled(visit));
 	if (result < 0)
 		return -1;
-	return result && !count_unsettled(visit) ? TRACK_REPEATS : TRACK_UNSETTLED;
+	if (!result || count_unsettled(visit) || visit->gating->is_partial)
+		return TRACK_UNSETTLED;
+	return TRACK_REPEATS;
 }
 
 /**
@@ -369,7 +381,7 @@ int check_switches(const struct gated_reader *reader)
 {
 	const struct raw_drive *drive = reader->drive;
 
-	if (!reader->disk_pitch || reader->gating_count)
+	if (!reader->disk_pitch)
 		return 0;
 	end_progress();
 	return fail_on(drive->source->path,

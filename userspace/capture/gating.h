@@ -12,6 +12,7 @@
 #define MAX_GATED_FIELDS	4
 #define MAX_GATED_SECTORS	RD_MAX_MARKS
 #define MAX_GATINGS		4
+#define LONGEST_ID_BITS		(40 * 8)
 
 /* The bits between one write splice and the next. */
 struct gated_field {
@@ -28,6 +29,7 @@ struct gating {
 	u32 sectors;		/* places for one, whether it is used or not */
 	u32 first_used;
 	u32 last_used;
+	bool is_partial;	/* the sectors have room for more fields than it can hold */
 	u32 count;
 	struct gated_field fields[MAX_GATED_FIELDS];
 };

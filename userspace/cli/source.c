@@ -202,6 +202,9 @@ static int check_formatted(const struct source *source)
 		return fail_on(source->path, "formatting was not finished; format it again");
 	if (source->detected.format)
 		return 0;
+	if (source->device_fd >= 0)
+		return fail_on(source->path,
+			       "no known format found, or none was sought; 'retrodisk capture' saves the disk as it is, 'retrodisk rescan' seeks a format, and 'retrodisk analyze' may work it out");
 	return fail_on(source->path,
 		       "no known format found: the disk is blank, or another kind of controller wrote it; 'retrodisk analyze' may work it out");
 }

@@ -77,7 +77,8 @@ def rescue_state():
 
 
 SEEDS = {
-    "capture-log": [capture_log()],
+    "capture-log": [capture_log(),
+                    lzma.decompress((STORED / "priam-2.capture.xz").read_bytes())[:4000]],
     "hfe": [files.hfe({(0, 0): WHOLE}),
             files.hfe({(0, 0): files.opcodes(WHOLE)}, signature=b"HXCHFEV3")],
     "imd": [files.imd(LISTED), files.imd(LISTED, mode=0)],

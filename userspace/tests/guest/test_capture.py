@@ -278,9 +278,13 @@ class Nrz(CaptureCase):
         self.assertEqual({row[1] for row in self.sectors(self.out, status=1) if row[4] != "ok"}, {"1"})
 
     def test_wrong_switches_are_named_with_the_right_ones(self):
-        device = self.nrz(PRIAM, "sector_pitch=304")
-        self.assertRegex(self.run_tool("capture", device, self.out, status=2).stderr,
-                         "sectors are 560 bytes apart.*switches give 304")
+        """Some settings have marks on many of the sectors, or several sectors behind a mark."""
+        no_ids = dataclasses.replace(PRIAM, make_id=None)
+        for layout, pitch in (no_ids, 1120), (PRIAM, 1680), (PRIAM, 280), (PRIAM, 561), (PRIAM, 304):
+            device = self.nrz(layout, f"sector_pitch={pitch}")
+            self.out.unlink(missing_ok=True)
+            self.assertRegex(self.run_tool("capture", device, self.out, status=2).stderr,
+                             f"sectors are 560 bytes apart.*switches give {pitch}")
         self.sim(device, sector_pitch=560)
         self.run_tool("rescan", device, "--format", "none")
         self.assert_saves(device, PRIAM.image())
@@ -296,6 +300,27 @@ class Nrz(CaptureCase):
                               (self.blind(self.file("a.emu", disks.emu(disks.disk(20, 4)))), 1.3)):
             self.out.unlink(missing_ok=True)
             self.assertLessEqual(wear.capture_revolutions(self, device, self.out), limit)
+
+
+class FirstImage(CaptureCase):
+    def test_the_steps_of_the_manual(self):
+        """A track that the capture lacks comes from the drive afterwards."""
+        layout = dataclasses.replace(PRIAM, data_check=disks.crc(32, 0x04c11db7, 0),
+                                     pitch=570 * 8, cylinders=4)
+        own, image = self.folder / "disk.format", self.folder / "rescue.img"
+        device = self.report("diagnose", "--sim", "auto", "--media",
+                             layout.write(self.folder / "a.medium"))["device"]
+        self.addCleanup(self.detach, device, True)
+        self.run_tool("capture", device, self.out, "--cylinder", "0-2")
+        self.run_tool("capture", device, self.out, "--head", "0-1")
+        self.run_tool("analyze", self.out, "-o", own)
+        self.decoded(self.out, "--format", own, status=1)
+        self.run_tool("rescan", device, "--format", own)
+        self.run_tool("image", self.out, image, "--format", own, status=1)
+        with self.spending(device) as spent:
+            self.run_tool("image", device, image, "--capture")
+        self.assert_same(image.read_bytes(), layout.image())
+        self.assertLess(spent["captures"], 12)
 
 
 class Unknown(CaptureCase):

@@ -36,6 +36,11 @@ class Stored(Case):
         self.assert_same(self.decoded(STORED / "omti-256-1.medium.xz", "--format", "omti-256"),
                          numbered_blocks(32))
 
+    def test_captures_of_a_whole_surface(self):
+        for name, size in ("priam-2", 70), ("st506-2", 34):
+            with self.subTest(name):
+                self.assert_same(self.decoded(STORED / f"{name}.capture.xz"), numbered_blocks(size))
+
     def test_a_rescue_and_its_capture(self):
         """Sector 3 of both its tracks is lacking."""
         with tarfile.open(STORED / "rescue-1.tar.xz") as archive:
