@@ -7,9 +7,9 @@
 #include "sweep.h"
 
 /* With this much more than a revolution, a sector of 1,024 bytes passes whole. */
-#define HARD_DISK_OVERLAP_BYTES	1070
+#define LEAST_OVERLAP_BYTES	1070
 #define FLOPPY_OVERLAP_SHARE	8
-/* After so many tracks in a row, a head that gives noise gets no second read, and one that fails none. */
+/* After so many bad tracks in a row, a noisy head gets no second read, and a failing one none. */
 #define TRACKS_OF_BAD_HEAD	3
 #define SYNC_SECONDS		2
 
@@ -73,25 +73,44 @@ static u32 flags_for(const struct run *run, u32 track)
 						 RETRODISK_RAW_NEXT_CYLINDER;
 }
 
+static u32 overlap_of(const struct rd_model *model)
+{
+	return max_t(u32, LEAST_OVERLAP_BYTES,
+		     model->floppy ? model->track_bytes / FLOPPY_OVERLAP_SHARE : 0);
+}
+
+/* Without this, a sector that is longer than the overlap may be whole nowhere in the capture. */
+static bool can_be_joined(const struct raw_drive *drive, const struct rd_capture *capture)
+{
+	const struct media media = { .rpm = drive->model.rpm };
+	struct join join;
+
+	return media_join(&join, &media, capture, NULL) && join.matched;
+}
+
 /* Returns an enum track_outcome, or -1. */
 static int read_flux_track(struct run *run, u32 track)
 {
 	const struct raw_drive *drive = &run->sweep->drive;
 	const struct place place = place_of(run->sweep, track);
-	const u32 overlap = drive->model.floppy ? drive->model.track_bytes / FLOPPY_OVERLAP_SHARE :
-						  HARD_DISK_OVERLAP_BYTES;
 	const u32 had = min(run->sweep->tracks[track].captures, run->sweep->revolutions - 1);
-	u32 *noisy = &run->noisy_tracks[place.head], reads, wanted = run->sweep->revolutions - had;
-	bool repeats = false;
+	const u32 wanted = run->sweep->revolutions - had;
+	u32 reads, *noisy = &run->noisy_tracks[place.head];
+	bool repeats = false, once_more = false;
 
-	/* Noise may pass, so a capture that does not end as it began is taken once more. */
-	for (reads = 1; reads <= wanted + (!repeats && *noisy < TRACKS_OF_BAD_HEAD); reads++) {
+	for (reads = 1; reads <= wanted + once_more; reads++) {
 		if (write_held(run, place, 0) ||
-		    raw_drive_read(drive, place, &run->notes.gate, drive->revolution_bytes + overlap,
+		    raw_drive_read(drive, place, &run->notes.gate,
+				   drive->revolution_bytes + overlap_of(&drive->model),
 				   reads < wanted ? 0 : flags_for(run, track), &run->held))
 			return -1;
 		run->is_holding = true;
 		repeats |= flux_repeats(&run->held);
+		/* Noise may pass, and another capture has its ends at another angle. */
+		if (repeats)
+			once_more = wanted + had == 1 && !can_be_joined(drive, &run->held);
+		else
+			once_more = *noisy < TRACKS_OF_BAD_HEAD;
 	}
 	*noisy = repeats ? 0 : *noisy + 1;
 	return repeats ? TRACK_REPEATS : TRACK_UNSETTLED;

@@ -4,7 +4,7 @@ import pathlib
 import re
 
 import wear
-from harness import GuestCase
+from harness import GuestCase, sysfs
 
 
 def free_bytes():
@@ -36,7 +36,7 @@ class Figures(GuestCase):
                 ("rfd480", "pc-360", 1.3)):
             device = self.attach(model, self.folder / "medium", "--rw", "--format", name)
             self.run_tool("format", device, "--format", name, "--yes")
-            self.fill(device)
+            self.fill(device, int(sysfs(device, "size").read_text()) // 2 * 1024)
             self.detach(device)
             device = self.attach(model, self.folder / "medium", "--format", "none", blind=True)
             revolutions = wear.capture_revolutions(self, device, out)

@@ -82,6 +82,13 @@ class Flux(CaptureCase):
         self.sim(device, noisy_captures=2)
         self.assert_saves(device, disks.image(4, 2, range(1, 18)))
 
+    def test_long_sectors_of_one_byte_are_whole_wherever_the_capture_starts(self):
+        device = self.flux(6, sectors=range(2), size=4096, make_id=disks.seagate_id,
+                           check=lambda field: disks.crc16(field[:2] + b"\xe5" * 4096))
+        own = self.file("own.format", b"like = seagate-256\nsectors = 2\nsector-size = 4096\n"
+                                      b"pitch = 4160\n")
+        self.assert_saves(device, b"\xe5" * 4096 * 24, "--format", own)
+
     def test_a_dead_head_costs_little_and_is_named(self):
         device = self.flux(12, "dead_heads=2")
         report = self.report("capture", device, self.out)
