@@ -62,6 +62,7 @@ static void count_sector(struct visit *visit, const struct rd_sector_read *read)
 	tally->ids += !read->trivial_id;
 	if (read->data_good && !read->trivial_id && has_room_for(format, read)) {
 		tally->good_sectors++;
+		tally->overlong_sectors += read->overlong;
 		track->good_sectors++;
 		visit->good_bytes += read->size;
 	}
@@ -212,6 +213,19 @@ static bool is_here(struct visit *visit, struct rd_sector_read *read, struct rd_
 	return true;
 }
 
+/* Whether a field with no ID passes, and has only its preamble where an ID would lie. */
+static bool is_alone(const struct rd_survey *survey, const struct rd_format *format,
+		     const struct rd_sector_read *read)
+{
+	/* A splice may lie at the start of the preamble. A user's format is taken at its word. */
+	u32 i, zeros = format == survey->user_format ? 0 : format->data.preamble_bytes * 2 / 3;
+
+	for (i = 1; i <= zeros && 8 * i <= read->data_at; i++)
+		if (rd_cells_peek(survey->reader.cells, read->data_at - 8 * i) >> 56)
+			return false;
+	return read->data_good;
+}
+
 /**
  * rd_survey_add() - add what one format reads of one track
  * @survey: the survey
@@ -248,7 +262,7 @@ u32 rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
 	rd_reader_start(&survey->reader, cells);
 	while (rd_reader_next(&survey->reader, &read)) {
 		/* Without an ID, only its check tells a sector from noise. */
-		bool here = (rd_format_has_ids(format) || read.data_good) &&
+		bool here = (rd_format_has_ids(format) || is_alone(survey, format, &read)) &&
 			    is_here(&visit, &read, counts);
 
 		rd_gaps_add(&survey->gaps, &read,

@@ -120,6 +120,14 @@ static const struct rd_zone *own_zone(const struct rd_survey *survey,
 	return zone ?: most;
 }
 
+/* Whether the disk has shorter sectors than @format, which the zeros behind them let pass. */
+static bool is_too_long(const struct rd_survey *survey, const struct rd_format *format)
+{
+	const struct rd_tally *tally = rd_survey_tally(survey, format);
+
+	return format != survey->user_format && tally->overlong_sectors * 2 > tally->good_sectors;
+}
+
 /* Returns the format that reads most. With @behind, only those that have overwritten it count. */
 static const struct rd_format *most_read(const struct rd_survey *survey,
 					 const struct rd_zone *behind)
@@ -128,7 +136,7 @@ static const struct rd_format *most_read(const struct rd_survey *survey,
 	u32 i;
 
 	for (i = 0; (format = rd_survey_candidate(survey, i)); i++)
-		if (survey->tallies[i].ids &&
+		if (survey->tallies[i].ids && !is_too_long(survey, format) &&
 		    (!behind || zone_in_front(survey, &survey->tallies[i], behind)) &&
 		    (!best || is_better(survey, format, best)))
 			best = format;

@@ -79,6 +79,7 @@ struct rd_head_tally {
 struct rd_tally {
 	u32 ids;
 	u32 good_sectors;
+	u32 overlong_sectors;	/* of those, the ones that a shorter size would explain */
 	u8 pass;		/* 0 if the format had read data before the current capture, or 1 */
 	u32 usual_pitches;	/* IDs that were spaced as the format has them */
 	u32 last_cylinder;

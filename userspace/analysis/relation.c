@@ -161,10 +161,16 @@ static bool ends_alike(const struct pool *pool, const struct field *base,
 	return others <= (relation->different >= MOST_DRAWN);
 }
 
+/* A reflected check holds only for whole bytes, so its end moves by those. */
+static u32 unit_of(const struct pool *pool, const struct relation *relation)
+{
+	return relation->check.reflected ? 8 : pool->step;
+}
+
 /* A relation holds on over a postamble, for those fields that have no splice in it. */
 static void try_relation(struct pool *pool, const struct field *base, struct relation relation)
 {
-	const u32 bits = relation.check.reflected ? 8 : pool->step, end = relation.end;
+	const u32 bits = unit_of(pool, &relation), end = relation.end;
 
 	mark_fitting(pool, base, &relation);
 	while (relation.end > relation.check.bits + bits && ends_alike(pool, base, &relation, bits))
@@ -185,12 +191,13 @@ static bool try_end(struct pool *pool, u32 end)
 	const struct field *drawn[MOST_DRAWN];
 	u32 reflected, count = draw(pool, end, drawn);
 
-	if (count < LEAST_DIFFERENT || !ending_varies(drawn, count, end, pool->step))
+	if (count < LEAST_DIFFERENT || !ending_varies(drawn, count, end, 8))
 		return false;
 	for (reflected = 0; reflected < 2; reflected++) {
 		struct relation relation = { .check.reflected = reflected, .end = end };
 
-		if (find_polynomial(drawn, count, end, &relation.check))
+		if (ending_varies(drawn, count, end, unit_of(pool, &relation)) &&
+		    find_polynomial(drawn, count, end, &relation.check))
 			try_relation(pool, drawn[0], relation);
 	}
 	return true;
