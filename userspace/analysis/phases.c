@@ -131,21 +131,30 @@ void gather_phase(const struct fields *fields, u32 period, u32 phase, struct fie
 			add_field(near, field->sample, field->at, field->offset);
 }
 
+static bool comes_in_a_row(const struct fields *near, u32 period)
+{
+	u32 i, followed = 0;
+
+	for (i = 1; i < near->count; i++)
+		followed += abs((int)(near->list[i].offset - near->list[i - 1].offset - period)) < 8;
+	return followed * 2 > near->count;
+}
+
 /*
- * Whether most pitches of a track have a sync at the fullest phase. With a wrong @period, a few
- * sectors of each track still share a phase.
+ * Whether the syncs of some phase mostly come a period apart. With a wrong @period, a few sectors
+ * of each track still share a phase.
  */
 bool is_period(const struct fields *syncs, u32 period)
 {
-	u32 i, followed = 0, phases[MAX_PHASES];
-	struct fields near = {};
-	bool found;
+	u32 i, phases[MAX_PHASES], count = find_phases(syncs, period, phases);
+	bool found = false;
 
-	if (find_phases(syncs, period, phases))
-		gather_phase(syncs, period, phases[0], &near);
-	for (i = 1; i < near.count; i++)
-		followed += abs((int)(near.list[i].offset - near.list[i - 1].offset - period)) < 8;
-	found = followed * 2 > near.count;
-	free_fields(&near);
+	for (i = 0; i < count && !found; i++) {
+		struct fields near = {};
+
+		gather_phase(syncs, period, phases[i], &near);
+		found = comes_in_a_row(&near, period);
+		free_fields(&near);
+	}
 	return found;
 }
