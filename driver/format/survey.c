@@ -24,6 +24,7 @@ struct visit {
 	u32 good_bytes;
 	bool offset;
 	bool alias;
+	bool stray;
 };
 
 static void note_pitch(struct visit *visit, const struct rd_sector_read *read)
@@ -131,6 +132,8 @@ static void note_other_id(struct visit *visit, const struct rd_sector_read *read
 		   offset >= -MAX_CYLINDER_OFFSET && offset <= MAX_CYLINDER_OFFSET) {
 		visit->offset = true;
 		quirk->cylinder_offset = offset;
+	} else {
+		visit->stray |= read->data_good;
 	}
 }
 
@@ -213,6 +216,11 @@ static bool is_here(struct visit *visit, struct rd_sector_read *read, struct rd_
 	return true;
 }
 
+static bool repeats_within(const struct rd_gaps *gaps, u32 cells)
+{
+	return gaps->closed && gaps->id_at[gaps->count - 1] - gaps->id_at[gaps->first] < cells;
+}
+
 /* Whether a field with no ID passes, and has only its preamble where an ID would lie. */
 static bool is_alone(const struct rd_survey *survey, const struct rd_format *format,
 		     const struct rd_sector_read *read)
@@ -282,9 +290,11 @@ u32 rd_survey_add(struct rd_survey *survey, const struct rd_format *format,
 		own->good_tracks += !!visit.good_bytes;
 		tally->last_cylinder = max(tally->last_cylinder, cylinder);
 		own->own_tracks++;
+		tally->repeating_tracks += repeats_within(&survey->gaps, revolution / 2);
 	} else {
 		own->offset_tracks += visit.offset;
 		own->alias_tracks += visit.alias;
+		own->stray_tracks += visit.stray;
 		own->alias_differs |= visit.alias && has_own_data(&visit);
 	}
 	return visit.good_bytes;

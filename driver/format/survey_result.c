@@ -266,6 +266,33 @@ bool rd_survey_supports(const struct rd_survey *survey, const struct rd_format *
 	       (tally->good_sectors || !rd_survey_tally(survey, best)->good_sectors);
 }
 
+/**
+ * rd_survey_misreads() - tell whether a format takes the bits of the IDs for what they are not
+ * @survey: the survey
+ * @format: a built-in format, or the survey's user format
+ *
+ * Another controller may have the same syncs and checks, and pack its IDs otherwise. Those still
+ * agree with @format on some tracks, such as the first.
+ *
+ * Context: Any context.
+ * Return: True if most tracks have a sector's number twice, or if one head is on its cylinders
+ * while another only ever names cylinders far off.
+ */
+bool rd_survey_misreads(const struct rd_survey *survey, const struct rd_format *format)
+{
+	const struct rd_tally *tally = rd_survey_tally(survey, format);
+	const struct rd_head_tally *own;
+	bool strays = false;
+	u32 tracks = 0;
+
+	for (own = tally->heads; own < tally->heads + RD_MAX_HEADS; own++) {
+		tracks += own->own_tracks;
+		strays |= !own->own_tracks &&
+			  own->stray_tracks > own->offset_tracks + own->alias_tracks;
+	}
+	return tracks && (strays || tally->repeating_tracks * 2 > tracks);
+}
+
 static u32 most_voted(const u32 *votes, u32 count)
 {
 	u32 i, winner = 0;

@@ -67,6 +67,7 @@ struct rd_head_tally {
 	u32 good_tracks;	/* own tracks with data that passes */
 	u32 offset_tracks;	/* tracks with the IDs of a cylinder nearby */
 	u32 alias_tracks;	/* tracks with the IDs of another head */
+	u32 stray_tracks;	/* tracks with good data, and the IDs of a cylinder far off */
 	bool alias_differs;	/* one of those had other data than that head */
 	struct rd_head_quirk quirk;
 	/* The last cylinder that was read, and a hash of each of its good sectors, or 0. */
@@ -82,6 +83,7 @@ struct rd_tally {
 	u32 overlong_sectors;	/* of those, the ones that a shorter size would explain */
 	u8 pass;		/* 0 if the format had read data before the current capture, or 1 */
 	u32 usual_pitches;	/* IDs that were spaced as the format has them */
+	u32 repeating_tracks;	/* on which a sector's number comes again within half a turn */
 	u32 last_cylinder;
 	struct rd_head_tally heads[RD_MAX_HEADS];
 	u32 interleave_votes[RD_MAX_SECTORS];
@@ -150,6 +152,7 @@ u32 rd_survey_dead_heads(const struct rd_survey *survey, u32 heads, struct rd_ge
 const struct rd_format *rd_survey_best(const struct rd_survey *survey);
 const struct rd_format *rd_survey_rival(const struct rd_survey *survey);
 bool rd_survey_supports(const struct rd_survey *survey, const struct rd_format *format);
+bool rd_survey_misreads(const struct rd_survey *survey, const struct rd_format *format);
 void rd_survey_geometry(const struct rd_survey *survey, const struct rd_format *format,
 			u32 track_bytes, struct rd_geometry *geometry);
 
@@ -162,6 +165,10 @@ void rd_survey_geometry(const struct rd_survey *survey, const struct rd_format *
 
 /* The arguments are the first cylinder and the format's name. */
 #define RD_REMNANT	"from cylinder %u on, the disk has an older format, %s"
+
+/* The argument is the format's name. */
+#define RD_MISREAD \
+	"the IDs pass the check of %s, but seem to be packed otherwise, so sectors may be out of place; 'retrodisk analyze' may work the format out"
 
 /* The arguments are the names of the best format and its rival. */
 #define RD_AMBIGUOUS \

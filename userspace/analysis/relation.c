@@ -10,8 +10,16 @@
 #define TRIAL_BYTES	12000
 #define LEAST_TRIALS	3
 #define SURE_PERCENT	80
-/* Behind a field, a splice and a gap vary too. Before so many ends, only usual sizes are tried. */
-#define FREE_ENDS	384
+
+/* Behind a field, a splice and a gap vary too, so the last end that varies need not be its own. */
+struct reach {
+	u32 free_ends;		/* that vary, and are tried whatever size they give */
+	u32 extra_bytes;	/* beside a power of two, in the ends that are tried after those */
+};
+
+static const struct reach first_trials = { 384, RD_MAX_FIELD_OVERHEAD };
+/* These are for a disk with many damaged fields. */
+static const struct reach later_trials = { 48, 12 };
 
 struct member {
 	struct field *field;
@@ -209,21 +217,22 @@ static bool is_sure(const struct pool *pool)
 	       pool->best.different * 100 >= count_contents(pool, pool->best.end) * SURE_PERCENT;
 }
 
-static bool ends_a_usual_size(u32 end)
+/* A sector takes a good part of the room that it has. */
+static bool ends_a_usual_size(const struct pool *pool, const struct reach *reach, u32 end)
 {
-	u32 bytes = DIV_ROUND_UP(end, 8);
+	u32 bytes = DIV_ROUND_UP(end, 8), size = BIT(fls(bytes) - 1);
 
-	return bytes - BIT(fls(bytes) - 1) <= RD_MAX_FIELD_OVERHEAD;
+	return bytes - size <= reach->extra_bytes && size * 4 > pool->fields->bytes;
 }
 
-static void try_ends(struct pool *pool)
+static void try_ends(struct pool *pool, const struct reach *reach)
 {
 	u32 end, tried = 0;
 
 	shuffle(pool);
 	for (end = 8 * pool->fields->bytes; end >= pool->least_end && !is_sure(pool);
 	     end -= pool->step)
-		if (tried < FREE_ENDS || ends_a_usual_size(end))
+		if (tried < reach->free_ends || ends_a_usual_size(pool, reach, end))
 			tried += try_end(pool, end);
 }
 
@@ -238,7 +247,7 @@ bool find_relation(struct fields *fields, u32 least_end, u32 step, struct relati
 
 	fill_pool(&pool);
 	for (i = 0; i < trials && !is_sure(&pool); i++)
-		try_ends(&pool);
+		try_ends(&pool, i < LEAST_TRIALS ? &first_trials : &later_trials);
 	*relation = pool.best;
 	if (pool.base)
 		mark_fitting(&pool, pool.base, relation);

@@ -136,6 +136,8 @@ static void remark_on_detection(const struct source *source)
 		remark_on(source->path,
 			  "no data in a sample passed the check of %s: the disk is badly worn, or its controller used another check",
 			  source->detected.format->name);
+	if (source->detected.misread)
+		remark_on(source->path, RD_MISREAD, source->detected.format->name);
 	if (source->detected.rival && !source->hints->format)
 		remark_on(source->path, RD_AMBIGUOUS, source->detected.format->name,
 			  source->detected.rival->name);

@@ -16,6 +16,7 @@ struct detection {
 	struct rd_track_map map;	/* of a floppy; the geometry points to it */
 	u32 cylinders;			/* of the drive, once its tracks are in place */
 	bool in_doubt;			/* for a reason other than geometry.in_doubt */
+	bool misread;			/* that is because the IDs seem to be packed otherwise */
 	struct rd_remnant remnant;	/* left out of the geometry */
 	u32 first_cylinder;		/* the first cylinder that has IDs */
 	u32 sector_pitch;		/* NRZ: bytes from ID to ID */

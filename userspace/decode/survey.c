@@ -90,6 +90,17 @@ static const struct rd_format *likely_format(const struct surveyor *surveyor)
 	       rd_survey_best(surveyor->survey);
 }
 
+/* This comes before any track is moved, since that would hide the signs. */
+static void check_packing(const struct surveyor *surveyor, struct detection *detected)
+{
+	const struct rd_format *format = likely_format(surveyor);
+
+	if (surveyor->media->hints.format || !format || !rd_survey_misreads(surveyor->survey, format))
+		return;
+	detected->misread = true;
+	detected->in_doubt = true;
+}
+
 /* The whole file is read only if something shows that a track is out of place. */
 static int put_in_place(struct surveyor *surveyor, struct detection *detected)
 {
@@ -226,6 +237,16 @@ static int conclude(struct surveyor *surveyor, struct detection *detected)
 	return measure_pitch(surveyor, detected);
 }
 
+static int survey_all(struct surveyor *surveyor, struct detection *detected)
+{
+	if (sample(surveyor))
+		return -1;
+	check_packing(surveyor, detected);
+	if (put_in_place(surveyor, detected) || find_remnant(surveyor, detected))
+		return -1;
+	return conclude(surveyor, detected);
+}
+
 /**
  * media_survey() - find the format and the geometry of a file
  * @media: its tracks are put in place, if any is not
@@ -250,8 +271,7 @@ int media_survey(struct media *media, struct detection *detected)
 	media->placed_count = 0;
 	surveyor.survey = allocate(rd_survey_size());
 	surveyor.recovery = allocate(sizeof(*surveyor.recovery));
-	result = sample(&surveyor) ?: put_in_place(&surveyor, detected) ?:
-		 find_remnant(&surveyor, detected) ?: conclude(&surveyor, detected);
+	result = survey_all(&surveyor, detected);
 	free(surveyor.survey);
 	free(surveyor.recovery);
 	free(surveyor.capture.data);
