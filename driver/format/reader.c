@@ -4,6 +4,8 @@
 
 #define WANDER_BITS	64
 #define SILENT_CELLS	32
+/* A drive needs more zeros than this before a field. */
+#define PREAMBLE_BITS	56
 
 enum field_state {
 	FIELD_ABSENT,
@@ -90,6 +92,7 @@ static bool find_field(struct rd_reader *reader, const struct rd_field *field, u
 {
 	if (field_end(reader, field, sync, data_bytes) > reader->cells->count)
 		return false;
+	reader->decoded_at = sync;
 	reader->code->decode(reader->cells, field_start(reader, field, sync), reader->field,
 			     field->header_bytes);
 	if (reader->code->implies_sync_byte)
@@ -218,16 +221,51 @@ static void take_data(struct rd_reader *reader, u32 sync, struct rd_sector_read 
 	read->data_at = field_start(reader, field, sync);
 }
 
-/* NRZ data that follows its ID at once has too few zeros before it for a search to find. */
-static u32 first_data_sync(const struct rd_reader *reader, u32 limit)
+/* Returns the first sync in [@from, @to) whose data passes, or else the first with any, or @to. */
+static u32 search_data(struct rd_reader *reader, u32 from, u32 to, struct rd_sector_read *read)
+{
+	const struct rd_code *code = reader->code;
+	u32 sync, first = to;
+
+	/* A stray sync in the gap must not hide the real one. */
+	for (sync = code->find_sync(reader->cells, from, to); sync < to;
+	     sync = code->find_sync(reader->cells, sync + 1, to)) {
+		enum field_state state = read_data(reader, sync, read);
+
+		read->data_good = state == FIELD_GOOD;
+		if (read->data_good)
+			return sync;
+		if (state == FIELD_BAD && first == to)
+			first = sync;
+	}
+	return first;
+}
+
+/*
+ * In NRZ, a splice's bits may look like a sync, and once in a while they pass a short check. So
+ * the place where the format has the data goes first. Data that follows its ID at once has too
+ * few zeros before it for a search to find.
+ */
+static u32 search_nrz_data(struct rd_reader *reader, u32 to, struct rd_sector_read *read)
 {
 	const struct rd_format *format = reader->format;
-	u32 gap = format->id.postamble_bytes + format->data.preamble_bytes;
-	u32 zeros = gap * 8 + reader->code->sync_offset(format->data.header[0]);
+	const u32 from = reader->position;
+	u32 gap = (format->id.postamble_bytes + format->data.preamble_bytes) * 8 +
+		  reader->code->sync_offset(format->data.header[0]);
+	u32 sync, early, middle = min(from + gap - min_t(u32, gap, WANDER_BITS), to);
 
-	if (format->encoding == RD_ENCODING_NRZ && zeros < RD_NRZ_SYNC_ZEROS)
-		return min(reader->position + zeros, limit);
-	return reader->code->find_sync(reader->cells, reader->position, limit);
+	if (gap < RD_NRZ_SYNC_ZEROS && from + gap < to) {
+		enum field_state state = read_data(reader, from + gap, read);
+
+		read->data_good = state == FIELD_GOOD;
+		if (state != FIELD_ABSENT)
+			return from + gap;
+	}
+	sync = search_data(reader, middle, to, read);
+	if (read->data_good)
+		return sync;
+	early = search_data(reader, from, middle, read);
+	return early < middle && (read->data_good || sync == to) ? early : sync;
 }
 
 /*
@@ -236,33 +274,45 @@ static u32 first_data_sync(const struct rd_reader *reader, u32 limit)
  */
 static void find_data(struct rd_reader *reader, struct rd_sector_read *read)
 {
-	const struct rd_field *field = &reader->format->data;
-	const struct rd_code *code = reader->code;
-	u32 window = reader->format->data_window_bytes * code->cells_per_byte;
-	u32 limit = min(reader->position + window, reader->cells->count);
-	u32 sync = first_data_sync(reader, limit);
-	u32 best = limit, last = limit, size = read->data_bytes;
+	const struct rd_format *format = reader->format;
+	u32 window = format->data_window_bytes * reader->code->cells_per_byte;
+	u32 sync, limit = min(reader->position + window, reader->cells->count);
 
-	/* A stray sync in the gap must not hide the real one. */
-	for (; sync < limit; sync = code->find_sync(reader->cells, sync + 1, limit)) {
-		enum field_state state = read_data(reader, sync, read);
-
-		last = sync;
-		read->data_good = state == FIELD_GOOD;
-		if (state == FIELD_GOOD || (state == FIELD_BAD && best == limit))
-			best = sync;
-		if (state == FIELD_GOOD)
-			break;
-	}
-	if (best == limit)
+	if (format->encoding == RD_ENCODING_NRZ)
+		sync = search_nrz_data(reader, limit, read);
+	else
+		sync = search_data(reader, reader->position, limit, read);
+	if (sync == limit)
 		return;
-	if (best != last)
-		find_field(reader, field, best, size);
-
-	take_data(reader, best, read);
+	if (reader->decoded_at != sync)
+		find_field(reader, &format->data, sync, read->data_bytes);
+	take_data(reader, sync, read);
 	/* Bad data may overlay an ID, so search it too, unless data can look like a sync. */
-	if (read->data_good || code->sync_in_data)
-		reader->position = field_end(reader, field, best, size);
+	if (read->data_good || reader->code->sync_in_data)
+		reader->position = field_end(reader, &format->data, sync, read->data_bytes);
+}
+
+static u32 angle_of(const struct rd_cells *cells, u32 at)
+{
+	return (at + cells->revolution - cells->index_at % cells->revolution) % cells->revolution;
+}
+
+/*
+ * In NRZ, a splice or the skip-defect record may pass for a data field, once in a while. A splice
+ * has fewer zeros before it.
+ */
+static bool may_start_data(const struct rd_reader *reader, u32 sync)
+{
+	const struct rd_format *format = reader->format;
+	const struct rd_cells *cells = reader->cells;
+	u32 zeros = min_t(u32, format->data.preamble_bytes * 8, PREAMBLE_BITS);
+
+	if (format->encoding != RD_ENCODING_NRZ)
+		return true;
+	if (format->skip_record && cells->revolution &&
+	    angle_of(cells, sync) < RD_PRIAM_LEAD_BYTES * 8)
+		return false;
+	return !zeros || sync < zeros || !(rd_cells_peek(cells, sync - zeros) >> (64 - zeros));
 }
 
 /* In some codes, the contents of a data field that lost its ID can pass for a sector. */
@@ -270,7 +320,8 @@ static void skip_orphan(struct rd_reader *reader, u32 sync)
 {
 	const struct rd_format *format = reader->format;
 
-	if (reader->code->sync_in_data && rd_reader_has_data_at(reader, sync, format->sector_size))
+	if (reader->code->sync_in_data && may_start_data(reader, sync) &&
+	    rd_reader_has_data_at(reader, sync, format->sector_size))
 		reader->position = field_end(reader, &format->data, sync, format->sector_size);
 }
 
@@ -333,7 +384,7 @@ static bool sector_with_id_inside(struct rd_reader *reader, u32 sync, struct rd_
 
 	read->size = format->sector_size;
 	read->data_bytes = format->sector_size;
-	if (read_data(reader, sync, read) != FIELD_GOOD)
+	if (!may_start_data(reader, sync) || read_data(reader, sync, read) != FIELD_GOOD)
 		return false;
 	reader->position = field_end(reader, &format->data, sync, read->size);
 	if (wrong_bits(&format->id, id))
@@ -370,8 +421,7 @@ static bool sector_by_angle(struct rd_reader *reader, u32 sync, struct rd_sector
 
 	if (!cells->revolution)
 		return false;
-	angle = (sync + cells->revolution - cells->index_at % cells->revolution) %
-		cells->revolution;
+	angle = angle_of(cells, sync);
 	if (angle < earliest || (angle - earliest) % pitch > 2 * WANDER_BITS)
 		return false;
 	read->id.items[RD_ID_SECTOR] = (angle - earliest) / pitch;

@@ -321,6 +321,7 @@ struct rd_reader {
 	struct rd_crc data_check;
 	const struct rd_cells *cells;
 	u32 position;			/* the cell at which the search goes on */
+	u32 decoded_at;			/* the sync that @field was last decoded from */
 	u8 header[RD_MAX_HEADER_BYTES];	/* the bytes of the last ID */
 	u8 field[RD_MAX_FIELD_BYTES];
 };

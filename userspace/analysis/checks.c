@@ -66,9 +66,9 @@ static bool choose_alike(const struct subject *id, const struct subject *data)
 bool has_likely_seed(const struct analysis *analysis, const struct rd_crc_spec *check,
 		     const u8 *bytes, u32 count)
 {
-	struct rd_field field = { *check, .header_bytes = count - check->bits / 8 };
+	struct rd_field field = { *check, .header_bytes = 1 };
 	struct rd_field id_field = analysis->format.id;
-	const struct subject subject = { NULL, &field, bytes, 0, 1 };
+	const struct subject subject = { NULL, &field, bytes, count - rd_field_bytes(&field, 0), 1 };
 
 	if (choose_plain(&subject))
 		return true;

@@ -177,7 +177,7 @@ static bool bit_follows_the_track(const struct fields *fields, u32 bit)
 		changes[same_track] += bit_of(field->bytes, bit) != bit_of(field[-1].bytes, bit);
 	}
 	return pairs[true] > pairs[false] && changes[false] * CHANGING_SHARE > pairs[false] &&
-	       changes[true] * STEADY_SHARE < pairs[true];
+	       changes[true] * STEADY_SHARE < pairs[true] && changes[true] * 2 < changes[false];
 }
 
 /* Whether a bit of those bytes stays as it is along a track, and often changes with the track. */

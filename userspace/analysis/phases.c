@@ -10,8 +10,6 @@
 #define MOST_PERIOD_BYTES	5000
 /* Twice the period has nearly as many votes as the period. */
 #define PERIOD_PERCENT		75
-/* Real syncs start with the same byte, and those in a table of data seldom do. */
-#define ALIKE_VOTES		16
 /* A field lies less than this from its usual place, and two syncs lie further apart. */
 #define WANDER_BITS		64
 /* A phase has at least this share of the syncs of the fullest. */
@@ -27,11 +25,6 @@ u32 angle_of(const struct sample *sample, u32 at)
 	return (at + cells->revolution - cells->index_at % cells->revolution) % cells->revolution;
 }
 
-static u32 start_of(const struct field *sync, u32 cells)
-{
-	return rd_cells_peek(&sync->sample->cells, sync->at) >> (64 - cells);
-}
-
 static u32 *vote_on_period(const struct analysis *analysis, const struct fields *syncs)
 {
 	const struct field *sync, *later, *end = syncs->list + syncs->count;
@@ -41,8 +34,7 @@ static u32 *vote_on_period(const struct analysis *analysis, const struct fields 
 	for (sync = syncs->list; sync < end; sync++)
 		for (later = sync + 1; later < end && later->sample == sync->sample &&
 		     later->at - sync->at < MOST_PERIOD_BYTES * byte; later++)
-			votes[DIV_ROUND_CLOSEST(later->at - sync->at, byte)] +=
-				start_of(later, byte) == start_of(sync, byte) ? ALIKE_VOTES : 1;
+			votes[DIV_ROUND_CLOSEST(later->at - sync->at, byte)]++;
 	return votes;
 }
 
