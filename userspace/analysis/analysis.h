@@ -30,6 +30,7 @@ struct field {
 	u32 at;		/* the cell of its first bit */
 	u8 *bytes;	/* NULL until they are loaded */
 	u32 offset;	/* cells to its sync from the end of its ID, or else in NRZ from index */
+	bool cut;	/* the capture ends within @bytes */
 	bool fits;	/* it passes the check that was found */
 };
 

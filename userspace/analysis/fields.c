@@ -35,9 +35,10 @@ static void decode_field(const struct analysis *analysis, const struct fields *f
 {
 	const struct rd_cells *cells = &field->sample->cells;
 	const struct rd_code *code = code_of(analysis);
+	u32 present = (cells->count - field->at) / code->cells_per_byte;
 
-	code->decode(cells, field->at, field->bytes,
-		     min(fields->bytes, (cells->count - field->at) / code->cells_per_byte));
+	field->cut = present < fields->bytes;
+	code->decode(cells, field->at, field->bytes, min(fields->bytes, present));
 	/* It has no bits of its own. The seed makes up for any other. */
 	if (code->implies_sync_byte)
 		field->bytes[0] = 0xa1;
@@ -117,12 +118,14 @@ u32 step_of(const struct analysis *analysis)
 u32 take_relation(const struct analysis *analysis, struct fields *fields,
 		  const struct relation *relation, struct rd_field *result)
 {
+	const u32 cells = relation->end * code_of(analysis)->cells_per_byte / 8;
 	u32 i, kept = 0, early_bits = -relation->end % 8;
 
 	for (i = 0; i < fields->count; i++) {
 		struct field *field = &fields->list[i];
 
-		if (!field->fits) {
+		/* With a seed of 0, the zeros that stand for a field beyond the capture fit too. */
+		if (!field->fits || field->at + cells > field->sample->cells.count) {
 			free(field->bytes);
 			continue;
 		}

@@ -19,17 +19,6 @@ enum outcome {
 	IDS_AND_DATA,
 };
 
-/* Sectors that are each filled with one byte or word differ by multiples of such a polynomial. */
-static bool only_repeats(const struct rd_crc_spec *check)
-{
-	u32 period;
-
-	for (period = 8; period < check->bits; period *= 2)
-		if (check->polynomial == (~0ULL >> (64 - check->bits)) / ((1ULL << period) - 1))
-			return true;
-	return false;
-}
-
 /* Tries the fields in analysis->ids, which are not loaded yet. */
 static enum outcome try_ids(struct analysis *analysis)
 {
@@ -42,7 +31,7 @@ static enum outcome try_ids(struct analysis *analysis)
 	*id = (struct rd_field) {};
 	load_fields(analysis, ids, MAX_ID_BYTES);
 	if (!find_relation(ids, 8 * LEAST_ID_BYTES, step_of(analysis), &relation) ||
-	    relation.different < SUSPECT_IDS || only_repeats(&relation.check) ||
+	    relation.different < SUSPECT_IDS ||
 	    relation.end < relation.check.bits + 9 ||
 	    relation.end > relation.check.bits + 8 * RD_MAX_HEADER_BYTES)
 		return NOT_IDS;
@@ -205,9 +194,14 @@ static int try_pitch(struct analysis *analysis, struct phasing *phasing, u32 pit
 	}
 	if (!choice.fields.count)
 		return 1;
-	if (!has_other_ids(analysis, phasing, &choice))
-		return take_lone_fields(analysis, &choice);
-	free_fields(&choice.fields);
+	if (has_other_ids(analysis, phasing, &choice))
+		free_fields(&choice.fields);
+	else if (take_lone_fields(analysis, &choice))
+		return -1;
+	/* A relation holds on from a data field to the next ID, if both have the same check. */
+	else if (is_usual_size(analysis->format.sector_size) ||
+		 !memchr(phasing->has_ids, true, phasing->count))
+		return 0;
 	return give_up(analysis,
 		       "the data's check was worked out, but not the field before it, which seems to be an ID");
 }

@@ -10,20 +10,25 @@
 #define TRIAL_BYTES	12000
 #define LEAST_TRIALS	3
 #define SURE_PERCENT	80
+/* So many bits that are alike in so many fields are taken for a gap. */
+#define GAP_BITS	4
+#define GAP_FIELDS	8
 
 /* Behind a field, a splice and a gap vary too, so the last end that varies need not be its own. */
 struct reach {
 	u32 free_ends;		/* that vary, and are tried whatever size they give */
 	u32 extra_bytes;	/* beside a power of two, in the ends that are tried after those */
+	bool any_gap;		/* so is each end that has a gap behind it */
 };
 
-static const struct reach first_trials = { 384, RD_MAX_FIELD_OVERHEAD };
+static const struct reach first_trials = { 384, RD_MAX_FIELD_OVERHEAD, true };
 /* These are for a disk with many damaged fields. */
 static const struct reach later_trials = { 48, 12 };
 
 struct member {
 	struct field *field;
 	u32 common_bits;	/* with the field that sorts before it */
+	bool repeats;		/* another field is the same, so it is hardly damaged */
 };
 
 /* Up to any end, the members whose common bits are fewer have each content once. */
@@ -54,38 +59,48 @@ static u32 common_bits(const u8 *a, const u8 *b, u32 bytes)
 	return 8 * i + (i < bytes ? 8 - fls(a[i] ^ b[i]) : 0);
 }
 
+/* A field that the capture cuts short would be one more content, and a damaged one. */
 static void fill_pool(struct pool *pool)
 {
 	struct fields *fields = pool->fields;
 	struct member *members = allocate(fields->count * sizeof(*members));
 	const u8 *last = NULL;
-	u32 i;
+	u32 i, count = 0;
 
 	for (i = 0; i < fields->count; i++)
-		members[i].field = &fields->list[i];
-	qsort_r(members, fields->count, sizeof(*members), compare_members, &fields->bytes);
-	for (i = 0; i < fields->count; i++) {
+		if (!fields->list[i].cut)
+			members[count++].field = &fields->list[i];
+	qsort_r(members, count, sizeof(*members), compare_members, &fields->bytes);
+	for (i = 0; i < count; i++) {
 		struct field *field = members[i].field;
 		u32 common = last ? common_bits(last, field->bytes, fields->bytes) : 0;
 
 		if (common < 8 * fields->bytes)
 			members[pool->count++] = (struct member) { field, common };
+		else
+			members[pool->count - 1].repeats = true;
 		last = field->bytes;
 	}
 	pool->members = members;
 }
 
-static void shuffle(struct pool *pool)
+static void swap_members(struct pool *pool, u32 one, u32 other)
 {
-	u32 i;
+	const struct member member = pool->members[one];
 
-	for (i = 0; i < pool->count; i++) {
-		u32 other = i + nrand48(pool->random) % (pool->count - i);
-		const struct member drawn = pool->members[other];
+	pool->members[one] = pool->members[other];
+	pool->members[other] = member;
+}
 
-		pool->members[other] = pool->members[i];
-		pool->members[i] = drawn;
-	}
+static void shuffle(struct pool *pool, bool repeats_first)
+{
+	u32 i, front = 0;
+
+	for (i = 0; i < pool->count; i++)
+		swap_members(pool, i, i + nrand48(pool->random) % (pool->count - i));
+	for (i = 0; i < pool->count && repeats_first; i++)
+		if (pool->members[i].repeats)
+			swap_members(pool, i, front++);
 }
 
 static u32 count_contents(const struct pool *pool, u32 end)
@@ -97,11 +112,11 @@ static u32 count_contents(const struct pool *pool, u32 end)
 	return count;
 }
 
-static u32 draw(const struct pool *pool, u32 end, const struct field **drawn)
+static u32 draw(const struct pool *pool, u32 end, const struct field **drawn, u32 most)
 {
 	u32 i, count = 0;
 
-	for (i = 0; i < pool->count && count < MOST_DRAWN; i++)
+	for (i = 0; i < pool->count && count < most; i++)
 		if (pool->members[i].common_bits < end)
 			drawn[count++] = pool->members[i].field;
 	return count;
@@ -197,7 +212,7 @@ static void try_relation(struct pool *pool, const struct field *base, struct rel
 static bool try_end(struct pool *pool, u32 end)
 {
 	const struct field *drawn[MOST_DRAWN];
-	u32 reflected, count = draw(pool, end, drawn);
+	u32 reflected, count = draw(pool, end, drawn, MOST_DRAWN);
 
 	if (count < LEAST_DIFFERENT || !ending_varies(drawn, count, end, 8))
 		return false;
@@ -211,10 +226,24 @@ static bool try_end(struct pool *pool, u32 end)
 	return true;
 }
 
+/* Sectors that are each filled with one byte or word differ by multiples of such a polynomial. */
+static bool only_repeats(const struct rd_crc_spec *check)
+{
+	u32 period;
+
+	for (period = 8; period < check->bits; period *= 2)
+		if (check->polynomial == (~0ULL >> (64 - check->bits)) / ((1ULL << period) - 1))
+			return true;
+	return false;
+}
+
 static bool is_sure(const struct pool *pool)
 {
-	return pool->base &&
-	       pool->best.different * 100 >= count_contents(pool, pool->best.end) * SURE_PERCENT;
+	const struct relation *best = &pool->best;
+
+	if (best->different >= MOST_DRAWN && best->fitting * 100 >= pool->fields->count * SURE_PERCENT)
+		return true;
+	return pool->base && best->different * 100 >= count_contents(pool, best->end) * SURE_PERCENT;
 }
 
 /* A sector takes a good part of the room that it has. */
@@ -225,14 +254,23 @@ static bool ends_a_usual_size(const struct pool *pool, const struct reach *reach
 	return bytes - size <= reach->extra_bytes && size * 4 > pool->fields->bytes;
 }
 
+/* A postamble is the same in every field. */
+static bool ends_before_a_gap(const struct pool *pool, u32 end)
+{
+	const struct field *drawn[GAP_FIELDS];
+
+	return end + GAP_BITS <= 8 * pool->fields->bytes &&
+	       !ending_varies(drawn, draw(pool, end, drawn, GAP_FIELDS), end + GAP_BITS, GAP_BITS);
+}
+
 static void try_ends(struct pool *pool, const struct reach *reach)
 {
 	u32 end, tried = 0;
 
-	shuffle(pool);
 	for (end = 8 * pool->fields->bytes; end >= pool->least_end && !is_sure(pool);
 	     end -= pool->step)
-		if (tried < reach->free_ends || ends_a_usual_size(pool, reach, end))
+		if (tried < reach->free_ends || ends_a_usual_size(pool, reach, end) ||
+		    (reach->any_gap && ends_before_a_gap(pool, end)))
 			tried += try_end(pool, end);
 }
 
@@ -246,13 +284,16 @@ bool find_relation(struct fields *fields, u32 least_end, u32 step, struct relati
 	struct pool pool = { fields, .least_end = least_end, .step = step };
 
 	fill_pool(&pool);
-	for (i = 0; i < trials && !is_sure(&pool); i++)
+	for (i = 0; i < trials && !is_sure(&pool); i++) {
+		shuffle(&pool, i % 2);
 		try_ends(&pool, i < LEAST_TRIALS ? &first_trials : &later_trials);
+	}
 	*relation = pool.best;
 	if (pool.base)
 		mark_fitting(&pool, pool.base, relation);
 	else
 		relation->different = count_contents(&pool, least_end);
 	free(pool.members);
-	return pool.base && relation->fitting * FITTING_SHARE >= fields->count;
+	return pool.base && relation->fitting * FITTING_SHARE >= fields->count &&
+	       !only_repeats(&relation->check);
 }

@@ -109,6 +109,21 @@ static void time_data(struct analysis *analysis)
 	free(syncs);
 }
 
+/* Whether a sector may lie before the one whose sync is at @sync, where the gate was not up for it. */
+static bool may_hide_a_sector(const struct analysis *analysis, const struct sample *sample, u32 sync)
+{
+	const struct rd_format *format = &analysis->format;
+	const struct rd_gate_schedule *gate = &sample->gate;
+	const u32 period = 8 * format->pitch_bytes;
+	/* On SMD the index is a mark too, so the next is a whole pitch behind it. */
+	u32 mark = sample->cells.first_mark + 8 < period ? sample->cells.first_mark : 0;
+
+	if (rd_format_has_ids(format) && !format->first_sector)
+		return false;
+	return sync >= period && sync - period < mark + gate->mark_delay + gate->sector.lead &&
+	       memcmp(gate->index.fields, gate->sector.fields, sizeof(gate->index.fields));
+}
+
 /* Sets the lead, and counts the sectors if they have no IDs. The preambles are known by now. */
 int measure_timing(struct analysis *analysis)
 {
@@ -125,9 +140,12 @@ int measure_timing(struct analysis *analysis)
 			   (slot_of(&slots, &fields->list[i]) - slots.first) * slots.period;
 	rise = max(choose_rise(analysis, fields, syncs), 1);
 	start = median(syncs, fields->count);
+	free(syncs);
+	if (may_hide_a_sector(analysis, fields->list[fields->count / 2].sample, start))
+		return give_up(analysis,
+			       "there is room for a sector right behind index, but READ GATE was not up for one there");
 	start -= min(start, rd_nrz.sync_offset(first->header[0]));
 	start = DIV_ROUND_CLOSEST(start, 8);
-	free(syncs);
 	if (rise > U16_MAX || slots.count > RD_MAX_SECTORS)
 		return give_up(analysis,
 			       "a track has %u sectors from its byte %u on, which no format can describe",
