@@ -13,6 +13,7 @@
 /* So many bits that are alike in so many fields are taken for a gap. */
 #define GAP_BITS	4
 #define GAP_FIELDS	8
+#define FILL_BITS	16
 
 /* Behind a field, a splice and a gap vary too, so the last end that varies need not be its own. */
 struct reach {
@@ -21,7 +22,7 @@ struct reach {
 	bool any_gap;		/* so is each end that has a gap behind it */
 };
 
-static const struct reach first_trials = { 384, RD_MAX_FIELD_OVERHEAD, true };
+static const struct reach first_trials = { 768, RD_MAX_FIELD_OVERHEAD, true };
 /* These are for a disk with many damaged fields. */
 static const struct reach later_trials = { 48, 12 };
 
@@ -151,6 +152,21 @@ static u64 syndrome_of(const struct rd_crc *crc, const struct field *field, u32 
 	return rd_crc_syndrome(crc, bytes, count - crc->spec.bits / 8);
 }
 
+/*
+ * Whether the field only repeats itself up to @end. Sectors that are each filled with a byte or a
+ * word have common divisors at many lengths, which are no check.
+ */
+static bool ends_in_a_fill(const struct field *field, u32 end)
+{
+	const u32 period = end < 3 * FILL_BITS ? FILL_BITS : 2 * FILL_BITS;
+	u32 bit;
+
+	for (bit = end - FILL_BITS; bit < end; bit++)
+		if (bit_of(field->bytes, bit) != bit_of(field->bytes, bit - period))
+			return false;
+	return true;
+}
+
 static void mark_fitting(struct pool *pool, const struct field *base, struct relation *relation)
 {
 	struct fields *fields = pool->fields;
@@ -168,7 +184,8 @@ static void mark_fitting(struct pool *pool, const struct field *base, struct rel
 	}
 	for (i = 0; i < pool->count; i++)
 		relation->different += pool->members[i].field->fits &&
-				       pool->members[i].common_bits < relation->end;
+				       pool->members[i].common_bits < relation->end &&
+				       !ends_in_a_fill(pool->members[i].field, relation->end);
 }
 
 /* Among many fields with a splice behind them, one may fit by chance. */
@@ -196,7 +213,9 @@ static void try_relation(struct pool *pool, const struct field *base, struct rel
 	const u32 bits = unit_of(pool, &relation), end = relation.end;
 
 	mark_fitting(pool, base, &relation);
-	while (relation.end > relation.check.bits + bits && ends_alike(pool, base, &relation, bits))
+	if (relation.different < LEAST_DIFFERENT)
+		return;
+	while (relation.end >= pool->least_end && ends_alike(pool, base, &relation, bits))
 		relation.end -= bits;
 	if (relation.end < pool->least_end)
 		return;
@@ -224,17 +243,6 @@ static bool try_end(struct pool *pool, u32 end)
 			try_relation(pool, drawn[0], relation);
 	}
 	return true;
-}
-
-/* Sectors that are each filled with one byte or word differ by multiples of such a polynomial. */
-static bool only_repeats(const struct rd_crc_spec *check)
-{
-	u32 period;
-
-	for (period = 8; period < check->bits; period *= 2)
-		if (check->polynomial == (~0ULL >> (64 - check->bits)) / ((1ULL << period) - 1))
-			return true;
-	return false;
 }
 
 static bool is_sure(const struct pool *pool)
@@ -294,6 +302,5 @@ bool find_relation(struct fields *fields, u32 least_end, u32 step, struct relati
 	else
 		relation->different = count_contents(&pool, least_end);
 	free(pool.members);
-	return pool.base && relation->fitting * FITTING_SHARE >= fields->count &&
-	       !only_repeats(&relation->check);
+	return pool.base && relation->fitting * FITTING_SHARE >= fields->count;
 }
