@@ -29,6 +29,30 @@ static void crc_gives_published_values(struct kunit *test)
 				vectors[i].check);
 }
 
+/* The check values of CRC-16/ARC and CRC-32/ISO-HDLC, which are stored low byte first. */
+static void a_reflected_crc_gives_published_values(struct kunit *test)
+{
+	static const struct {
+		struct rd_crc_spec spec;
+		u8 stored[4];
+	} vectors[] = {
+		{ { 0x8005, 0, 0, 16, true }, { 0x3d, 0xbb } },
+		{ { 0x04c11db7, U32_MAX, U32_MAX, 32, true }, { 0x26, 0x39, 0xf4, 0xcb } },
+	};
+	struct rd_crc *crc = kunit_kzalloc(test, sizeof(*crc), GFP_KERNEL);
+	unsigned int i;
+
+	KUNIT_ASSERT_NOT_NULL(test, crc);
+	for (i = 0; i < ARRAY_SIZE(vectors); i++) {
+		u8 bytes[13] = "123456789";
+
+		rd_crc_init(crc, &vectors[i].spec);
+		rd_crc_append(crc, bytes, 9);
+		KUNIT_EXPECT_MEMEQ(test, bytes + 9, vectors[i].stored, 4);
+		KUNIT_EXPECT_TRUE(test, rd_crc_passes(crc, bytes, 9));
+	}
+}
+
 static void crc_gives_the_isbc_215_vector(struct kunit *test)
 {
 	const struct rd_crc_spec spec = { 0x00a00805, 0, 0xffffffff, 32 };
@@ -196,6 +220,7 @@ static void index_pulses_are_told_from_bounces_and_sectors(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(crc_gives_published_values),
+	KUNIT_CASE(a_reflected_crc_gives_published_values),
 	KUNIT_CASE(crc_gives_the_isbc_215_vector),
 	KUNIT_CASE(mfm_writes_the_usual_cells),
 	KUNIT_CASE(mfm_data_round_trips_and_is_never_a_sync),

@@ -72,6 +72,29 @@ static void a_burst_is_corrected_only_within_the_span(struct kunit *test)
 	}
 }
 
+static void a_reflected_check_corrects_the_right_bits(struct kunit *test)
+{
+	const struct rd_crc_spec spec = { 0x04c11db7, 0xffffffff, .bits = 32, .reflected = true };
+	struct rd_recovery *recovery = new_recovery(test);
+	struct rd_crc *crc = new_crc(test, &spec);
+	u8 truth[FIELD_BYTES + 4] = "any bytes", bytes[sizeof(truth)];
+	u32 i, budget = 4;
+
+	rd_crc_append(crc, truth, FIELD_BYTES);
+	for (i = 0; i < 8 * sizeof(truth); i++)
+		recovery->bits[i] = (truth[i / 8] << (i % 8) & 0x80) ? RD_SOFT_SURE : -RD_SOFT_SURE;
+	recovery->bits[17] /= -8;
+	recovery->bits[8 * FIELD_BYTES + 2] /= -8;
+	rd_harden(recovery->bits, bytes, sizeof(bytes));
+	KUNIT_EXPECT_TRUE(test, rd_guess(&recovery->guesser, crc, bytes, FIELD_BYTES, recovery->bits,
+					 &budget));
+	KUNIT_EXPECT_MEMEQ(test, bytes, truth, sizeof(truth));
+
+	bytes[9] ^= 0x13;
+	KUNIT_EXPECT_TRUE(test, rd_correct_burst(crc, bytes, FIELD_BYTES, 5));
+	KUNIT_EXPECT_MEMEQ(test, bytes, truth, sizeof(truth));
+}
+
 /* A capture may begin with glitches, which the smoothed clock would put before its first cell. */
 static void no_transition_goes_before_the_capture(struct kunit *test)
 {
@@ -99,6 +122,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_fire_code_is_rated_down),
 	KUNIT_CASE(guesses_stop_at_their_budget),
 	KUNIT_CASE(a_burst_is_corrected_only_within_the_span),
+	KUNIT_CASE(a_reflected_check_corrects_the_right_bits),
 	KUNIT_CASE(no_transition_goes_before_the_capture),
 	{}
 };

@@ -57,6 +57,30 @@ static void ids_unpack_as_documented(struct kunit *test)
 	}
 }
 
+static void a_track_number_stands_for_cylinder_and_head(struct kunit *test)
+{
+	struct rd_format *format = kunit_kzalloc(test, sizeof(*format), GFP_KERNEL);
+	struct rd_geometry geometry = { .cylinders = 85, .heads = 3 };
+	u8 header[RD_MAX_HEADER_BYTES];
+	struct rd_id id = { { 70, 2, 9 } };
+
+	KUNIT_ASSERT_NOT_NULL(test, format);
+	format->id.header_bytes = 2;
+	format->id_pieces[0] = (struct rd_id_piece) { RD_ID_TRACK, .width = 8, .byte = 1 };
+	format->heads = 3;
+	rd_id_pack(format, &id, header);
+	KUNIT_EXPECT_EQ(test, header[1], 212);
+	rd_id_unpack(format, header, &id);
+	KUNIT_EXPECT_EQ(test, id.items[RD_ID_CYLINDER], 70);
+	KUNIT_EXPECT_EQ(test, id.items[RD_ID_HEAD], 2);
+
+	KUNIT_EXPECT_TRUE(test, rd_format_reaches(format, &geometry));
+	geometry.cylinders = 86;
+	KUNIT_EXPECT_FALSE(test, rd_format_reaches(format, &geometry));
+	geometry = (struct rd_geometry) { .cylinders = 2, .heads = 4 };
+	KUNIT_EXPECT_FALSE(test, rd_format_reaches(format, &geometry));
+}
+
 static void a_stray_sync_does_not_hide_the_data(struct kunit *test)
 {
 	const struct rd_format *format = rd_format_find("wd1003");
@@ -219,6 +243,7 @@ static void the_survey_outvotes_damage_and_spares(struct kunit *test)
 static struct kunit_case cases[] = {
 	KUNIT_CASE(hard_disk_formats_read_what_they_wrote),
 	KUNIT_CASE(ids_unpack_as_documented),
+	KUNIT_CASE(a_track_number_stands_for_cylinder_and_head),
 	KUNIT_CASE(a_stray_sync_does_not_hide_the_data),
 	KUNIT_CASE(a_sector_stored_as_data_is_not_a_sector),
 	KUNIT_CASE(the_skip_record_is_checked),

@@ -5,6 +5,7 @@ import re
 import struct
 
 import disks
+import layouts
 from disks import content, crc
 
 SEAGATE_ECC = crc(32, 0x41044185, 0)
@@ -176,6 +177,57 @@ def jittered(tracks, seed, ticks=20, sigma=1.2):
         data = b"".join(disks.tr_interval(b - a) for a, b in zip([0] + times, times))
         parts.append(struct.pack("<3I", *place, len(data)) + data + bytes(4))
     return b"".join(parts) + struct.pack("<iiII", -1, -1, 0, 0)
+
+
+OTHER_CRC = crc(16, 0x8bb7, 0xffff)
+REFLECTED_ECC = layouts.reflected(crc(32, 0x04c11db7, 0xffffffff))
+ID_INSIDE = """\
+sectors = 18
+sector-size = 512
+id = 00 00 00
+id-place = before-data
+cylinder = 0
+head = 1
+sector = 2
+data = a1 f8
+data-check = bits 32, polynomial 04c11db7, seed ffffffff, reflected
+"""
+
+
+def track_number(cylinder, head, sector, heads):
+    return struct.pack(">HB", cylinder * heads + head, sector)
+
+
+def with_id(place, name, data):
+    return {"before-data": name + data, "behind-data": data + name, None: data}[place]
+
+
+def mfm_of_any_size(cylinder, head, size, count):
+    return mfm_fields((disks.crc16(bytes([0xa1, 0xfe, cylinder, head, s])),
+                       SEAGATE_ECC(b"\xa1\xf8" + content(cylinder, head, s, size)))
+                      for s in range(count))
+
+
+def mfm_with_ids_inside(cylinder, head, place, misnamed=None):
+    """The interleave is 5. A misnamed sector's number has changed since its check was written."""
+    track = disks.mfm(b"\x4e" * 16)
+    for sector in (slot * 11 % 18 for slot in range(18)):
+        field = bytearray(REFLECTED_ECC(b"\xa1\xf8" + with_id(
+            place, bytes([cylinder, head, sector]), content(cylinder, head, sector))))
+        field[4] = (misnamed or {}).get(sector, field[4])
+        track += disks.mfm_field(bytes(field), 20)
+    return track + disks.mfm(b"\x4e" * ((disks.MFM_CELLS - len(track)) // 16))
+
+
+def nrz_with_ids_inside(place, size):
+    """It has 4 cylinders of 34 sectors, with an interleave. The ID has two constant bytes."""
+    def data(cylinder, head, slot, _):
+        sector = slot * 3 % 34
+        return with_id(place, bytes([0, cylinder, head, sector, 0x5a]),
+                       content(cylinder, head, sector, size))
+
+    return layouts.Layout(cylinders=4, make_id=None, pitch=580 * 8, sectors=34, content=data,
+                          data_check=OTHER_CRC)
 
 
 class Invented:

@@ -84,6 +84,13 @@ class FormatFiles(Case):
                 ("1.1-0 2", "1.1-0;2", ":7: cylinder: ';' starts a comment"),
                 ("# WD's", "WD's", ":1: .*put # before a title"),
                 ("bits 32", "width 32", ":12: data-check: 'width' is none of"),
+                ("seed ffffffff", "seed ffffffff; reflected", ":12: data-check: ';' starts a"),
+                ("head = 3.3-0", "track = 3.3-0", r":3: heads \(which it does not set\)"),
+                ("head = 3.3-0", "track = 3.3-0\nheads = 3", ":8: track: it stands in place"),
+                ("head = 3.3-0", "head = 3.3-0\nheads = 3", ":9: heads: it is for a floppy, or"),
+                ("sector = 4", "sector = 4\nid-place = before-data", ":11: id-check: .*of its own"),
+                ("id-check = bits 16, polynomial 1021, seed ffff",
+                 "id-place = behind-data\ndata-lags = yes", ":10: id-place: .*no data-lags"),
                 ("data = a1 f8", "", r":3: data \(which it does not set\)"),
                 ("data = a1 f8", "data = a1 f8\n[two]", ":12: a second format"),
                 ("version = 1", "[wd1003]", ":2: name: a built-in format that differs"),
@@ -92,6 +99,15 @@ class FormatFiles(Case):
             with self.subTest(new):
                 path = self.file("bad.format", OWN.replace(old, new).encode())
                 self.refused("bad.format" + words, "sectors", self.disk, "--format", path)
+
+    def test_the_later_keys_are_printed_as_they_were_read(self):
+        lines = ["heads = 3", "id = 00 00 00", "id-place = behind-data", "track = 1 0",
+                 "data-check = bits 16, polynomial 8005, seed 0, reflected", "sector-size = 536",
+                 "first-gate = 300"]
+        text = "like = priam-hard-512\npitch = 600\nsectors = 33\nsector = 2\n" + "\n".join(lines)
+        printed = self.run_tool("formats", self.file("own.format", text.encode())).stdout
+        self.assertEqual([line for line in lines if line not in printed.splitlines()], [])
+        self.assertEqual(self.run_tool("formats", self.file("b", printed.encode())).stdout, printed)
 
     def test_an_absent_file_and_one_that_is_no_text(self):
         self.refused("absent.format: No such file", "formats", self.folder / "absent.format")
