@@ -158,9 +158,11 @@ static u64 syndrome_of(const struct rd_crc *crc, const struct field *field, u32 
  */
 static bool ends_in_a_fill(const struct field *field, u32 end)
 {
-	const u32 period = end < 3 * FILL_BITS ? FILL_BITS : 2 * FILL_BITS;
-	u32 bit;
+	u32 bit, period = 2 * FILL_BITS;
 
+	/* The sync is no part of the fill. */
+	while (period > 8 && end < 8 + period + FILL_BITS)
+		period /= 2;
 	for (bit = end - FILL_BITS; bit < end; bit++)
 		if (bit_of(field->bytes, bit) != bit_of(field->bytes, bit - period))
 			return false;

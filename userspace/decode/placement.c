@@ -14,6 +14,8 @@
 #define MOST_LOOKS		128
 /* Without good data, IDs that lead further are another format's, misread. */
 #define MOST_UNPROVEN_CYLINDERS	64
+/* A single track that is out of place disagrees with both its neighbours. */
+#define LEAST_DISAGREEMENTS	3
 
 /* Where the IDs of one record say that it is from. */
 struct claim {
@@ -206,6 +208,12 @@ static u32 support_for(const struct placer *placer, const struct claim *claim)
 	return claim->known ? placer->support[MOST_TRACKS + claim->shift] : 0;
 }
 
+static int expected_shift(const struct media *media, const struct rd_geometry *geometry,
+			  const struct media_record *record)
+{
+	return geometry->quirks[record->head].cylinder_offset * (int)media->heads;
+}
+
 /* Returns 1 if any record is out of place, other than under a head that is out of line. */
 static int find_claims(struct placer *placer, const struct rd_format *const formats[2],
 		       const struct rd_geometry *geometry)
@@ -218,7 +226,6 @@ static int find_claims(struct placer *placer, const struct rd_format *const form
 	placer->support = allocate(2 * MOST_TRACKS * sizeof(*placer->support));
 	for (i = 0; i < media->record_count; i++) {
 		const struct media_record *record = &media->records[i];
-		int expected = geometry->quirks[record->head].cylinder_offset * (int)media->heads;
 		struct claim *claim = &placer->claims[i];
 
 		if (media_read(media, record, &placer->capture))
@@ -230,9 +237,35 @@ static int find_claims(struct placer *placer, const struct rd_format *const form
 			continue;
 		placer->known++;
 		placer->support[MOST_TRACKS + claim->shift]++;
-		misplaced |= claim->shift != expected;
+		misplaced |= claim->shift != expected_shift(media, geometry, record);
 	}
 	return misplaced;
+}
+
+/*
+ * The heads move together, so a slip shifts all of a cylinder's tracks alike. If they often
+ * disagree, the format takes other bits of the IDs for the cylinder.
+ */
+static bool heads_disagree(const struct placer *placer, const struct rd_geometry *geometry)
+{
+	const struct media *media = placer->media;
+	u32 i, last = 0, pairs = 0, differing = 0;
+
+	for (i = 1; i < media->record_count; i++) {
+		const struct media_record *record = &media->records[i], *other = &media->records[last];
+		int apart = placer->claims[i].shift - placer->claims[last].shift;
+
+		if (!placer->claims[i].known)
+			continue;
+		if (placer->claims[last].known && other->cylinder == record->cylinder &&
+		    other->head != record->head) {
+			pairs++;
+			differing += apart && apart != expected_shift(media, geometry, record) -
+						       expected_shift(media, geometry, other);
+		}
+		last = i;
+	}
+	return differing >= LEAST_DISAGREEMENTS && differing * 2 > pairs;
 }
 
 /* One track alone may be a remnant, or the work of a diagnostic. */
@@ -372,7 +405,7 @@ static int gather(struct placer *placer, const u32 *order, struct detection *det
  * @media: gets its list of placed records, if any is out of place
  * @formats: that of the tracks in place, and that of one that is not; either may be NULL
  * @geometry: as far as the tracks that are in place have shown it
- * @detected: gets the cylinders that the disk then has
+ * @detected: gets the cylinders that the disk then has, or learns that the IDs are misread
  *
  * Return: 0 or -1.
  */
@@ -383,7 +416,10 @@ int media_place_tracks(struct media *media, const struct rd_format *const format
 	u32 i, *order = allocate(media->record_count * sizeof(*order));
 	int result = find_claims(placer, formats, geometry);
 
-	if (result > 0) {
+	if (result > 0 && heads_disagree(placer, geometry)) {
+		detected->misread = true;
+		result = 0;
+	} else if (result > 0) {
 		detected->cylinders = fill_in_claims(placer);
 		for (i = 0; i < media->record_count; i++)
 			order[i] = i;

@@ -95,10 +95,8 @@ static void check_packing(const struct surveyor *surveyor, struct detection *det
 {
 	const struct rd_format *format = likely_format(surveyor);
 
-	if (surveyor->media->hints.format || !format || !rd_survey_misreads(surveyor->survey, format))
-		return;
-	detected->misread = true;
-	detected->in_doubt = true;
+	detected->misread = !surveyor->media->hints.format && format &&
+			    rd_survey_misreads(surveyor->survey, format);
 }
 
 /* The whole file is read only if something shows that a track is out of place. */
@@ -110,7 +108,7 @@ static int put_in_place(struct surveyor *surveyor, struct detection *detected)
 	struct media *media = surveyor->media;
 	int misplaced = !!surveyor->misplaced;
 
-	if (!format || media->single_track)
+	if (!format || media->single_track || detected->misread)
 		return 0;
 	rd_survey_geometry(surveyor->survey, format, media->track_bytes, &geometry);
 	if (!misplaced && rd_format_has_ids(format) &&
@@ -221,7 +219,7 @@ static int conclude(struct surveyor *surveyor, struct detection *detected)
 
 	detected->format = format;
 	detected->rival = media->hints.format ? NULL : rd_survey_rival(survey);
-	detected->in_doubt |= may_be_rival(survey, detected);
+	detected->in_doubt |= detected->misread || may_be_rival(survey, detected);
 	detected->data_passes = rd_survey_tally(survey, format)->good_sectors;
 	detected->first_cylinder = surveyor->first ? surveyor->first->cylinder : 0;
 	if (detected->remnant.format) {

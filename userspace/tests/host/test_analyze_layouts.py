@@ -39,7 +39,8 @@ class LayoutCase(Case):
         return self.assert_solves(self.medium(layout), layout.image())
 
     def assert_gives_up(self, words, path):
-        self.refused("cannot work its format out: .*" + words, "analyze", path)
+        self.assertRegex(self.run_tool("analyze", path, status=2).stderr,
+                         "cannot work its format out: .*" + words)
 
 
 class Nrz(LayoutCase):
@@ -148,6 +149,13 @@ class BuiltIn(LayoutCase):
         self.assert_is_not_misread(
             other(make_id=packed(0, lambda c, h, s: c, lambda c, h, s: h, lambda c, h, s: s)),
             "packed otherwise")
+
+    def test_no_track_is_moved_by_ids_that_are_packed_otherwise(self):
+        layout = other(make_id=lambda c, h, s: b"\xf9" + track_number(c, h, s, 3) + b"\2",
+                       cylinders=2)
+        self.assertNotIn("placed by their IDs",
+                         self.run_tool("sectors", self.medium(layout), status=1).stderr)
+        self.assert_is_not_misread(layout, "packed otherwise")
 
     def test_shorter_sectors(self):
         self.assert_is_not_misread(other(size=500), "no known format")
