@@ -109,9 +109,12 @@ bool find_polynomial(const struct field *const *fields, u32 count, u32 end,
 u64 solve_seed(const struct rd_crc_spec *spec, const u8 *bytes, u32 count);
 
 /* relation.c */
+void mark_fitting(struct fields *fields, const struct field *base, struct relation *relation);
 bool find_relation(struct fields *fields, u32 least_end, u32 step, struct relation *relation);
 
 /* checks.c */
+bool has_seed_of_id(const struct analysis *analysis, const struct rd_crc_spec *check,
+		    const u8 *bytes, u32 count);
 bool has_likely_seed(const struct analysis *analysis, const struct rd_crc_spec *check,
 		     const u8 *bytes, u32 count);
 void settle_checks(struct analysis *analysis);
@@ -140,6 +143,10 @@ bool is_period(const struct fields *syncs, u32 period);
 /* ends.c */
 bool settle_end(const struct analysis *analysis, const struct fields *fields,
 		struct relation *relation);
+
+/* borrow.c */
+bool borrow_check(const struct analysis *analysis, struct fields *fields,
+		  struct relation *relation);
 
 /* counter.c */
 

@@ -59,22 +59,40 @@ static bool choose_alike(const struct subject *id, const struct subject *data)
 	return false;
 }
 
-/*
- * Whether a field of @count bytes, with its check, has a seed that is no accident: zeros, ones,
- * or that of the ID.
- */
+/* Sets @field up for @count bytes that end in @check, and that start with a sync and any mark. */
+static struct subject subject_of(const struct analysis *analysis, struct rd_field *field,
+				 const struct rd_crc_spec *check, const u8 *bytes, u32 count)
+{
+	*field = (struct rd_field) { *check, .header_bytes = code_of(analysis)->sync_in_data ? 1 : 2 };
+	return (struct subject) {
+		NULL, field, bytes, count - rd_field_bytes(field, 0), field->header_bytes
+	};
+}
+
+/* Whether a field of @count bytes, with its check, can have the same seed as the IDs. */
+bool has_seed_of_id(const struct analysis *analysis, const struct rd_crc_spec *check,
+		    const u8 *bytes, u32 count)
+{
+	const struct rd_field *known = &analysis->format.id;
+	struct rd_field id_field, field;
+	struct subject id, subject;
+
+	if (!known->check.bits)
+		return false;
+	id = subject_of(analysis, &id_field, &known->check, analysis->ids.list->bytes,
+			rd_field_bytes(known, 0));
+	subject = subject_of(analysis, &field, check, bytes, count);
+	return choose_alike(&id, &subject);
+}
+
+/* Whether such a field has a seed that is no accident: zeros, ones, or that of the IDs. */
 bool has_likely_seed(const struct analysis *analysis, const struct rd_crc_spec *check,
 		     const u8 *bytes, u32 count)
 {
-	struct rd_field field = { *check, .header_bytes = 1 };
-	struct rd_field id_field = analysis->format.id;
-	const struct subject subject = { NULL, &field, bytes, count - rd_field_bytes(&field, 0), 1 };
+	struct rd_field field;
+	const struct subject subject = subject_of(analysis, &field, check, bytes, count);
 
-	if (choose_plain(&subject))
-		return true;
-	return id_field.check.bits &&
-	       choose_alike(&(struct subject) { NULL, &id_field, analysis->ids.list->bytes, 0, 1 },
-			    &subject);
+	return choose_plain(&subject) || has_seed_of_id(analysis, check, bytes, count);
 }
 
 static void report(struct analysis *analysis, const struct subject *subject, bool told)

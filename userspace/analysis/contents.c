@@ -63,6 +63,10 @@ static bool leave_usual_size(struct analysis *analysis, u32 bytes, struct margin
 	const u32 most = min_t(u32, extra - margins->back, RD_MAX_HEADER_BYTES + margins->front - 1);
 	u32 front = min(constant.front, most), back = min(constant.back, extra - margins->front);
 
+	/* Where the data ends alike too, nothing shows a trailer, and whole words may all be data. */
+	if (margins->front == 1 && !margins->back && constant.back > extra &&
+	    extra > mark_bytes(analysis) && !((bytes - mark_bytes(analysis)) % 8))
+		return false;
 	/* Constant bytes beside an ID are likelier to be the ID's than a header's. */
 	if (margins->back)
 		front = min(front, extra - back);

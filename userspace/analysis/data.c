@@ -46,6 +46,8 @@ void consider(const struct analysis *analysis, struct choice *choice, struct fie
 	load_fields(analysis, fields, min_t(u32, bytes, MAX_FIELD_BYTES));
 	found = relate(analysis, fields, &relation);
 	choice->contents = choice->contents ?: relation.different;
+	if (!found)
+		found = borrow_check(analysis, fields, &relation);
 	if (!found && !is_nrz(analysis) && drop_other_marks(fields, 0xffff))
 		found = relate(analysis, fields, &relation);
 	if (!found || !is_better(&relation, &choice->relation)) {

@@ -166,10 +166,46 @@ static bool has_other_ids(const struct analysis *analysis, const struct phasing 
 	return found;
 }
 
+/* A relation holds on from a data field to the next ID, if both have the same check. */
+static int take_lone_beside_ids(struct analysis *analysis, struct choice *choice)
+{
+	char failure[sizeof(analysis->failure)];
+
+	strscpy_pad(failure, analysis->failure, sizeof(failure));
+	if (take_lone_fields(analysis, choice) || !is_usual_size(analysis->format.sector_size))
+		return give_up(analysis, "%s", failure);
+	return 0;
+}
+
+/* Returns as try_pitch() does. */
+static int try_lone_fields(struct analysis *analysis, const struct phasing *phasing)
+{
+	struct choice choice = {};
+	u32 i;
+
+	for (i = 0; i < phasing->count; i++) {
+		struct fields fields = {};
+
+		if (!phasing->has_ids[i])
+			gather_phase(&phasing->syncs, phasing->period, phasing->phases[i], &fields);
+		consider(analysis, &choice, &fields, phasing->period / 8 - LEAST_GAP_BYTES,
+			 phasing->phases[i]);
+	}
+	if (!choice.fields.count)
+		return 1;
+	if (has_other_ids(analysis, phasing, &choice)) {
+		free_fields(&choice.fields);
+		return give_up(analysis,
+			       "the data's check was worked out, but not the field before it, which seems to be an ID");
+	}
+	if (memchr(phasing->has_ids, true, phasing->count))
+		return take_lone_beside_ids(analysis, &choice);
+	return take_lone_fields(analysis, &choice);
+}
+
 /* Returns 0 if a layout was found at this pitch, 1 if none was, or -1 if no other can help. */
 static int try_pitch(struct analysis *analysis, struct phasing *phasing, u32 pitch)
 {
-	struct choice choice = {};
 	u32 i;
 
 	analysis->format.pitch_bytes = pitch;
@@ -185,25 +221,7 @@ static int try_pitch(struct analysis *analysis, struct phasing *phasing, u32 pit
 			return 0;
 		phasing->has_ids[i] = outcome == IDS_ALONE;
 	}
-	for (i = 0; i < phasing->count; i++) {
-		struct fields fields = {};
-
-		if (!phasing->has_ids[i])
-			gather_phase(&phasing->syncs, phasing->period, phasing->phases[i], &fields);
-		consider(analysis, &choice, &fields, pitch - LEAST_GAP_BYTES, phasing->phases[i]);
-	}
-	if (!choice.fields.count)
-		return 1;
-	if (has_other_ids(analysis, phasing, &choice))
-		free_fields(&choice.fields);
-	else if (take_lone_fields(analysis, &choice))
-		return -1;
-	/* A relation holds on from a data field to the next ID, if both have the same check. */
-	else if (is_usual_size(analysis->format.sector_size) ||
-		 !memchr(phasing->has_ids, true, phasing->count))
-		return 0;
-	return give_up(analysis,
-		       "the data's check was worked out, but not the field before it, which seems to be an ID");
+	return try_lone_fields(analysis, phasing);
 }
 
 /* From one sector mark to the next, in bytes; or 0. */

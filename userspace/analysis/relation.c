@@ -169,9 +169,9 @@ static bool ends_in_a_fill(const struct field *field, u32 end)
 	return true;
 }
 
-static void mark_fitting(struct pool *pool, const struct field *base, struct relation *relation)
+/* Marks and counts the fields that are the same as @base, modulo the relation's polynomial. */
+void mark_fitting(struct fields *fields, const struct field *base, struct relation *relation)
 {
-	struct fields *fields = pool->fields;
 	struct rd_crc crc;
 	u64 wanted;
 	u32 i;
@@ -179,11 +179,18 @@ static void mark_fitting(struct pool *pool, const struct field *base, struct rel
 	rd_crc_init(&crc, &relation->check);
 	wanted = syndrome_of(&crc, base, relation->end);
 	relation->fitting = 0;
-	relation->different = 0;
 	for (i = 0; i < fields->count; i++) {
 		fields->list[i].fits = syndrome_of(&crc, &fields->list[i], relation->end) == wanted;
 		relation->fitting += fields->list[i].fits;
 	}
+}
+
+static void count_fitting(struct pool *pool, const struct field *base, struct relation *relation)
+{
+	u32 i;
+
+	mark_fitting(pool->fields, base, relation);
+	relation->different = 0;
 	for (i = 0; i < pool->count; i++)
 		relation->different += pool->members[i].field->fits &&
 				       pool->members[i].common_bits < relation->end &&
@@ -214,7 +221,7 @@ static void try_relation(struct pool *pool, const struct field *base, struct rel
 {
 	const u32 bits = unit_of(pool, &relation), end = relation.end;
 
-	mark_fitting(pool, base, &relation);
+	count_fitting(pool, base, &relation);
 	if (relation.different < LEAST_DIFFERENT)
 		return;
 	while (relation.end >= pool->least_end && ends_alike(pool, base, &relation, bits))
@@ -222,7 +229,7 @@ static void try_relation(struct pool *pool, const struct field *base, struct rel
 	if (relation.end < pool->least_end)
 		return;
 	if (relation.end < end)
-		mark_fitting(pool, base, &relation);
+		count_fitting(pool, base, &relation);
 	if (relation.different >= LEAST_DIFFERENT && relation.fitting > pool->best.fitting) {
 		pool->best = relation;
 		pool->base = base;
@@ -300,7 +307,7 @@ bool find_relation(struct fields *fields, u32 least_end, u32 step, struct relati
 	}
 	*relation = pool.best;
 	if (pool.base)
-		mark_fitting(&pool, pool.base, relation);
+		count_fitting(&pool, pool.base, relation);
 	else
 		relation->different = count_contents(&pool, least_end);
 	free(pool.members);

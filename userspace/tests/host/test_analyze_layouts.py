@@ -109,6 +109,19 @@ class Nrz(LayoutCase):
         self.solved(other(data_check=OTHER_CRC, data_sync=0x19,
                           content=lambda c, h, s, size: contents[s % 6]))
 
+    def test_sectors_that_are_all_alike_have_the_check_of_their_ids(self):
+        check = disks.crc(16, 0x8bb7, 0x1234, skipped=1)
+        for fill, size in (b"\xe5", 512), (b"\0", 536):
+            with self.subTest(size):
+                self.solved(other(cylinders=2, id_check=check, data_check=check, data_sync=0x19,
+                                  size=size, pitch=590 * 8, sectors=34,
+                                  content=lambda *_: fill * size))
+
+    def test_zeros_with_a_check_of_zeros_have_no_size(self):
+        check = disks.crc(16, 0x8bb7, 0, skipped=1)
+        self.assert_gives_up("only 1 different", self.medium(other(
+            cylinders=2, id_check=check, data_check=check, content=lambda *_: bytes(512))))
+
     def test_the_gate_was_held_far_past_the_splices(self):
         noise = random.Random(0).randbytes
         self.solved(other(cylinders=2, size=300, data_check=lambda field: (
