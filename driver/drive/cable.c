@@ -8,6 +8,8 @@
 #define MAX_POLL_NS		(100 * NSEC_PER_MSEC)
 /* Polls thin out as a wait goes on, and so overshoot it by this share at most. */
 #define POLL_SHARE		64
+/* READY may come this long after the end of a recalibration. The figure is assumed. */
+#define LATE_READY_MS	2000
 
 /* Applies the user's settings to the model. This needs no lock. */
 int rd_drive_fit(struct rd_drive *drive)
@@ -91,11 +93,25 @@ int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *
 	return rd_drive_await_status(drive, 0, 0, what, limit_ms, status);
 }
 
-/* Waits for the end of a seek. That may turn into a recalibration, in which READY may be low. */
+/*
+ * Waits for the end of a seek. That may turn into a recalibration, in which READY may be low.
+ * A drive that is at rest and stays without READY has died, and is not waited for as long.
+ */
 int rd_drive_await_arrival(struct rd_drive *drive, const char *what, u32 *status)
 {
-	return rd_drive_await_status(drive, RD_DRIVE_READY, RD_DRIVE_FAULT, what,
-				     drive->timing->seek_limit_ms, status);
+	int err = rd_drive_await_status(drive, 0, RD_DRIVE_FAULT, what,
+					drive->timing->seek_limit_ms, status);
+
+	if (err || (*status & (RD_DRIVE_READY | RD_DRIVE_FAULT)))
+		return err;
+	err = rd_drive_await_status(drive, RD_DRIVE_READY, RD_DRIVE_FAULT, "READY", LATE_READY_MS,
+				    status);
+	return err == -ETIMEDOUT ? rd_drive_no_longer_ready(drive) : err;
+}
+
+int rd_drive_no_longer_ready(struct rd_drive *drive)
+{
+	return rd_report(drive->log, -EIO, "the drive is no longer ready; check its power");
 }
 
 int rd_drive_not_ready(struct rd_drive *drive)

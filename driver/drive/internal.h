@@ -140,6 +140,7 @@ int rd_drive_await_status(struct rd_drive *drive, u32 wanted, u32 fatal, const c
 			  u32 limit_ms, u32 *status);
 int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *status);
 int rd_drive_await_arrival(struct rd_drive *drive, const char *what, u32 *status);
+int rd_drive_no_longer_ready(struct rd_drive *drive);
 int rd_drive_not_ready(struct rd_drive *drive);
 int rd_drive_await_ready(struct rd_drive *drive);
 

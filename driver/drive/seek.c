@@ -89,8 +89,7 @@ static int revive(struct rd_drive *drive, u32 *status)
 
 	if (!drive->ops->restore_revives) {
 		rd_drive_distrust_position(drive);
-		err = rd_drive_await_arrival(drive, "READY", status);
-		return err == -ETIMEDOUT ? 0 : err;
+		return rd_drive_await_arrival(drive, "READY", status);
 	}
 	err = recalibrate(drive);
 	if (err)
@@ -121,7 +120,7 @@ static int ensure_ready(struct rd_drive *drive)
 	rd_port_invalidate(&drive->unit);
 	if (err)
 		return err;
-	return rd_report(drive->log, -EIO, "the drive is no longer ready; check its power");
+	return rd_drive_no_longer_ready(drive);
 }
 
 /* Makes the selected drive ready, and takes its heads to @cylinder. */

@@ -11,6 +11,8 @@
 #define LOCKED_BITS		16
 /* A gating that leaves over this share of the fields unsettled may be wrong for the track. */
 #define POOR_SHARE		4
+/* The switches count bytes, so each sector moves by eight bits or by none. */
+#define DRIFT_BITS		4
 #define TRACKS_OF_DEAD_HEAD	3
 #define MOST_BACKOFF		8
 
@@ -200,6 +202,33 @@ static bool may_be_several_sectors(const struct gating *gating)
 	return gating->count > 2 || (gating->count == 2 && gating->fields[0].solid > LONGEST_ID_BITS);
 }
 
+/* Marks that are a byte or two out move away from the sectors, until the gate misses them. */
+static bool drifts_from_marks(const struct visit *visit)
+{
+	const struct gating *gating = visit->gating;
+	const int last = min_t(int, gating->last_used, MAX_GATED_SECTORS - 1);
+	int sector, moves = 0;
+
+	for (sector = gating->first_used; sector < last; sector++) {
+		const struct field_pass *pass = visit->reads[0]->passes[sector];
+		const struct field_pass *next = visit->reads[0]->passes[sector + 1];
+		const int bits = (next->sync - next->rise) - (pass->sync - pass->rise);
+
+		if (pass->found && next->found)
+			moves += (bits >= DRIFT_BITS) - (bits <= -DRIFT_BITS);
+	}
+	return abs(moves) * 2 > last - (int)gating->first_used;
+}
+
+static bool switches_are_in_doubt(const struct visit *visit)
+{
+	const struct gating *gating = visit->gating;
+	const u32 unused = gating->sectors - (gating->last_used + 1 - gating->first_used);
+
+	return is_poor(visit) || unused * POOR_SHARE > gating->sectors ||
+	       may_be_several_sectors(gating) || drifts_from_marks(visit);
+}
+
 /* Finds out whether the drive's switches are why a disk's first search has gone badly. */
 static int measure_switches(struct visit *visit)
 {
@@ -251,8 +280,7 @@ static int try_new(struct visit *visit, u32 unsettled)
 	if (result < 0)
 		return -1;
 	if (!reader->gating_count && !head->failed_searches &&
-	    (!result || is_poor(visit) || may_be_several_sectors(visit->gating)) &&
-	    measure_switches(visit))
+	    (!result || switches_are_in_doubt(visit)) && measure_switches(visit))
 		return -1;
 	if (result && !reader->disk_pitch && (!reader->gating_count ||
 	    (!is_poor(visit) && count_unsettled(visit) < unsettled))) {

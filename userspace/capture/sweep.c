@@ -95,18 +95,20 @@ static int read_flux_track(struct run *run, u32 track)
 	const struct place place = place_of(run->sweep, track);
 	const u32 had = min(run->sweep->tracks[track].captures, run->sweep->revolutions - 1);
 	const u32 wanted = run->sweep->revolutions - had;
-	u32 reads, *noisy = &run->noisy_tracks[place.head];
+	u32 reads, bytes, *noisy = &run->noisy_tracks[place.head];
 	bool repeats = false, once_more = false;
 
 	for (reads = 1; reads <= wanted + once_more; reads++) {
+		bytes = drive->revolution_bytes + overlap_of(&drive->model);
+		/* With two revolutions, a sector of any length passes whole. */
+		if (repeats && reads > wanted)
+			bytes = 2 * drive->revolution_bytes;
 		if (write_held(run, place, 0) ||
-		    raw_drive_read(drive, place, &run->notes.gate,
-				   drive->revolution_bytes + overlap_of(&drive->model),
+		    raw_drive_read(drive, place, &run->notes.gate, bytes,
 				   reads < wanted ? 0 : flags_for(run, track), &run->held))
 			return -1;
 		run->is_holding = true;
 		repeats |= flux_repeats(&run->held);
-		/* Noise may pass, and another capture has its ends at another angle. */
 		if (repeats)
 			once_more = wanted + had == 1 && !can_be_joined(drive, &run->held);
 		else

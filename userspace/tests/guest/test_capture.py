@@ -287,11 +287,13 @@ class Nrz(CaptureCase):
     def test_wrong_switches_are_named_with_the_right_ones(self):
         """Some settings have marks on many of the sectors, or several sectors behind a mark."""
         no_ids = dataclasses.replace(PRIAM, make_id=None)
-        for layout, pitch in (no_ids, 1120), (PRIAM, 1680), (PRIAM, 280), (PRIAM, 561), (PRIAM, 304):
+        for layout, pitch in ((no_ids, 1120), (no_ids, 561), (no_ids, 559),
+                              *((PRIAM, pitch) for pitch in (1680, 280, 304, 559, 561, 562))):
             device = self.nrz(layout, f"sector_pitch={pitch}")
             self.out.unlink(missing_ok=True)
-            self.assertRegex(self.run_tool("capture", device, self.out, status=2).stderr,
-                             f"sectors are 560 bytes apart.*switches give {pitch}")
+            with self.subTest(pitch):
+                self.assertRegex(self.run_tool("capture", device, self.out, status=2).stderr,
+                                 f"sectors are 560 bytes apart.*switches give {pitch}")
         self.sim(device, sector_pitch=560)
         self.run_tool("rescan", device, "--format", "none")
         self.assert_saves(device, PRIAM.image())
