@@ -14,6 +14,8 @@
 #define MOST_LOOKS		128
 /* Without good data, IDs that lead further are another format's, misread. */
 #define MOST_UNPROVEN_CYLINDERS	64
+/* If a track's IDs hardly agree, the format takes the sector's bits for the cylinder. */
+#define LEAST_LEAD_SHARE	8
 /* A single track that is out of place disagrees with both its neighbours. */
 #define LEAST_DISAGREEMENTS	3
 
@@ -94,7 +96,7 @@ static struct claim find_claim(struct placer *placer, const struct media_record 
 	struct rd_sector_read read;
 	struct claim claim = { .format = format };
 	bool proven = false;
-	int lead = 0;
+	int lead = 0, ids = 0;
 
 	cells_reserve(&placer->cells, &placer->capture);
 	if (!rd_format_slice(format, &placer->capture, &placer->cells))
@@ -116,11 +118,12 @@ static struct claim find_claim(struct placer *placer, const struct media_record 
 		if (!lead)
 			claim.shift = shift;
 		lead += shift == claim.shift ? 1 : -1;
+		ids++;
 		claim.score += 1 + read.data_good;
 		proven |= read.data_good;
 	}
-	claim.known = lead && (proven || abs(claim.shift) <=
-					 MOST_UNPROVEN_CYLINDERS * placer->media->heads);
+	claim.known = lead * LEAST_LEAD_SHARE > ids &&
+		      (proven || abs(claim.shift) <= MOST_UNPROVEN_CYLINDERS * placer->media->heads);
 	return claim.known ? claim : (struct claim) {};
 }
 

@@ -170,6 +170,13 @@ class BuiltIn(LayoutCase):
                          self.run_tool("sectors", self.medium(layout), status=1).stderr)
         self.assert_is_not_misread(layout, "packed otherwise")
 
+    def test_no_track_is_moved_by_its_sector_numbers(self):
+        layout = other(make_id=packed(lambda c, h, s: s + 1, 0, lambda c, h, s: c * 3 + h, 2),
+                       sectors=33, size=256)
+        self.assertNotIn("placed by their IDs",
+                         self.run_tool("sectors", self.medium(layout), status=None).stderr)
+        self.solved(layout)
+
     def test_shorter_sectors(self):
         self.assert_is_not_misread(other(size=500), "no known format")
 
