@@ -123,7 +123,7 @@ void rd_format_gate(const struct rd_format *format, u32 sector_size,
 		    const struct rd_gate_timing *timing, u32 retry,
 		    struct rd_gate_schedule *schedule)
 {
-	const struct rd_field *first = rd_format_has_id_fields(format) ? &format->id : &format->data;
+	const struct rd_field *first = rd_format_first_field(format);
 	const int start = format->lead_bytes * 8, sync = start + first->preamble_bytes * 8;
 	struct rd_gate_field *fields = schedule->sector.fields;
 	int rise = format->first_gate ?: start + LEAD_BITS;

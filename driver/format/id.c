@@ -61,8 +61,9 @@ void rd_id_pack(const struct rd_format *format, const struct rd_id *id, u8 *head
 	for (i = 0; i < RD_MAX_ID_PIECES; i++) {
 		const struct rd_id_piece *piece = &format->id_pieces[i];
 		u32 item = piece->item == RD_ID_TRACK ? track : id->items[piece->item];
+		u32 bits = item >> piece->item_shift;
 
-		header[piece->byte] ^= (item >> piece->item_shift & piece_mask(piece)) << piece->shift;
+		header[piece->byte] ^= (bits & piece_mask(piece)) << piece->shift;
 	}
 }
 

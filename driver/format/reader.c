@@ -416,7 +416,8 @@ static bool sector_by_angle(struct rd_reader *reader, u32 sync, struct rd_sector
 	const struct rd_format *format = reader->format;
 	const struct rd_cells *cells = reader->cells;
 	u32 latest = first_sector_at(format, cells) + format->data.preamble_bytes * 8 + WANDER_BITS;
-	u32 angle, pitch = format->pitch_bytes * 8, earliest = latest - min(latest, 2U * WANDER_BITS);
+	u32 earliest = latest - min(latest, 2U * WANDER_BITS);
+	u32 angle, pitch = format->pitch_bytes * 8;
 	enum field_state state;
 
 	if (!cells->revolution)

@@ -20,8 +20,8 @@
 
 /* The keys of a format file for the items of an ID. */
 static const char *const item_keys[RD_ID_ITEMS] = {
-	"cylinder", "head", "sector", "size-code", "bad", "redirected", "alternate", "last", "block",
-	"track"
+	"cylinder", "head", "sector", "size-code", "bad", "redirected", "alternate", "last",
+	"block", "track"
 };
 
 static bool is_zeros(const u8 *bytes, size_t count)
@@ -65,7 +65,7 @@ static bool is_size(const struct rd_format *format, u32 size)
 	return size <= RD_MAX_ODD_SECTOR_BYTES;
 }
 
-/* In NRZ, the drive's track decides how many sectors there are, unless they are timed from index. */
+/* In NRZ, the drive's track decides the count of sectors, unless they are timed from index. */
 static bool fills_the_track(const struct rd_format *format)
 {
 	return format->encoding == RD_ENCODING_NRZ && !format->first_gate;
@@ -219,8 +219,8 @@ static struct rd_format_error validate_track_number(const struct rd_format *form
 	const struct rd_id_piece *piece;
 
 	if (!rd_format_has_item(format, RD_ID_TRACK))
-		return format->heads ? INVALID("heads", "it is for a floppy, or for a track number") :
-				       VALID;
+		return INVALID("heads",
+			       format->heads ? "it is for a floppy, or for a track number" : NULL);
 	if (!format->heads || format->heads > RD_MAX_HEADS)
 		return INVALID("heads", "a track number needs 1 to 16");
 	for (piece = format->id_pieces; piece < format->id_pieces + RD_MAX_ID_PIECES; piece++)
@@ -304,7 +304,7 @@ static struct rd_format_error validate_floppy(const struct rd_format *format)
 
 static struct rd_format_error validate_gates(const struct rd_format *format)
 {
-	const struct rd_field *first = rd_format_has_id_fields(format) ? &format->id : &format->data;
+	const struct rd_field *first = rd_format_first_field(format);
 
 	if (format->encoding != RD_ENCODING_NRZ && (format->first_gate || format->data_gate))
 		return INVALID(format->first_gate ? "first-gate" : "data-gate",

@@ -81,6 +81,17 @@ static inline bool rd_format_has_id_fields(const struct rd_format *format)
 }
 
 /**
+ * rd_format_first_field() - get the field that a format's sectors start with
+ * @format: the format
+ *
+ * Return: Its ID field if it has one, or else its data field.
+ */
+static inline const struct rd_field *rd_format_first_field(const struct rd_format *format)
+{
+	return rd_format_has_id_fields(format) ? &format->id : &format->data;
+}
+
+/**
  * rd_format_swaps_ids() - tell whether a format links alternate tracks through their IDs
  * @format: the format
  *

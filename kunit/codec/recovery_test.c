@@ -86,8 +86,8 @@ static void a_reflected_check_corrects_the_right_bits(struct kunit *test)
 	recovery->bits[17] /= -8;
 	recovery->bits[8 * FIELD_BYTES + 2] /= -8;
 	rd_harden(recovery->bits, bytes, sizeof(bytes));
-	KUNIT_EXPECT_TRUE(test, rd_guess(&recovery->guesser, crc, bytes, FIELD_BYTES, recovery->bits,
-					 &budget));
+	KUNIT_EXPECT_TRUE(test, rd_guess(&recovery->guesser, crc, bytes, FIELD_BYTES,
+					 recovery->bits, &budget));
 	KUNIT_EXPECT_MEMEQ(test, bytes, truth, sizeof(truth));
 
 	bytes[9] ^= 0x13;

@@ -72,6 +72,12 @@ static inline bool is_nrz(const struct analysis *analysis)
 	return analysis->format.encoding == RD_ENCODING_NRZ;
 }
 
+/* A sync that breaks the line code is the same for all fields, so a mark follows it. */
+static inline u32 usual_mark_bytes(const struct analysis *analysis)
+{
+	return code_of(analysis)->sync_in_data ? 1 : 2;
+}
+
 static inline u32 bit_of(const u8 *bytes, u32 bit)
 {
 	return bytes[bit / 8] >> (7 - bit % 8) & 1;

@@ -53,7 +53,7 @@ bool borrow_check(const struct analysis *analysis, struct fields *fields,
 		  struct relation *relation)
 {
 	const struct rd_code *code = code_of(analysis);
-	const u32 mark = code->sync_in_data ? 1 : 2;
+	const u32 mark = usual_mark_bytes(analysis);
 	const struct field *base = find_telling(fields, mark);
 	u32 odd, size, early;
 

@@ -63,10 +63,10 @@ static bool choose_alike(const struct subject *id, const struct subject *data)
 static struct subject subject_of(const struct analysis *analysis, struct rd_field *field,
 				 const struct rd_crc_spec *check, const u8 *bytes, u32 count)
 {
-	*field = (struct rd_field) { *check, .header_bytes = code_of(analysis)->sync_in_data ? 1 : 2 };
-	return (struct subject) {
-		NULL, field, bytes, count - rd_field_bytes(field, 0), field->header_bytes
-	};
+	const u32 mark = usual_mark_bytes(analysis);
+
+	*field = (struct rd_field) { *check, .header_bytes = mark };
+	return (struct subject) { NULL, field, bytes, count - rd_field_bytes(field, 0), mark };
 }
 
 /* Whether a field of @count bytes, with its check, can have the same seed as the IDs. */

@@ -2,8 +2,6 @@
 /* Parts a data field into its header, any ID, the sector's data and a trailer. */
 #include "analysis.h"
 
-/* A header of more than a sync and a mark is rare. */
-#define MARK_BYTES		2
 /* Beside a sector of an odd size, a longer run of constant bytes may as well be data. */
 #define MOST_CONSTANT_BYTES	4
 #define MOST_FLAG_VALUES	3
@@ -51,7 +49,7 @@ static struct margins constant_margins(const struct fields *fields, u32 bytes,
 /* The bytes that a controller's header has at the least. */
 static u32 mark_bytes(const struct analysis *analysis)
 {
-	return code_of(analysis)->sync_in_data || varying_bits(&analysis->data, 1) ? 1 : MARK_BYTES;
+	return varying_bits(&analysis->data, 1) ? 1 : usual_mark_bytes(analysis);
 }
 
 /* Widens @margins to leave a power of two, if no byte that varies as data does is lost by it. */
@@ -60,10 +58,10 @@ static bool leave_usual_size(struct analysis *analysis, u32 bytes, struct margin
 	const struct fields *fields = &analysis->data;
 	const struct margins constant = constant_margins(fields, bytes, *margins);
 	const u32 extra = bytes - BIT(fls(bytes - margins->front - margins->back) - 1);
-	const u32 most = min_t(u32, extra - margins->back, RD_MAX_HEADER_BYTES + margins->front - 1);
+	const u32 most = min(extra - margins->back, RD_MAX_HEADER_BYTES + margins->front - 1);
 	u32 front = min(constant.front, most), back = min(constant.back, extra - margins->front);
 
-	/* Where the data ends alike too, nothing shows a trailer, and whole words may all be data. */
+	/* If the data ends alike too, nothing shows a trailer, so whole words are all data. */
 	if (margins->front == 1 && !margins->back && constant.back > extra &&
 	    extra > mark_bytes(analysis) && !((bytes - mark_bytes(analysis)) % 8))
 		return false;

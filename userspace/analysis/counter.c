@@ -85,10 +85,9 @@ struct counter find_counter(const struct fields *ids, u32 bits, const bool *take
 	u32 last, width;
 
 	for (last = 0; last < bits; last++) {
-		if (!varies_on_a_track(ids, last))
-			continue;
-		for (width = 1; width <= min_t(u32, last + 1, MOST_WIDTH) && !taken[last + 1 - width];
-		     width++) {
+		u32 most = varies_on_a_track(ids, last) ? min_t(u32, last + 1, MOST_WIDTH) : 0;
+
+		for (width = 1; width <= most && !taken[last + 1 - width]; width++) {
 			struct counter counter = measure_counter(ids, last, width);
 
 			if (counter.total > best.total ||

@@ -14,7 +14,7 @@ static bool has_usual_size(const struct relation *relation)
 	return is_usual_size(DIV_ROUND_UP(relation->end - relation->check.bits, 8) - 1);
 }
 
-/* A relation holds as well from a mark before the sync, and from a place where all data is alike. */
+/* A relation holds too from a mark before the sync, or from within data that starts alike. */
 static bool is_better(const struct relation *relation, const struct relation *other)
 {
 	if (relation->fitting != other->fitting)
@@ -39,7 +39,7 @@ void consider(const struct analysis *analysis, struct choice *choice, struct fie
 	struct relation relation;
 	bool found;
 
-	if (!fields->count || fields->count < choice->relation.fitting || bytes < LEAST_FIELD_BYTES) {
+	if (fields->count < max(choice->relation.fitting, 1U) || bytes < LEAST_FIELD_BYTES) {
 		free_fields(fields);
 		return;
 	}
@@ -120,6 +120,7 @@ static void choose_by_turn(const struct analysis *analysis, struct choice *choic
 {
 	const struct field *id, *end = analysis->ids.list + analysis->ids.count;
 	const struct rd_code *code = code_of(analysis);
+	const u32 byte = code->cells_per_byte;
 	u32 skipped, turn;
 
 	for (skipped = 0; skipped < SYNCS_TRIED && !choice->fields.count; skipped++) {
@@ -129,7 +130,7 @@ static void choose_by_turn(const struct analysis *analysis, struct choice *choic
 			u32 at = next_field(code, &id->sample->cells, end_of_id(analysis, id));
 
 			for (turn = 0; turn < skipped; turn++)
-				at = next_field(code, &id->sample->cells, at + code->cells_per_byte);
+				at = next_field(code, &id->sample->cells, at + byte);
 			add_behind(analysis, id, at, &fields);
 		}
 		consider(analysis, choice, &fields, room_for(analysis, &fields), 0);

@@ -36,11 +36,20 @@ static bool is_aligned(const struct analysis *analysis, const struct fields *fie
 		       const struct relation *relation, u32 end)
 {
 	const u32 byte = code_of(analysis)->cells_per_byte;
-	u32 i, aligned = 0;
+	u32 i, aligned = 0, cells = end * byte / 8;
 
 	for (i = 0; i < fields->count; i++)
-		aligned += fields->list[i].fits && !((fields->list[i].offset + end * byte / 8) % byte);
+		aligned += fields->list[i].fits && !((fields->list[i].offset + cells) % byte);
 	return aligned * 100 >= relation->fitting * ALIGNED_PERCENT;
+}
+
+static bool gives_likely_seed(const struct analysis *analysis, const struct fields *fields,
+			      const struct relation *relation, u32 end)
+{
+	u8 bytes[MAX_FIELD_BYTES];
+	u32 count = align_to_end(bytes, first_fitting(fields)->bytes, end);
+
+	return has_likely_seed(analysis, &relation->check, bytes, count);
 }
 
 /* Moves the relation's end on, if that gives a likely seed. Returns whether the end is sure. */
@@ -49,7 +58,6 @@ bool settle_end(const struct analysis *analysis, const struct fields *fields,
 {
 	u32 end, aligned = 0, last = last_end(fields, relation->end);
 	const bool sure = relation->different >= SURE_CONTENTS;
-	u8 bytes[MAX_FIELD_BYTES];
 
 	if (step_of(analysis) == 8 || relation->check.reflected)
 		return true;
@@ -57,14 +65,12 @@ bool settle_end(const struct analysis *analysis, const struct fields *fields,
 		if (is_aligned(analysis, fields, relation, end))
 			aligned = end;
 	/* A seed of zeros may suit several ends, so the one at a byte's boundary goes first. */
-	if (aligned && has_likely_seed(analysis, &relation->check, bytes,
-				       align_to_end(bytes, first_fitting(fields)->bytes, aligned))) {
+	if (aligned && gives_likely_seed(analysis, fields, relation, aligned)) {
 		relation->end = aligned;
 		return true;
 	}
 	for (end = relation->end; end <= last; end++) {
-		if (has_likely_seed(analysis, &relation->check, bytes,
-				    align_to_end(bytes, first_fitting(fields)->bytes, end))) {
+		if (gives_likely_seed(analysis, fields, relation, end)) {
 			relation->end = end;
 			return true;
 		}

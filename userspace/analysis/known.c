@@ -67,7 +67,7 @@ static bool read_detected(const struct analysis *analysis, u32 *bytes)
 	return whole;
 }
 
-/* It must read the detected format's tracks too, or it is only that of an older format's remnant. */
+/* It must read the detected format's tracks too, or it is only the format of an older remnant. */
 static bool reads_more(const struct analysis *analysis, const u32 *detected)
 {
 	const struct source *source = analysis->source;

@@ -141,7 +141,7 @@ struct phasing {
 	u32 period;
 	u32 count;
 	u32 phases[MAX_PHASES];
-	bool has_ids[MAX_PHASES];
+	u32 id_phases;	/* a bit for each at which IDs were found, but no data behind them */
 };
 
 /* Whether something like an ID lies outside the chosen fields. Its numbers may be in any order. */
@@ -160,7 +160,8 @@ static bool has_other_ids(const struct analysis *analysis, const struct phasing 
 			continue;
 		gather_phase(&phasing->syncs, period, phasing->phases[i], &fields);
 		load_fields(analysis, &fields, min_t(u32, ahead / 8, RD_MAX_HEADER_BYTES));
-		found = phasing->has_ids[i] || follows_the_track(&fields, 0, fields.bytes);
+		found = (phasing->id_phases & BIT(i)) ||
+			follows_the_track(&fields, 0, fields.bytes);
 		free_fields(&fields);
 	}
 	return found;
@@ -186,7 +187,7 @@ static int try_lone_fields(struct analysis *analysis, const struct phasing *phas
 	for (i = 0; i < phasing->count; i++) {
 		struct fields fields = {};
 
-		if (!phasing->has_ids[i])
+		if (!(phasing->id_phases & BIT(i)))
 			gather_phase(&phasing->syncs, phasing->period, phasing->phases[i], &fields);
 		consider(analysis, &choice, &fields, phasing->period / 8 - LEAST_GAP_BYTES,
 			 phasing->phases[i]);
@@ -198,7 +199,7 @@ static int try_lone_fields(struct analysis *analysis, const struct phasing *phas
 		return give_up(analysis,
 			       "the data's check was worked out, but not the field before it, which seems to be an ID");
 	}
-	if (memchr(phasing->has_ids, true, phasing->count))
+	if (phasing->id_phases)
 		return take_lone_beside_ids(analysis, &choice);
 	return take_lone_fields(analysis, &choice);
 }
@@ -210,6 +211,7 @@ static int try_pitch(struct analysis *analysis, struct phasing *phasing, u32 pit
 
 	analysis->format.pitch_bytes = pitch;
 	phasing->period = 8 * pitch;
+	phasing->id_phases = 0;
 	phasing->count = find_phases(&phasing->syncs, phasing->period, phasing->phases);
 	for (i = 0; i < phasing->count; i++) {
 		enum outcome outcome;
@@ -219,7 +221,8 @@ static int try_pitch(struct analysis *analysis, struct phasing *phasing, u32 pit
 		outcome = try_ids(analysis);
 		if (outcome == IDS_AND_DATA)
 			return 0;
-		phasing->has_ids[i] = outcome == IDS_ALONE;
+		if (outcome == IDS_ALONE)
+			phasing->id_phases |= BIT(i);
 	}
 	return try_lone_fields(analysis, phasing);
 }
@@ -228,11 +231,12 @@ static int try_pitch(struct analysis *analysis, struct phasing *phasing, u32 pit
 static u32 pitch_of_marks(const struct analysis *analysis)
 {
 	const struct rd_capture *capture = &analysis->samples->capture;
-	u32 i, count = 0, pitches[RD_MAX_MARKS];
+	u32 count = 0, pitches[RD_MAX_MARKS];
+	const struct rd_mark *mark;
 
-	for (i = 1; i < capture->mark_count; i++)
-		if (!capture->marks[i].index && !capture->marks[i - 1].index)
-			pitches[count++] = capture->marks[i].position - capture->marks[i - 1].position;
+	for (mark = capture->marks + 1; mark < capture->marks + capture->mark_count; mark++)
+		if (!mark->index && !mark[-1].index)
+			pitches[count++] = mark->position - mark[-1].position;
 	return count ? DIV_ROUND_CLOSEST(median(pitches, count), 8) :
 		       analysis->source->media.sector_pitch;
 }

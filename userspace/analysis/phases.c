@@ -54,7 +54,8 @@ u32 find_period(const struct analysis *analysis, const struct fields *syncs)
 	votes = vote_on_period(analysis, syncs);
 	for (bytes = LEAST_SECTOR_BYTES; bytes <= MOST_PERIOD_BYTES; bytes++)
 		most = max(most, votes_from(votes, bytes));
-	for (bytes = LEAST_SECTOR_BYTES; votes_from(votes, bytes) * 100ULL < most * (u64)PERIOD_PERCENT;)
+	bytes = LEAST_SECTOR_BYTES;
+	while (votes_from(votes, bytes) * 100ULL < (u64)most * PERIOD_PERCENT)
 		bytes++;
 	for (i = bytes; i < bytes + 5; i++) {
 		sum += (u64)votes[i] * i;
@@ -125,10 +126,11 @@ void gather_phase(const struct fields *fields, u32 period, u32 phase, struct fie
 
 static bool comes_in_a_row(const struct fields *near, u32 period)
 {
+	const struct field *list = near->list;
 	u32 i, followed = 0;
 
 	for (i = 1; i < near->count; i++)
-		followed += abs((int)(near->list[i].offset - near->list[i - 1].offset - period)) < 8;
+		followed += abs((int)(list[i].offset - list[i - 1].offset - period)) < 8;
 	return followed * 2 > near->count;
 }
 

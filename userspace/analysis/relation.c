@@ -207,7 +207,7 @@ static bool ends_alike(const struct pool *pool, const struct field *base,
 	for (i = 0; i < fields->count; i++)
 		others += fields->list[i].fits &&
 			  ending_differs(&fields->list[i], base, relation->end, bits);
-	return others <= (relation->different >= MOST_DRAWN);
+	return !others || (others == 1 && relation->different >= MOST_DRAWN);
 }
 
 /* A reflected check holds only for whole bytes, so its end moves by those. */
@@ -258,9 +258,12 @@ static bool is_sure(const struct pool *pool)
 {
 	const struct relation *best = &pool->best;
 
-	if (best->different >= MOST_DRAWN && best->fitting * 100 >= pool->fields->count * SURE_PERCENT)
+	if (!pool->base)
+		return false;
+	if (best->different >= MOST_DRAWN &&
+	    best->fitting * 100 >= pool->fields->count * SURE_PERCENT)
 		return true;
-	return pool->base && best->different * 100 >= count_contents(pool, best->end) * SURE_PERCENT;
+	return best->different * 100 >= count_contents(pool, best->end) * SURE_PERCENT;
 }
 
 /* A sector takes a good part of the room that it has. */

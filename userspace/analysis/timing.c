@@ -109,8 +109,9 @@ static void time_data(struct analysis *analysis)
 	free(syncs);
 }
 
-/* Whether a sector may lie before the one whose sync is at @sync, where the gate was not up for it. */
-static bool may_hide_a_sector(const struct analysis *analysis, const struct sample *sample, u32 sync)
+/* Whether a sector may lie a pitch before @sync, where the gate was not up for one. */
+static bool may_hide_a_sector(const struct analysis *analysis, const struct sample *sample,
+			      u32 sync)
 {
 	const struct rd_format *format = &analysis->format;
 	const struct rd_gate_schedule *gate = &sample->gate;

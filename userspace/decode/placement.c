@@ -122,8 +122,8 @@ static struct claim find_claim(struct placer *placer, const struct media_record 
 		claim.score += 1 + read.data_good;
 		proven |= read.data_good;
 	}
-	claim.known = lead * LEAST_LEAD_SHARE > ids &&
-		      (proven || abs(claim.shift) <= MOST_UNPROVEN_CYLINDERS * placer->media->heads);
+	proven |= abs(claim.shift) <= MOST_UNPROVEN_CYLINDERS * placer->media->heads;
+	claim.known = proven && lead * LEAST_LEAD_SHARE > ids;
 	return claim.known ? claim : (struct claim) {};
 }
 
@@ -255,7 +255,8 @@ static bool heads_disagree(const struct placer *placer, const struct rd_geometry
 	u32 i, last = 0, pairs = 0, differing = 0;
 
 	for (i = 1; i < media->record_count; i++) {
-		const struct media_record *record = &media->records[i], *other = &media->records[last];
+		const struct media_record *record = &media->records[i];
+		const struct media_record *other = &media->records[last];
 		int apart = placer->claims[i].shift - placer->claims[last].shift;
 
 		if (!placer->claims[i].known)

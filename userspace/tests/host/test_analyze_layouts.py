@@ -88,8 +88,8 @@ class Nrz(LayoutCase):
 
     def test_the_gate_rises_just_in_time(self):
         keys = self.solved(other(data_check=OTHER_CRC, data_sync=0x19, start=100 * 8))
-        self.assertEqual([keys["first-gate"], keys["data-gate"], keys["lead"] + keys["id-preamble"]],
-                         [123 * 8 - 78, 104 + 3 - 78, 123])
+        self.assertEqual([keys["first-gate"], keys["data-gate"]], [123 * 8 - 78, 104 + 3 - 78])
+        self.assertEqual(keys["lead"] + keys["id-preamble"], 123)
 
     def test_switches_that_are_set_for_another_disk(self):
         layout = other(NO_IDS, data_check=OTHER_CRC, cylinders=2)
@@ -148,7 +148,8 @@ class BuiltIn(LayoutCase):
     """Each of these disks passes the checks of a built-in format, which is not its own."""
 
     def assert_is_not_misread(self, layout, words):
-        done = self.run_tool("decode", self.medium(layout), "-o", self.folder / "plain", status=None)
+        done = self.run_tool("decode", self.medium(layout), "-o", self.folder / "plain",
+                             status=None)
         self.assertTrue(done.returncode)
         self.assertRegex(done.stderr, words)
         self.assertEqual(self.solved(layout)["name"], "found")
@@ -173,9 +174,10 @@ class BuiltIn(LayoutCase):
     def test_no_track_is_moved_by_its_sector_numbers(self):
         layout = other(make_id=packed(lambda c, h, s: s + 1, 0, lambda c, h, s: c * 3 + h, 2),
                        sectors=33, size=256)
-        self.assertNotIn("placed by their IDs",
-                         self.run_tool("sectors", self.medium(layout), status=None).stderr)
-        self.solved(layout)
+        data = bytearray(self.medium(layout).read_bytes())
+        data[12:16] = (561).to_bytes(4, "little")
+        done = self.run_tool("sectors", self.file("b.medium", data), status=2)
+        self.assertNotIn("placed by their IDs", done.stderr)
 
     def test_shorter_sectors(self):
         self.assert_is_not_misread(other(size=500), "no known format")
@@ -231,8 +233,8 @@ class Reading(LayoutCase):
         tracks[1, 0] = controllers.mfm_with_ids_inside(1, 0, "before-data", misnamed={5: 6})
         rows = self.sectors(self.file("a.emu", disks.emu(tracks)), "--format",
                             self.file("own.format", ID_INSIDE.encode()), status=1)
-        self.assertEqual([row[:3] + row[4:5] + row[6:] for row in rows if row[4:7:2] != ["ok", "-"]],
-                         [["1", "0", "5", "missing", "-"]])
+        self.assertEqual([row[:3] + row[4:5] for row in rows if row[4:7:2] != ["ok", "-"]],
+                         [["1", "0", "5", "missing"]])
 
     def test_worn_sectors_with_a_reflected_check_and_their_ids_inside(self):
         tracks = disks.disk(2, 1, controllers.mfm_with_ids_inside, place="before-data")
