@@ -30,7 +30,7 @@ struct drive_item {
 	const struct rd_model *model;
 	struct rd_drive_settings settings;
 	struct rd_volume_options options;
-	struct rd_format own_format;	/* what options.format may point to */
+	struct rd_format own_format;	/* what options.choice.format may point to */
 	char message[RD_MESSAGE_BYTES];	/* of the last attach or detach */
 
 	/* These are in use while the drive is live. */
@@ -166,9 +166,9 @@ static ssize_t drive_##name##_show(struct config_item *item, char *page)	\
 
 static const char *format_name(const struct rd_volume_options *options)
 {
-	if (options->format)
-		return options->format->name;
-	return options->no_format ? RETRODISK_NO_FORMAT : "auto";
+	if (options->choice.format)
+		return options->choice.format->name;
+	return options->choice.none ? RETRODISK_NO_FORMAT : "auto";
 }
 
 DRIVE_SHOW(live, "%d", !!slot->disk)
@@ -223,12 +223,12 @@ static ssize_t drive_model_store(struct config_item *item, const char *page, siz
 static ssize_t drive_format_store(struct config_item *item, const char *page, size_t count)
 {
 	struct drive_item *slot = to_drive_item(item);
-	struct rd_volume_choice choice = { .no_format = sysfs_streq(page, RETRODISK_NO_FORMAT) };
+	struct rd_volume_choice choice = { .none = sysfs_streq(page, RETRODISK_NO_FORMAT) };
 	char name[NAME_BYTES];
 
 	strscpy(name, page, sizeof(name));
 	choice.format = rd_format_find(strim(name));
-	if (!choice.format && !choice.no_format && !sysfs_streq(page, "auto"))
+	if (!choice.format && !choice.none && !sysfs_streq(page, "auto"))
 		return -EINVAL;
 	return change(slot, &slot->options.choice, &choice, sizeof(choice), count);
 }
@@ -245,8 +245,8 @@ static int take_format(struct drive_item *slot, const struct rd_format *format)
 		return -EINVAL;
 	}
 	slot->own_format = *format;
-	slot->options.format = &slot->own_format;
-	slot->options.no_format = false;
+	slot->options.choice.format = &slot->own_format;
+	slot->options.choice.none = false;
 	return 0;
 }
 

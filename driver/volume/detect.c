@@ -13,7 +13,7 @@ int rd_volume_check_signal(struct rd_volume *volume)
 
 int rd_volume_check_named(struct rd_volume *volume)
 {
-	const struct rd_format *named = volume->options.format;
+	const struct rd_format *named = volume->options.choice.format;
 
 	if (!named || rd_model_holds(volume->model, named))
 		return 0;
@@ -27,7 +27,7 @@ int rd_volume_check_named(struct rd_volume *volume)
  */
 int rd_volume_reject_disk(struct rd_volume *volume, int err)
 {
-	if (volume->options.format)
+	if (volume->options.choice.format)
 		return err;
 	rd_volume_forget_format(volume);
 	rd_remark(volume->log, "until then the device has no blocks");
@@ -38,7 +38,7 @@ int rd_volume_wrong_format(struct rd_volume *volume, const struct rd_format *fou
 {
 	return rd_report(volume->log, -EMEDIUMTYPE,
 			 "the disk's format is %s, not %s; attach it without a format",
-			 found->name, volume->options.format->name);
+			 found->name, volume->options.choice.format->name);
 }
 
 int rd_volume_wrong_switches(struct rd_volume *volume, const struct rd_format *format)

@@ -154,7 +154,7 @@ static int detect_plain(struct rd_volume *volume, struct rd_survey *survey,
 			const struct rd_volume_options *options)
 {
 	take_as_plain(volume);
-	rd_survey_init(survey, options->format);
+	rd_survey_init(survey, options->choice.format);
 	return probe_disk(volume, survey, options->probe_cylinder);
 }
 
@@ -202,7 +202,7 @@ int rd_fixed_detect(struct rd_volume *volume)
 
 	if (rd_model_signal(volume->model) == RD_SIGNAL_NRZ && !volume->info->sector_pitch)
 		return rd_volume_reject_disk(volume, report_no_marks(volume));
-	if (options->no_format) {
+	if (options->choice.none) {
 		take_as_plain(volume);
 		return 0;
 	}
@@ -210,7 +210,7 @@ int rd_fixed_detect(struct rd_volume *volume)
 	if (!survey)
 		return -ENOMEM;
 
-	rd_survey_init(survey, options->format);
+	rd_survey_init(survey, options->choice.format);
 	search = look_for_table(volume, survey);
 	err = search == -ENOENT || search == -EUCLEAN ? detect_plain(volume, survey, options) :
 							search;
@@ -221,8 +221,8 @@ int rd_fixed_detect(struct rd_volume *volume)
 		if (search == -EUCLEAN)
 			rd_remark(volume->log,
 				  "every copy of the defect table is damaged, so sectors that were moved to spares read as they were before");
-		err = volume->table ? accept_table(volume, options->format) :
-				      conclude(volume, survey, options->format);
+		err = volume->table ? accept_table(volume, options->choice.format) :
+				      conclude(volume, survey, options->choice.format);
 	}
 	kvfree(survey);
 	if (err)

@@ -107,7 +107,8 @@ static int try_samplings(struct rd_volume *volume, struct rd_survey *survey, u32
 	int err = 0;
 
 	/* IDs that pass show the polarity to be right, but may do so at a marginal edge. */
-	for (change = 1; change < (saw_ids ? RD_SAMPLING_INVERTED : RD_SAMPLINGS) && !err; change++) {
+	for (change = 1; change < (saw_ids ? RD_SAMPLING_INVERTED : RD_SAMPLINGS) && !err;
+	     change++) {
 		struct rd_id_counts own = {};
 
 		rd_drive_set_sampling(volume->drive, before ^ change);

@@ -218,7 +218,8 @@ int rd_volume_read_raw(struct rd_volume *volume, struct retrodisk_raw *request, 
 	};
 	int try, err = -EAGAIN;
 
-	if (!drive_has(volume, track) || request->gate.sampling >= RD_SAMPLINGS || !request->bytes ||
+	if (!drive_has(volume, track) || request->gate.sampling >= RD_SAMPLINGS ||
+	    !request->bytes ||
 	    request->bytes > RETRODISK_RAW_REVOLUTIONS * volume->model->track_bytes)
 		return -EINVAL;
 	for (try = 0; try < SEEK_TRIES && err == -EAGAIN; try++) {

@@ -39,7 +39,7 @@ int rd_volume_load(struct rd_volume *volume)
 	rd_volume_set_format(volume, NULL, &empty);
 	volume->last_written = 0;
 	err = rd_drive_load_medium(volume->drive);
-	if (!err && !volume->options.no_format)
+	if (!err && !volume->options.choice.none)
 		err = rd_removable_detect(volume);
 	if (err) {
 		rd_drive_reject_medium(volume->drive);

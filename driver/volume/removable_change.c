@@ -105,7 +105,7 @@ int rd_removable_revalidate(struct rd_volume *volume)
 	if (ret || volume->info->medium == RD_MEDIUM_PRESENT)
 		return ret;
 	/* Nothing has been read that another disk could make wrong. */
-	if (!volume->format && volume->options.no_format) {
+	if (!volume->format && volume->options.choice.none) {
 		rd_drive_trust_medium(volume->drive);
 		return 0;
 	}

@@ -122,7 +122,7 @@ int rd_removable_detect(struct rd_volume *volume)
 	scan->sides = min_not_zero(volume->settings->heads, rd_drive_max_heads(volume->info));
 	scan->stride = BLANK_STRIDE;
 	scan->hint = volume->options.probe_cylinder;
-	scan->told = volume->options.format;
+	scan->told = volume->options.choice.format;
 	scan->told_cylinders = volume->settings->cylinders;
 	scan->told_heads = volume->settings->heads ? scan->sides : 0;
 	err = rd_scan_run(scan, &volume->removable->map);

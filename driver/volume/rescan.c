@@ -16,8 +16,8 @@ static int name_format(struct rd_volume *volume, const char *name)
 	struct rd_volume_options *options = &volume->options;
 	const struct rd_format *format = NULL;
 
-	options->no_format = !strcmp(name, RETRODISK_NO_FORMAT);
-	if (*name && !options->no_format) {
+	options->choice.none = !strcmp(name, RETRODISK_NO_FORMAT);
+	if (*name && !options->choice.none) {
 		format = rd_volume_find_format(volume, name);
 		if (!format)
 			return rd_report(volume->log, -EINVAL, "no format is named %s", name);
@@ -26,7 +26,7 @@ static int name_format(struct rd_volume *volume, const char *name)
 		volume->own_format = volume->offered;
 		format = &volume->own_format;
 	}
-	options->format = format;
+	options->choice.format = format;
 	return rd_volume_check_named(volume);
 }
 
@@ -66,7 +66,7 @@ int rd_volume_rescan(struct rd_volume *volume, const char *name)
 	earlier->own_format = volume->own_format;
 	/* Detection cannot find a user's format by itself. */
 	if (volume->format == &volume->own_format)
-		earlier->options.format = volume->format;
+		earlier->options.choice.format = volume->format;
 
 	err = name_format(volume, name);
 	if (!err && rd_model_signal(volume->model) == RD_SIGNAL_NRZ)

@@ -20,7 +20,6 @@
 #include <retrodisk/capture.h>
 #include <retrodisk/log.h>
 
-
 struct rd_port;
 
 /**

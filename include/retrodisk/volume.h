@@ -15,20 +15,25 @@
 struct rd_volume;
 
 /**
+ * struct rd_volume_choice - the format that the user has asked for
+ * @format: the format, or NULL to detect it
+ * @none: detect nothing, and give the volume no blocks
+ */
+struct rd_volume_choice {
+	const struct rd_format *format;
+	bool none;
+};
+
+/**
  * struct rd_volume_options - what the user has said of the disk
- * @choice: the next two, which change together
- * @format: its format, or NULL to detect it
- * @no_format: detect nothing, and give the volume no blocks
+ * @choice: its format
  * @probe_cylinder: a cylinder that detection is to look at too
  * @writable: allow writes
  * @force: write even where that would harm other tracks, or the format can only be read
  * @ecc_span: bits of blind burst correction
  */
 struct rd_volume_options {
-	struct_group_tagged(rd_volume_choice, choice,
-		const struct rd_format *format;
-		bool no_format;
-	);
+	struct rd_volume_choice choice;
 	u32 probe_cylinder;
 	u32 writable;
 	u32 force;

@@ -51,10 +51,10 @@ static int gather(const struct raw_drive *drive, struct place place, u16 samplin
 		for (i = 0; i < MAX_GATED_SECTORS; i++) {
 			const struct field_pass *pass = read->passes[i];
 			const u32 turn = capture->revolution_bits;
+			const u32 index = rd_capture_index(capture) % turn;
 
 			if (pass->found && pass->sync >= pass->rise + timing->lock + SPARE_ZEROS)
-				add_sync(syncs, (pass->sync + turn - rd_capture_index(capture) % turn) %
-						turn);
+				add_sync(syncs, (pass->sync + turn - index) % turn);
 		}
 	}
 	return 0;

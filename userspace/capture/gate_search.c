@@ -66,12 +66,12 @@ static int room_of(struct search *search)
 static int read_twice(struct search *search)
 {
 	const u32 field = search->gating.count - 1;
+	const struct gate_choice choice = { .second = field };
 	struct gated_read *reads = search->reads;
 	u32 i;
 
 	for (i = 0; i < 2; i++)
-		if (read_gated(search->drive, search->place, &search->gating,
-			       (struct gate_choice) { .second = field }, &reads[i]))
+		if (read_gated(search->drive, search->place, &search->gating, choice, &reads[i]))
 			return -1;
 	search->locked = 0;
 	search->empty = 0;

@@ -144,7 +144,8 @@ int read_gated(const struct raw_drive *drive, struct place place, const struct g
 /* Counts the bits, from its sync on, in which two reads agree on a field. */
 u32 agreed_bits(const struct gated_read *a, const struct gated_read *b, u32 sector, u32 field)
 {
-	const struct field_pass *one = &a->passes[sector][field], *other = &b->passes[sector][field];
+	const struct field_pass *one = &a->passes[sector][field];
+	const struct field_pass *other = &b->passes[sector][field];
 	const u32 most = min(one->length, other->length);
 	u32 bits = 0;
 
@@ -185,7 +186,8 @@ bool read_is_blank(const struct gated_read *read)
 	for (at = 0; at < capture->length; at++) {
 		if (!(at % 8) && !capture->data[at / 8])
 			at += 7;
-		else if (bit_at(capture, at) && (at + turn - index) % turn >= RD_SKIP_RECORD_END_BITS)
+		else if (bit_at(capture, at) &&
+			 (at + turn - index) % turn >= RD_SKIP_RECORD_END_BITS)
 			return false;
 	}
 	return true;

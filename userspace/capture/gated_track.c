@@ -87,16 +87,16 @@ static int read_twice(struct visit *visit, struct gate_choice choice)
 /* Reads every field once, each with the first. */
 static int read_all(struct visit *visit)
 {
-	u8 field = visit->gating->count > 1;
+	struct gate_choice choice = { .second = visit->gating->count > 1 };
 
 	do {
-		if (read_once(visit, (struct gate_choice) { .second = field }))
+		if (read_once(visit, choice))
 			return -1;
-	} while (++field < visit->gating->count);
+	} while (++choice.second < visit->gating->count);
 	return 0;
 }
 
-/* Counts the sectors in which @field has not agreed for @bits, or for all of it if it is shorter. */
+/* Counts the sectors in which @field has not agreed for @bits, or in full if it is shorter. */
 static u32 count_short(const struct visit *visit, u32 field, int bits)
 {
 	const struct gating *gating = visit->gating;
@@ -199,7 +199,8 @@ static int try_others(struct visit *visit)
 /* Marks that are too far apart have several sectors between them, which look like one. */
 static bool may_be_several_sectors(const struct gating *gating)
 {
-	return gating->count > 2 || (gating->count == 2 && gating->fields[0].solid > LONGEST_ID_BITS);
+	return gating->count > 2 ||
+	       (gating->count == 2 && gating->fields[0].solid > LONGEST_ID_BITS);
 }
 
 /* Marks that are a byte or two out move away from the sectors, until the gate misses them. */
@@ -282,8 +283,8 @@ static int try_new(struct visit *visit, u32 unsettled)
 	if (!reader->gating_count && !head->failed_searches &&
 	    (!result || switches_are_in_doubt(visit)) && measure_switches(visit))
 		return -1;
-	if (result && !reader->disk_pitch && (!reader->gating_count ||
-	    (!is_poor(visit) && count_unsettled(visit) < unsettled))) {
+	if (result && !reader->disk_pitch &&
+	    (!reader->gating_count || (!is_poor(visit) && count_unsettled(visit) < unsettled))) {
 		reader->gating_count += reader->gating_count < MAX_GATINGS;
 		reader->gatings[reader->gating_count - 1] = *visit->gating;
 		put_first(reader, reader->gating_count - 1);
@@ -310,10 +311,15 @@ static int try_shifts(struct visit *visit)
 		if (read_twice(visit, (struct gate_choice) { 0, count > 1, first_shifts[i] }))
 			return -1;
 	for (field = 1; field < count; field++) {
-		for (i = 0; i < ARRAY_SIZE(later_shifts) &&
-		     count_short(visit, field, LOCKED_BITS) > count_short(visit, 0, LOCKED_BITS); i++)
-			if (read_twice(visit, (struct gate_choice) { 0, field, 0, later_shifts[i] }))
+		for (i = 0; i < ARRAY_SIZE(later_shifts); i++) {
+			const struct gate_choice choice = { 0, field, 0, later_shifts[i] };
+
+			if (count_short(visit, field, LOCKED_BITS) <=
+			    count_short(visit, 0, LOCKED_BITS))
+				break;
+			if (read_twice(visit, choice))
 				return -1;
+		}
 		/* Where the first field is lost, the others are timed from the mark. */
 		if (count_short(visit, 0, LOCKED_BITS) && count_short(visit, field, LOCKED_BITS) &&
 		    read_twice(visit, (struct gate_choice) { field }))

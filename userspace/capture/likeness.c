@@ -44,7 +44,8 @@ static bool is_alike(const u8 *snippet, const u8 *other)
 		total += snippet[i];
 		difference += abs(snippet[i] - other[i]);
 		/* Most places differ at once, and the first few intervals may be a little off. */
-		if (difference * JITTER_SHARE > total + (i + 1 < SNIPPET_INTERVALS) * 4 * snippet[0])
+		if (difference * JITTER_SHARE >
+		    total + (i + 1 < SNIPPET_INTERVALS) * 4 * snippet[0])
 			return false;
 	}
 	return true;
@@ -58,7 +59,8 @@ static u32 percent_found(struct intervals from, struct intervals in, u32 snippet
 	if (from.count < SNIPPET_INTERVALS)
 		return in.count < SNIPPET_INTERVALS ? 100 : 0;
 	for (i = 0; i < snippets; i++) {
-		const u8 *snippet = from.values + (u64)(from.count - SNIPPET_INTERVALS) * i / snippets;
+		const u8 *snippet = from.values +
+				    (u64)(from.count - SNIPPET_INTERVALS) * i / snippets;
 
 		for (at = 0; at + SNIPPET_INTERVALS <= in.count; at++)
 			if (is_alike(snippet, in.values + at))

@@ -17,7 +17,8 @@ static u32 measure_revolution(const struct raw_drive *drive)
 	u64 bytes = usual;
 	u32 ns;
 
-	if (!drive->model.floppy && !ioctl(drive->source->device_fd, RETRODISK_TIME_REVOLUTION, &ns))
+	if (!drive->model.floppy &&
+	    !ioctl(drive->source->device_fd, RETRODISK_TIME_REVOLUTION, &ns))
 		bytes = usual * ns * drive->model.rpm / 60000000000ULL;
 	bytes = clamp(bytes, usual - usual / SPEED_SHARE, usual + usual / SPEED_SHARE);
 	return bytes + bytes / DRIFT_SHARE;

@@ -17,8 +17,8 @@ static int check_drive(const struct sweep *sweep, const struct media *media)
 
 	if (media->version != CAPTURE_LOG_OF_SURFACE)
 		return fail_on(media->path, "it is the capture of a rescue; name another file");
-	if (media->made_for != rd_model_find(shape->model) || media->cylinders != shape->cylinders ||
-	    media->heads != shape->heads)
+	if (media->made_for != rd_model_find(shape->model) ||
+	    media->cylinders != shape->cylinders || media->heads != shape->heads)
 		return fail_on(media->path,
 			       "it is of a %s with %u cylinders and %u heads, and this drive is a %s with %u and %u; name another file",
 			       media->made_for ? media->made_for->name : "drive", media->cylinders,
@@ -48,10 +48,10 @@ static int has_changed(const struct sweep *sweep, const struct media *media,
 					&reads[i]);
 	if (!result) {
 		u32 steady = capture_likeness(&reads[0], &reads[1]);
+		u32 alike = min(capture_likeness(stored, &reads[1]),
+				capture_likeness(&reads[0], stored));
 
-		result = steady >= STEADY_PERCENT &&
-			 min(capture_likeness(stored, &reads[1]), capture_likeness(&reads[0], stored)) +
-			 OTHER_DISK_PERCENT < steady;
+		result = steady >= STEADY_PERCENT && steady > alike + OTHER_DISK_PERCENT;
 	}
 	for (i = 0; i <= READS_TO_COMPARE; i++)
 		free(reads[i].data);
@@ -142,7 +142,10 @@ static bool has_no_track(int fd, u64 size)
 int sweep_resume(struct sweep *sweep)
 {
 	const struct target *target = &sweep->log.target;
-	const struct media_hints hints = { .draft_type = &media_capture_log, .draft_fd = target->fd };
+	const struct media_hints hints = {
+		.draft_type = &media_capture_log,
+		.draft_fd = target->fd,
+	};
 	char signature[sizeof(CAPTURE_LOG_SIGNATURE)] = "";
 	struct media media;
 	int result;
@@ -150,7 +153,8 @@ int sweep_resume(struct sweep *sweep)
 	if (!has_no_track(target->fd, lseek(target->fd, 0, SEEK_END))) {
 		read_at(target->fd, signature, sizeof(signature) - 1, 0);
 		if (strcmp(signature, CAPTURE_LOG_SIGNATURE))
-			return fail_on(target->name, "it exists, and is no capture; name another file");
+			return fail_on(target->name,
+				       "it exists, and is no capture; name another file");
 		/* A torn end is what a resume is for, so it needs no remark. */
 		hold_remarks();
 		result = media_open(&media, target->name, &hints);
@@ -162,5 +166,7 @@ int sweep_resume(struct sweep *sweep)
 		if (result)
 			return -1;
 	}
-	return ftruncate(target->fd, sweep->log.end) ? fail("cannot write %s: %m", target->name) : 0;
+	if (ftruncate(target->fd, sweep->log.end))
+		return fail("cannot write %s: %m", target->name);
+	return 0;
 }

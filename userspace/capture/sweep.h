@@ -37,7 +37,9 @@ static inline u32 sweep_tracks(const struct sweep *sweep)
 
 static inline struct place place_of(const struct sweep *sweep, u32 track)
 {
-	return (struct place) { track / sweep->drive.model.heads, track % sweep->drive.model.heads };
+	const u32 heads = sweep->drive.model.heads;
+
+	return (struct place) { track / heads, track % heads };
 }
 
 /* These return -1 after telling the user. */

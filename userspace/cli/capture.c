@@ -67,9 +67,12 @@ static int name_files(struct capture_options *options)
 	path_of(options->log_path, "%s%s", path, converted ? LOG_ENDING : "");
 	if (!converted && names_other_kind(path))
 		return fail_on(path,
-			       "a capture's name ends in .tr, .scp or " LOG_ENDING "; 'retrodisk convert' then makes other kinds of it");
-	if (is_standard_output(path) || (!stat(options->log_path, &status) && !S_ISREG(status.st_mode)))
-		return fail("the capture must be a regular file, which %s is not", options->log_path);
+			       "a capture's name ends in .tr, .scp or %s; 'retrodisk convert' then makes other kinds of it",
+			       LOG_ENDING);
+	if (is_standard_output(path) ||
+	    (!stat(options->log_path, &status) && !S_ISREG(status.st_mode)))
+		return fail("the capture must be a regular file, which %s is not",
+			    options->log_path);
 	if (!converted)
 		return 0;
 	/* It may be the only capture of another disk. */
@@ -95,14 +98,15 @@ static int select_tracks(struct sweep *sweep, const struct capture_options *opti
 	if (check_selection(cylinders, model->cylinders) || check_selection(heads, model->heads))
 		return -1;
 	if (model->heads == RD_MAX_HEADS && !heads->end)
-		remark("all %u heads of the cable are captured; if the drive has fewer, give --head",
+		remark("all %u heads of the cable are captured; if there are fewer, give --head",
 		       RD_MAX_HEADS);
 	sweep->tracks = allocate(sweep_tracks(sweep) * sizeof(*sweep->tracks));
 	for (track = 0; track < sweep_tracks(sweep); track++) {
 		const struct place place = place_of(sweep, track);
 
-		sweep->tracks[track].wanted = (!cylinders->end || cylinders->named[place.cylinder]) &&
-					      (!heads->end || heads->named[place.head]);
+		sweep->tracks[track].wanted =
+			(!cylinders->end || cylinders->named[place.cylinder]) &&
+			(!heads->end || heads->named[place.head]);
 	}
 	return 0;
 }
@@ -187,7 +191,7 @@ static void print_summary(const struct sweep *sweep, const struct capture_option
 	fflush(stdout);
 }
 
-/* Flux is all that the head gives, even where that is noise. Of NRZ, the gate may have lost some. */
+/* Flux is all that the head gives, even if that is noise. Of NRZ, the gate may have lost some. */
 static int judge(const struct sweep *sweep, const char *path)
 {
 	const u32 unsettled = count_tracks(sweep, TRACK_SAVED_UNSETTLED);
@@ -209,7 +213,8 @@ static int judge(const struct sweep *sweep, const char *path)
 
 static int convert_log(const struct capture_options *options)
 {
-	const char *words[] = { "retrodisk", "convert", "--", options->log_path, options->output, NULL };
+	const char *log = options->log_path;
+	const char * const words[] = { "retrodisk", "convert", "--", log, options->output, NULL };
 
 	return run_command(ARRAY_SIZE(words) - 1, (char **)words);
 }
@@ -276,7 +281,8 @@ int run_capture(struct command_line *line)
 	options.keep.disk = line->operands.words[0];
 	options.output = line->operands.words[1];
 	if (check_redirections(&options.keep) || device_find(&source.device, options.keep.disk) ||
-	    name_files(&options) || source_open_as_it_is(&source, options.keep.disk, &no_hints, O_RDONLY))
+	    name_files(&options) ||
+	    source_open_as_it_is(&source, options.keep.disk, &no_hints, O_RDONLY))
 		return EXIT_FAILED;
 	status = capture_disk(&source, &options);
 	source_close(&source);

@@ -58,7 +58,8 @@ int run_rescan(struct command_line *line)
 	};
 	int result;
 
-	if (parse_disk_command(line, table, &disk, &keep) || device_find(&source.device, keep.disk) ||
+	if (parse_disk_command(line, table, &disk, &keep) ||
+	    device_find(&source.device, keep.disk) ||
 	    source_open_as_it_is(&source, keep.disk, &(struct media_hints) {}, O_RDONLY))
 		return EXIT_FAILED;
 	result = change_format(&source, &disk);

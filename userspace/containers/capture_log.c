@@ -117,7 +117,8 @@ static bool is_in_place(const struct sequence *sequence, const u8 *header, u64 d
 	const struct media *media = sequence->media;
 
 	return has_tag(&stored) ||
-	       distance == (u64)marks_end(media->version, &stored) + data_bytes(media->signal, &stored);
+	       distance == (u64)marks_end(media->version, &stored) +
+			   data_bytes(media->signal, &stored);
 }
 
 static int open_log(struct media *media)
@@ -143,7 +144,8 @@ static int read_stored(const struct media *media, const struct media_record *rec
 {
 	*stored = (struct capture_record) {};
 	if (read_at(media->fd, stored, min(capture_record_bytes(media->version), record->bytes),
-		    record->offset) || !capture_record_extent(stored, media->version, media->signal))
+		    record->offset) ||
+	    !capture_record_extent(stored, media->version, media->signal))
 		return fail("%s has changed while it was read", media->path);
 	return 0;
 }
@@ -220,7 +222,8 @@ static int read_log(const struct media *media, const struct media_record *record
 	int result = read_record(media, record, capture);
 
 	if (result > 0)
-		remark_on(media->path, "a capture of cylinder %u head %u is damaged, and is left out",
+		remark_on(media->path,
+			  "a capture of cylinder %u head %u is damaged, and is left out",
 			  record->cylinder, record->head);
 	return min(result, 0);
 }

@@ -73,7 +73,8 @@ static inline u32 capture_record_bytes(u32 version)
 u64 capture_record_extent(const struct capture_record *record, u32 version, enum rd_signal signal);
 u32 capture_record_check(const struct capture_record *record, const __le32 *marks, const u8 *data,
 			 u32 data_bytes);
-struct capture_notes capture_log_notes(const struct media *media, const struct media_record *record);
+struct capture_notes capture_log_notes(const struct media *media,
+				       const struct media_record *record);
 bool capture_log_is_whole(const struct media *media, const struct media_record *record,
 			  struct rd_capture *capture);
 

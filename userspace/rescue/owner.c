@@ -60,7 +60,7 @@ int check_no_rescue_owns(const char *path, const struct rescue *own)
 		return -1;
 	/* The user may have given a rescue's capture any name. */
 	if (is_signed(path, CAPTURE_LOG_SIGNATURE) && !(own && !strcmp(path, own->log_path)))
-		return fail("%s is the capture of a rescue, or of a disk's surface; name another file to write",
-			    path);
+		return fail_on(path,
+			       "it is the capture of a rescue, or of a disk's surface; name another file to write");
 	return 0;
 }

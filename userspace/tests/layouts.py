@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""PRIAM and SMD disks as unknown controllers may have left them, sharing no code with the driver."""
+"""PRIAM and SMD disks as unknown controllers may leave them. No code is the driver's."""
 import dataclasses
 import random
 import struct
@@ -91,8 +91,9 @@ class Layout:
                 if layout:
                     bits, splices = layout.track(*place)
                     out.seek(4096 + index * SLOT_BYTES)
-                    out.write(struct.pack(f"<HHIII{len(splices)}I", 3, 1, track_bytes * 8 * rpm // 60,
-                                          track_bytes * 8, len(splices), *splices) + bits)
+                    cells = track_bytes * 8
+                    out.write(struct.pack(f"<HHIII{len(splices)}I", 3, 1, cells * rpm // 60, cells,
+                                          len(splices), *splices) + bits)
         return path
 
     def image(self):

@@ -44,7 +44,8 @@ class CaptureCase(GuestCase):
                            *(f"--sim-set={setting}" for setting in settings), blind=True)
 
     def nrz(self, layout=PRIAM, *settings, others=None):
-        return self.blind(layout.write(self.folder / f"{random.random()}.medium", others), *settings)
+        path = self.folder / f"{random.random()}.medium"
+        return self.blind(layout.write(path, others), *settings)
 
     def flux(self, cylinders=4, *settings, **details):
         return self.blind(self.file(f"{random.random()}.emu",
@@ -117,8 +118,8 @@ class Flux(CaptureCase):
 
 class Resuming(CaptureCase):
     def test_a_power_cut_anywhere(self):
-        for device, image in (self.flux(2), disks.image(2, 2, range(1, 18))), (self.nrz(),
-                                                                              PRIAM.image()):
+        for device, image in ((self.flux(2), disks.image(2, 2, range(1, 18))),
+                              (self.nrz(), PRIAM.image())):
             self.assert_saves(device, image)
             whole, ends = self.out.read_bytes(), [record[4] for record in records(self.out)]
             for kept, zeros in ((0, 0), (50, 0), (HEADER_BYTES, 999), (ends[2] + 20, 0),
@@ -153,14 +154,16 @@ class Resuming(CaptureCase):
         self.assertEqual(process.returncode, 2)
         self.sim(device, ready_lost=1)
         before = self.out.read_bytes()
-        self.assertIn("no longer ready", self.run_tool("capture", device, self.out, status=2).stderr)
+        self.assertIn("no longer ready",
+                      self.run_tool("capture", device, self.out, status=2).stderr)
         self.assertEqual(self.out.read_bytes(), before)
         self.sim(device, ready_lost=0)
         self.run_tool("capture", device, self.out)
         self.assertEqual(tracks_of(self.out), [(c, h) for c in range(12) for h in range(2)])
 
     def test_another_disk_or_drive_is_refused(self):
-        other = dataclasses.replace(PRIAM, content=lambda c, h, s, size: disks.content(c, h, s + 99))
+        other = dataclasses.replace(
+            PRIAM, content=lambda c, h, s, size: disks.content(c, h, s + 99))
         for device, second in ((self.flux(), self.flux(4, sectors=range(31, 48))),
                                (self.nrz(), self.nrz(other))):
             self.out.unlink(missing_ok=True)
@@ -168,7 +171,8 @@ class Resuming(CaptureCase):
             before = self.out.read_bytes()
             self.refused("another disk", "capture", second, self.out)
             self.assertEqual(self.out.read_bytes(), before)
-        self.refused("it is of a diskos-3350.*this drive is a st506", "capture", self.flux(), self.out)
+        self.refused("it is of a diskos-3350.*this drive is a st506",
+                     "capture", self.flux(), self.out)
 
     def test_refusals(self):
         device, kept = self.flux(), self.file("kept", b"precious")
@@ -179,7 +183,8 @@ class Resuming(CaptureCase):
                 ("holds only floppies", self.folder / "a.scp"),
                 ("ends in .tr, .scp or .capture", self.folder / "a.img"),
                 ("regular file", "-"), ("regular file", device),
-                ("--cylinder 4 is beyond the drive, whose last is 3", self.out, "--cylinder", "2-4"),
+                ("--cylinder 4 is beyond the drive, whose last is 3",
+                 self.out, "--cylinder", "2-4"),
                 ("numbers and ranges", self.out, "--head", "1-"),
                 ("numbers and ranges", self.out, "--cylinder", "3-1")):
             self.refused(words, "capture", device, *arguments)
@@ -250,8 +255,8 @@ class Nrz(CaptureCase):
             return disks.content(cylinder, head, sector, size) if used else (
                 bytes(20) + b"\xe5" * (size - 20))
 
-        layout = dataclasses.replace(PRIAM, make_id=None, pitch=544 * 8, sectors=36, preamble=27 * 8,
-                                     content=content)
+        layout = dataclasses.replace(PRIAM, make_id=None, pitch=544 * 8, sectors=36,
+                                     preamble=27 * 8, content=content)
         self.assert_saves(self.nrz(layout), layout.image())
 
     def test_a_first_track_in_another_layout_and_blank_ones(self):
@@ -259,7 +264,8 @@ class Nrz(CaptureCase):
         device = self.nrz(others={(0, 0): None, (0, 1): other, (2, 1): None})
         self.run_tool("capture", device, self.out)
         rows = self.sectors(self.out, status=1)
-        self.assertEqual({tuple(row[:2]) for row in rows if row[4] != "ok"}, {("0", "0"), ("2", "1")})
+        self.assertEqual({tuple(row[:2]) for row in rows if row[4] != "ok"},
+                         {("0", "0"), ("2", "1")})
 
     def test_a_third_field_is_saved_too(self):
         def label(field):
@@ -282,7 +288,8 @@ class Nrz(CaptureCase):
         report = self.report("capture", device, self.out, status=1)
         self.assertEqual(report["unsettled_tracks"], [{"cyl": c, "head": 1} for c in range(20)])
         self.assertEqual(tracks_of(self.out).count((19, 1)), 2)
-        self.assertEqual({row[1] for row in self.sectors(self.out, status=1) if row[4] != "ok"}, {"1"})
+        self.assertEqual({row[1] for row in self.sectors(self.out, status=1) if row[4] != "ok"},
+                         {"1"})
 
     def test_wrong_switches_are_named_with_the_right_ones(self):
         """Some settings have marks on many of the sectors, or several sectors behind a mark."""
@@ -347,7 +354,8 @@ class Unknown(CaptureCase):
             return False
         decoded = self.run_tool("decode", self.out, "--format", found, "-o", image, status=None)
         got = image.read_bytes() if image.exists() else b""
-        self.assertEqual(wear.right_and_wrong(got, layout.image(), layout.size)[1], 0, f"seed {seed}")
+        self.assertEqual(wear.right_and_wrong(got, layout.image(), layout.size)[1], 0,
+                         f"seed {seed}")
         if not decoded.returncode:
             self.assertTrue(got[:len(layout.image())] == layout.image(), f"seed {seed}")
         return not captured.returncode and not decoded.returncode

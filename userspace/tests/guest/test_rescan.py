@@ -66,16 +66,17 @@ class Reading(NrzCase):
         for edge, inverted in (1, 0), (0, 1), (1, 1):
             device = self.drive(PRIAM, f"--sim-set=clock_edge={edge}",
                                 f"--sim-set=inverted_data={inverted}")
-            self.assertEqual([sysfs(device, name).read_text() for name in ("clock_edge", "polarity")],
-                             [["rising\n", "falling\n"][edge], ["normal\n", "inverted\n"][inverted]])
+            self.assertEqual(
+                [sysfs(device, name).read_text() for name in ("clock_edge", "polarity")],
+                [["rising\n", "falling\n"][edge], ["normal\n", "inverted\n"][inverted]])
             self.assertEqual(("falling edge" in self.remarks, "swapped" in self.remarks),
                              (edge, inverted))
             self.assert_holds(device, PRIAM.image())
 
     def test_sectors_with_no_ids_count_from_the_first_mark(self):
         for first in 14, 90:
-            layout = dataclasses.replace(PRIAM, start=first * 8, skip_record=first > 36, make_id=None,
-                                         pitch=544 * 8, sectors=36, preamble=27 * 8)
+            layout = dataclasses.replace(PRIAM, start=first * 8, skip_record=first > 36,
+                                         make_id=None, pitch=544 * 8, sectors=36, preamble=27 * 8)
             device = self.drive(layout, f"--sim-set=first_mark={first}")
             self.assert_same(self.blocks(device, 0, 3 * 36), layout.image()[:3 * 36 * 512])
 
@@ -95,8 +96,8 @@ class Rescan(NrzCase):
     def test_from_none_to_a_format_and_back_with_the_spindle_turning(self):
         device = self.drive(dataclasses.replace(PRIAM, model="diskos-3350-smd"), "--format", "none")
         began = self.info(device)["simulator"]["elapsed_ns"]
-        self.assertEqual(self.report("rescan", device),
-                         {"device": device, "format": "priam-soft-512", "bytes": len(PRIAM.image())})
+        self.assertEqual(self.report("rescan", device), {
+            "device": device, "format": "priam-soft-512", "bytes": len(PRIAM.image())})
         self.assert_holds(device, PRIAM.image())
         self.assertEqual(self.report("rescan", device, "--format", "none")["bytes"], 0)
         self.assertLess(self.info(device)["simulator"]["elapsed_ns"] - began, 10e9)
@@ -117,7 +118,8 @@ class Rescan(NrzCase):
 
     def test_a_format_that_does_not_match_changes_nothing(self):
         own = self.file("own.format", b"like = wd1003\ndescription = Mine\n")
-        device = self.attach("auto", self.file("a.emu", disks.emu(disks.disk(4, 2))), "--format", own)
+        device = self.attach("auto", self.file("a.emu", disks.emu(disks.disk(4, 2))),
+                             "--format", own)
         other = self.file("other.format", b"like = xebec-256\ndescription = Not it\n")
         for words, name in ("is wd1003, not other", other), ("cannot hold", "priam-soft-512"):
             self.refused(words, "rescan", device, "--format", name)
@@ -154,8 +156,8 @@ class Rescan(NrzCase):
     def test_the_ioctls_check_their_arguments(self):
         with open(self.drive(PRIAM, "--format", "none"), "rb") as file:
             for sampling, length, flags, cylinder, head in (
-                    (4, 99, 0, 0, 0), (0, 0, 0, 0, 0), (0, 3 * 20160 + 1, 0, 0, 0), (0, 99, 4, 0, 0),
-                    (0, 99, 0, 561, 0), (0, 99, 0, 0, 3), (0, 99, 0, 0, 0)):
+                    (4, 99, 0, 0, 0), (0, 0, 0, 0, 0), (0, 3 * 20160 + 1, 0, 0, 0),
+                    (0, 99, 4, 0, 0), (0, 99, 0, 561, 0), (0, 99, 0, 0, 3), (0, 99, 0, 0, 0)):
                 request = struct.pack("<30xH4I", sampling, length, flags, cylinder, head)
                 with self.assertRaises(OSError) as caught:
                     fcntl.ioctl(file, READ_RAW, bytearray(request.ljust(0x468, b"\0")))
