@@ -24,9 +24,10 @@ static struct rd_gate_field gate_field(const struct rd_field *field, u32 data_by
 	u32 length = rd_field_bytes(field, data_bytes) * 8 - offset;
 	/* The hunt for a lost field must end before the splice behind it. */
 	int late = min_t(u32, LATE_BITS, length + field->postamble_bytes * 8 - 1);
+	int hunt = max(zeros + offset + late, 0);
 
 	return (struct rd_gate_field) {
-		.hunt = max(zeros + offset + late, 0),
+		.hunt = hunt,
 		.length = length,
 		.pause = field->postamble_bytes * 8 + SPLICE_BITS,
 	};

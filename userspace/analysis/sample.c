@@ -122,10 +122,10 @@ static int take_gated(struct analysis *analysis)
 	    raw_drive_find_marks(&drive, (struct place) { samples->cylinder, samples->head }))
 		return -1;
 	for (i = 0; i < count + (reader.gating_count ? again : 0); i++) {
+		const struct place place = { samples[i % count].cylinder, samples[i % count].head };
+
 		best = (struct best_read) { &samples[i % count] };
-		if (read_gated_track(&reader,
-				     (struct place) { best.sample->cylinder, best.sample->head }) < 0 ||
-		    check_switches(&reader))
+		if (read_gated_track(&reader, place) < 0 || check_switches(&reader))
 			return -1;
 		again += !reader.gating_count;
 	}

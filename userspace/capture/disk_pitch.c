@@ -38,12 +38,13 @@ static int gather(const struct raw_drive *drive, struct place place, u16 samplin
 	const struct rd_gate_timing *timing = &drive->timing;
 	const struct rd_capture *capture = &read->capture;
 	struct gating gating = { sampling, timing->marks, .count = 1 };
+	const int hunt = min(timing->lock + HUNT_BITS, timing->pitch - 8);
 	u32 i, phase;
 
 	for (phase = 0; phase < timing->pitch; phase += STEP_BITS) {
 		gating.fields[0] = (struct gated_field) {
 			.rise = timing->first_mark + phase,
-			.hunt = min(timing->lock + HUNT_BITS, timing->pitch - 8),
+			.hunt = hunt,
 			.length = 1,
 		};
 		if (read_gated(drive, place, &gating, (struct gate_choice) {}, read))

@@ -141,7 +141,7 @@ static int find_solid(struct search *search, int limit)
 {
 	const u32 field = search->gating.count - 1;
 	const struct gated_read *reads = search->reads;
-	int ends[MAX_GATED_SECTORS];
+	int ends[MAX_GATED_SECTORS] = {};
 	u32 i;
 
 	for (i = 0; i < search->locked; i++) {

@@ -17,6 +17,16 @@ static int first_rise(const struct gating *gating, struct gate_choice choice)
 	return max(rise, 0);
 }
 
+/* A rise that comes @shift later has so much less time until the sync. */
+static struct rd_gate_field shifted(const struct gated_field *field, int shift)
+{
+	struct rd_gate_field gate = { .pause = 1 };
+
+	gate.hunt = max(field->hunt - shift, 0);
+	gate.length = max(field->length, 1);
+	return gate;
+}
+
 static struct rd_gate_schedule schedule_of(const struct raw_drive *drive,
 					   const struct gating *gating, struct gate_choice choice)
 {
@@ -25,17 +35,13 @@ static struct rd_gate_schedule schedule_of(const struct raw_drive *drive,
 	struct rd_gate_schedule gate = { .sampling = gating->sampling };
 	struct rd_gate_field *fields = gate.sector.fields;
 
-	fields[0] = (struct rd_gate_field) {
-		max(first->hunt - choice.first_shift, 0), max(first->length, 1), 1
-	};
+	fields[0] = shifted(first, choice.first_shift);
 	if (choice.second) {
 		int rise = max(second->rise + choice.second_shift, 2);
 
 		fields[0].length = min_t(int, fields[0].length, rise - 1);
 		fields[0].pause = rise - fields[0].length;
-		fields[1] = (struct rd_gate_field) {
-			max(second->hunt - choice.second_shift, 0), max(second->length, 1), 1
-		};
+		fields[1] = shifted(second, choice.second_shift);
 	}
 	if (gating->fields[0].rise >= RD_SKIP_RECORD_END_BITS)
 		gate.index = rd_gate_skip_record();
