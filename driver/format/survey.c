@@ -128,12 +128,11 @@ static void note_other_id(struct visit *visit, const struct rd_sector_read *read
 		visit->alias = true;
 		quirk->head_offset = read->id.items[RD_ID_HEAD] - visit->head;
 		note_hash(visit, read);
-	} else if (rd_id_says(format, &read->id, RD_ID_HEAD, visit->head) &&
-		   offset >= -MAX_CYLINDER_OFFSET && offset <= MAX_CYLINDER_OFFSET) {
+	} else if (abs(offset) > MAX_CYLINDER_OFFSET) {
+		visit->stray |= read->data_good;
+	} else if (rd_id_says(format, &read->id, RD_ID_HEAD, visit->head)) {
 		visit->offset = true;
 		quirk->cylinder_offset = offset;
-	} else {
-		visit->stray |= read->data_good;
 	}
 }
 

@@ -282,15 +282,16 @@ bool rd_survey_misreads(const struct rd_survey *survey, const struct rd_format *
 {
 	const struct rd_tally *tally = rd_survey_tally(survey, format);
 	const struct rd_head_tally *own;
-	bool strays = false;
+	bool strays = false, in_place = false;
 	u32 tracks = 0;
 
 	for (own = tally->heads; own < tally->heads + RD_MAX_HEADS; own++) {
 		tracks += own->own_tracks;
+		in_place |= own->own_tracks > own->stray_tracks + own->offset_tracks;
 		strays |= !own->own_tracks &&
 			  own->stray_tracks > own->offset_tracks + own->alias_tracks;
 	}
-	return tracks && (strays || tally->repeating_tracks * 2 > tracks);
+	return (in_place && strays) || tally->repeating_tracks * 2 > tracks;
 }
 
 static u32 most_voted(const u32 *votes, u32 count)
