@@ -99,11 +99,18 @@ int rd_drive_await(struct rd_drive *drive, const char *what, u32 limit_ms, u32 *
  */
 int rd_drive_await_arrival(struct rd_drive *drive, const char *what, u32 *status)
 {
-	int err = rd_drive_await_status(drive, 0, RD_DRIVE_FAULT, what,
-					drive->timing->seek_limit_ms, status);
+	const u32 limit_ms = drive->timing->seek_limit_ms;
+	int err = rd_drive_await_status(drive, RD_DRIVE_READY,
+					RD_DRIVE_FAULT | RD_DRIVE_SEEK_COMPLETE, what, limit_ms,
+					status);
 
-	if (err || (*status & (RD_DRIVE_READY | RD_DRIVE_FAULT)))
+	if (err || (*status & RD_DRIVE_FAULT) ||
+	    (*status & (RD_DRIVE_READY | RD_DRIVE_BUSY)) == RD_DRIVE_READY)
 		return err;
+	/* On SMD, ON CYLINDER may come before SEEK END. */
+	if (*status & RD_DRIVE_BUSY)
+		return rd_drive_await_status(drive, RD_DRIVE_READY, RD_DRIVE_FAULT, what, limit_ms,
+					     status);
 	err = rd_drive_await_status(drive, RD_DRIVE_READY, RD_DRIVE_FAULT, "READY", LATE_READY_MS,
 				    status);
 	return err == -ETIMEDOUT ? rd_drive_no_longer_ready(drive) : err;
