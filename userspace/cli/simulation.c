@@ -141,6 +141,7 @@ static int load_media(struct simulation *simulation, const struct rd_model *mode
 		.heads = request->hints->heads,
 		.data_probe = request->hints->data_probe,
 		.index_probe = request->hints->index_probe,
+		.is_for_drive = true,
 	};
 	const bool named = hints.format && !rd_format_is_scan(hints.format) &&
 			   rd_format_is_built_in(hints.format);

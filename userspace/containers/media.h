@@ -46,6 +46,7 @@ struct media_hints {
 	const char *data_probe;		/* of a sigrok session, by name or number */
 	const char *index_probe;	/* the same, or "none" */
 	struct raw_layout layout;
+	bool is_for_drive;		/* so a disk that cannot be decoded counts as blank */
 	/* These open a file that is still being written, and has no name yet. */
 	const struct media_type *draft_type;
 	int draft_fd;

@@ -66,7 +66,7 @@ int floppy_survey(const struct media *media, struct detection *detected)
 	scan->told_heads = media->hints.heads ? scan->sides : 0;
 	result = rd_scan_run(scan, &detected->map) ?: conclude(scan, media, detected);
 	if (result == -EMEDIUMTYPE)
-		result = fail_on(media->path, RD_TOO_FINE);
+		result = media->hints.is_for_drive ? 0 : fail_on(media->path, RD_TOO_FINE);
 	free(scan);
 	decoder_free(decoder);
 	return result;

@@ -44,7 +44,8 @@ class Device(SmallDisk):
                          {"cylinders": 1024, "heads": 3, "sectors": 32, "first_sector": 0,
                           "sector_size": 256, "interleave": 8, "sector_pitch": 0,
                           "drive_cylinders": 1024, "drive_heads": 4, "user_cylinders": 1024,
-                          "track_bytes": 10416, "rpm": 3600, "spares": 0, "spares_used": 0})
+                          "track_bytes": 10416, "rpm": 3600, "spares": 0, "spares_used": 0,
+                          "selectable_heads": 4})
         self.assertEqual((folder / "format").read_text(), "seagate-256\n")
         self.assertEqual(self.blocks(device, 300 * 48 + 1),
                          disks.content(300, 0, 2, 256) + disks.content(300, 0, 3, 256))
