@@ -355,13 +355,20 @@ static int find_sectors(struct search *search)
 	const struct rd_gate_timing *timing = &search->drive->timing;
 	struct gating *gating = &search->gating;
 	const struct gating found = *gating;
-	const bool earlier = gating->fields[0].rise >= (int)timing->pitch;
+	struct gated_field *field = gating->fields;
+	/* The gate cannot rise before index, so a sector right behind it needs a later rise. */
+	const int delay = max((int)timing->pitch - field->rise, 0);
+	const bool earlier = !delay || field->sync - delay >= (int)timing->lock;
 	bool has_more;
 
 	gating->count = 1;
 	gating->sectors++;
-	gating->fields[0].rise -= earlier ? timing->pitch : 0;
-	gating->fields[0].length = min(found.fields[0].length, LOCATED_BITS);
+	if (earlier) {
+		field->rise += delay - timing->pitch;
+		field->sync -= delay;
+		field->hunt -= delay;
+	}
+	field->length = min(field->length, LOCATED_BITS);
 	if (read_twice(search))
 		return -1;
 	if (!search->locked) {
@@ -374,12 +381,12 @@ static int find_sectors(struct search *search)
 	/* Such a sector takes the index list, which otherwise reads the skip-defect record. */
 	if (!has_more) {
 		gating->sectors--;
-		gating->fields[0].rise = found.fields[0].rise;
+		*field = found.fields[0];
 		gating->first_used -= earlier;
 		gating->last_used = min(gating->last_used - earlier, gating->sectors - 1);
 	}
 	gating->count = found.count;
-	gating->fields[0].length = found.fields[0].length;
+	field->length = found.fields[0].length;
 	return 1;
 }
 

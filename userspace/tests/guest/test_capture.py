@@ -2,6 +2,7 @@
 """`capture`, on drives that are attached with no format."""
 import dataclasses
 import fcntl
+import itertools
 import os
 import pty
 import random
@@ -229,6 +230,20 @@ class Nrz(CaptureCase):
                          ["first_mark=300"]):
             with self.subTest(settings):
                 self.assert_saves(self.nrz(PRIAM, *settings), PRIAM.image())
+
+    def test_a_first_sector_right_behind_index(self):
+        for model, preamble in itertools.product(("diskos-3350", "diskos-3450", "diskos-3350-smd"),
+                                                 (10, 14, 17)):
+            with self.subTest(model=model, preamble=preamble):
+                layout = layouts.Layout(model, 1, 571 * 8, 0, layouts.DRIVES[model][1] // 571,
+                                        skip_record=False, preamble=preamble * 8)
+                device = self.nrz(layout)
+                self.out.unlink(missing_ok=True)
+                self.run_tool("capture", device, self.out)
+                self.detach(device, True)
+                saved = disks.bits(self.out.read_bytes())
+                for sector in 0, layout.sectors - 1:
+                    self.assertTrue(disks.bits(disks.content(0, 2, sector)) in saved, sector)
 
     def test_a_sync_of_ones_is_not_taken_for_inverted_zeros(self):
         """The drive locks just as the sync comes, for the second rise that is tried."""
