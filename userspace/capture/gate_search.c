@@ -16,6 +16,7 @@
 #define WANDER_BITS		64
 /* Noise agrees on so many bits behind a set one only once in 128 times. */
 #define LOCKED_BITS		8
+#define SYNC_JITTER_BITS	1
 #define LOCATED_BITS		32
 /* The splices of the sectors lie within this of one another. */
 #define SPLICE_SPREAD_BITS	32
@@ -24,7 +25,9 @@
 #define LEAST_SOLID_BITS	24
 /* With more than this between a splice and the next sector, the gate stays high to see it. */
 #define MOST_UNREAD_BITS	(64 * 8)
-#define MOST_FALSE_ENTRIES	8
+#define MOST_FALSE_ENTRIES	24
+/* No field starts with so many ones, but an inverted preamble does. */
+#define INVERTED_BITS		16
 
 struct search {
 	const struct raw_drive *drive;
@@ -293,6 +296,43 @@ static int choose_edge(struct search *search)
 	return read_twice(search);
 }
 
+/*
+ * A drive may lock although a sync comes in the time that it gives no bits for. An earlier rise
+ * then shows an earlier set bit. This leaves the first field located.
+ */
+static int find_true_sync(struct search *search)
+{
+	const struct rd_gate_timing *timing = &search->drive->timing;
+	struct gated_field *field = search->gating.fields;
+	int step, rise = field->rise, sync = search->syncs[search->locked / 2];
+	const u32 least = search->locked - search->locked / 4;
+
+	for (step = WANDER_BITS; step >= SPARE_ZEROS; step /= 2) {
+		field->rise = behind_first_mark(timing, rise - step + timing->pitch);
+		if (locate(search, PROBE_HUNT_BITS + 2 * WANDER_BITS))
+			return -1;
+		if (search->locked < least)
+			continue;
+		if (search->syncs[search->locked / 2] - step >= sync - SYNC_JITTER_BITS)
+			break;
+		rise = field->rise;
+		sync = search->syncs[search->locked / 2];
+	}
+	field->rise = rise;
+	return locate(search, PROBE_HUNT_BITS + 2 * WANDER_BITS);
+}
+
+/* Tells whether the located first field is all ones from the moment that the drive gives bits. */
+static bool is_inverted_preamble(const struct search *search)
+{
+	int bit;
+
+	for (bit = 0; bit < INVERTED_BITS; bit++)
+		if (count_set(search, bit) * 2 <= search->locked)
+			return false;
+	return spare_bits(search) <= 0;
+}
+
 /* Works the fields out from a rise that seems to lock. Returns 1, 0 if it does not, or -1. */
 static int follow_fields(struct search *search, int rise)
 {
@@ -306,6 +346,15 @@ static int follow_fields(struct search *search, int rise)
 	if (choose_edge(search))
 		return -1;
 	if (search->locked < max(2U, gating->sectors / 3))
+		return 0;
+	if (is_inverted_preamble(search)) {
+		gating->sampling ^= RD_SAMPLING_INVERTED;
+		if (locate(search, PROBE_HUNT_BITS + WANDER_BITS))
+			return -1;
+	}
+	if (search->locked && find_true_sync(search))
+		return -1;
+	if (!search->locked)
 		return 0;
 	settle_rise(search, max(spare_bits(search) - WANDER_BITS, 0));
 	do {
@@ -349,24 +398,55 @@ static int start_with_sector(struct search *search)
 	return result < 0 ? -1 : 1;
 }
 
+static void delay_rise(struct gated_field *field, int bits)
+{
+	field->rise += bits;
+	field->sync -= bits;
+	field->hunt -= bits;
+}
+
+/* The first sector's preamble may be shorter than the others' gaps, behind a skip-defect record. */
+static void clear_skip_record(struct gated_field *field, const struct rd_gate_timing *timing)
+{
+	const int spare = field->sync - timing->lock - RD_GATE_LAG_BITS;
+
+	if (field->rise + field->sync > RD_SKIP_RECORD_END_BITS)
+		delay_rise(field, max(min(RD_SKIP_RECORD_END_BITS - field->rise, spare), 0));
+}
+
+/* Tells whether @sector has its last field too, as the skip-defect record has not; or gives -1. */
+static int is_whole_sector(struct search *search, u32 sector)
+{
+	const u32 field = search->gating.count - 1;
+
+	if (!field)
+		return 1;
+	if (read_twice(search))
+		return -1;
+	return sector < MAX_GATED_SECTORS &&
+	       agreed_bits(&search->reads[0], &search->reads[1], sector, field) >= LOCKED_BITS;
+}
+
 /* A sector may lie before the first mark, or behind the last one. */
 static int find_sectors(struct search *search)
 {
 	const struct rd_gate_timing *timing = &search->drive->timing;
 	struct gating *gating = &search->gating;
-	const struct gating found = *gating;
 	struct gated_field *field = gating->fields;
 	/* The gate cannot rise before index, so a sector right behind it needs a later rise. */
 	const int delay = max((int)timing->pitch - field->rise, 0);
 	const bool earlier = !delay || field->sync - delay >= (int)timing->lock;
-	bool has_more;
+	struct gating found;
+	int has_more;
 
+	clear_skip_record(field, timing);
+	found = *gating;
 	gating->count = 1;
 	gating->sectors++;
 	if (earlier) {
-		field->rise += delay - timing->pitch;
-		field->sync -= delay;
-		field->hunt -= delay;
+		delay_rise(field, delay);
+		field->rise -= timing->pitch;
+		clear_skip_record(field, timing);
 	}
 	field->length = min(field->length, LOCATED_BITS);
 	if (read_twice(search))
@@ -377,17 +457,19 @@ static int find_sectors(struct search *search)
 	}
 	gating->first_used = search->sectors[0];
 	gating->last_used = search->sectors[search->locked - 1];
+	gating->count = found.count;
+	field->length = found.fields[0].length;
 	has_more = earlier ? !gating->first_used : gating->last_used == found.sectors;
+	if (has_more)
+		has_more = is_whole_sector(search, earlier ? 0 : found.sectors);
 	/* Such a sector takes the index list, which otherwise reads the skip-defect record. */
 	if (!has_more) {
 		gating->sectors--;
 		*field = found.fields[0];
-		gating->first_used -= earlier;
+		gating->first_used -= earlier && gating->first_used;
 		gating->last_used = min(gating->last_used - earlier, gating->sectors - 1);
 	}
-	gating->count = found.count;
-	field->length = found.fields[0].length;
-	return 1;
+	return has_more < 0 ? -1 : 1;
 }
 
 /* Tells whether most sectors have a sync soon behind a rise, and zeros before it. */
@@ -471,7 +553,7 @@ static int find_entry(struct search *search)
  * @sampling: the clock edge and the polarity to try first
  * @gating: gets the result, with the clock edge and the polarity that read
  *
- * It takes some 20 revolutions if the sectors start at their marks.
+ * It takes some 25 revolutions if the sectors start at their marks.
  *
  * Return: 1; 0 if no rise locks in most of the track's sectors; or -1.
  */

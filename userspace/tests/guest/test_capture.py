@@ -208,7 +208,7 @@ class Nrz(CaptureCase):
                          (2, 560, 1, b"diskos-3350"))
         _, _, gate, marks, _ = list(records(self.out))[-1]
         self.assertTrue(16 < gate[9] + gate[10] - 56 <= 104 - 75, gate)
-        self.assertGreater(len(marks), 36)
+        self.assertGreaterEqual(len(marks), 1 + 35)
         self.assertEqual(len(self.sectors(self.out)), 9 * 35)
         self.assertEqual(self.report("analyze", self.out)["format"]["name"], "priam-soft-512")
         self.assertEqual(self.defects(self.out), [])
@@ -235,15 +235,35 @@ class Nrz(CaptureCase):
         for model, preamble in itertools.product(("diskos-3350", "diskos-3450", "diskos-3350-smd"),
                                                  (10, 14, 17)):
             with self.subTest(model=model, preamble=preamble):
-                layout = layouts.Layout(model, 1, 571 * 8, 0, layouts.DRIVES[model][1] // 571,
-                                        skip_record=False, preamble=preamble * 8)
-                device = self.nrz(layout)
-                self.out.unlink(missing_ok=True)
-                self.run_tool("capture", device, self.out)
-                self.detach(device, True)
-                saved = disks.bits(self.out.read_bytes())
-                for sector in 0, layout.sectors - 1:
-                    self.assertTrue(disks.bits(disks.content(0, 2, sector)) in saved, sector)
+                self.assert_has_every_field(layouts.Layout(
+                    model, 1, 571 * 8, 0, layouts.DRIVES[model][1] // 571, skip_record=False,
+                    preamble=preamble * 8))
+
+    def assert_has_every_field(self, layout):
+        device = self.nrz(layout)
+        self.out.unlink(missing_ok=True)
+        self.run_tool("capture", device, self.out)
+        self.detach(device, True)
+        saved = disks.bits(self.out.read_bytes())
+        for sector in 0, 1, layout.sectors - 1:
+            data = bytes([layout.data_sync]) + layout.content(0, 2, sector, layout.size)
+            self.assertTrue(disks.bits(layout.data_check(data)) in saved, sector)
+            if layout.make_id:
+                field = layout.id_check(layout.make_id(0, 2, sector))
+                self.assertTrue(disks.bits(field) in saved, sector)
+
+    def test_layouts_with_no_room_to_spare(self):
+        for reason, seed, start, pitch, preamble, sectors in (
+                ("checks behind zeros pass for syncs", 5017, 392, 2208, 112, 72),
+                ("a sync of ones right behind its splice", 5026, 10192, 10608, 96, 13),
+                ("a short preamble behind the skip-defect record", 5093, 288, 1472, 88, 107),
+                ("that record is where a last sector would be", 5097, 1216, 2624, 128, 61),
+                ("that record is where a first sector would be", 5138, 1688, 1712, 168, 93),
+                ("the usual rise is too late for the sync", 5150, 0, 4608, 112, 35)):
+            with self.subTest(reason):
+                self.assert_has_every_field(dataclasses.replace(
+                    layouts.drawn(seed, 2), start=start, pitch=pitch, preamble=preamble,
+                    sectors=sectors, skip_record=start > 0))
 
     def test_a_sync_of_ones_is_not_taken_for_inverted_zeros(self):
         """The drive locks just as the sync comes, for the second rise that is tried."""
