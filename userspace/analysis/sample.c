@@ -109,12 +109,22 @@ static int keep_best(void *context, struct place place, const struct gated_read 
 	return 0;
 }
 
+static int take_best(struct gated_reader *reader, struct sample *sample)
+{
+	struct best_read *best = reader->context;
+
+	*best = (struct best_read) { sample };
+	if (read_gated_track(reader, (struct place) { sample->cylinder, sample->head }) < 0)
+		return -1;
+	return check_switches(reader);
+}
+
 /* The tracks that came before the first schedule was found are read again. */
 static int take_gated(struct analysis *analysis)
 {
 	struct sample *samples = analysis->samples;
 	struct raw_drive drive;
-	struct best_read best;
+	struct best_read best = {};
 	struct gated_reader reader = { &drive, .keep = keep_best, .context = &best };
 	u32 i, count = analysis->sample_count, again = 0;
 
@@ -122,10 +132,7 @@ static int take_gated(struct analysis *analysis)
 	    raw_drive_find_marks(&drive, (struct place) { samples->cylinder, samples->head }))
 		return -1;
 	for (i = 0; i < count + (reader.gating_count ? again : 0); i++) {
-		const struct place place = { samples[i % count].cylinder, samples[i % count].head };
-
-		best = (struct best_read) { &samples[i % count] };
-		if (read_gated_track(&reader, place) < 0 || check_switches(&reader))
+		if (take_best(&reader, &samples[i % count]))
 			return -1;
 		again += !reader.gating_count;
 	}
