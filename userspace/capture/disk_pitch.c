@@ -8,8 +8,8 @@
 /* Most preambles leave the gate at least this much room to rise in. */
 #define STEP_BITS	48
 #define HUNT_BITS	256
-/* Noise has this many zeros too seldom to matter. */
-#define SPARE_ZEROS	12
+/* Noise has this many zeros too seldom to matter, even if the card lags by some of them. */
+#define SPARE_ZEROS	14
 #define WINDOW_BITS	32
 #define LEAST_PITCH	128
 #define LEAST_SECTORS	5

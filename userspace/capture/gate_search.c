@@ -16,6 +16,7 @@
 #define WANDER_BITS		64
 /* Noise agrees on so many bits behind a set one only once in 128 times. */
 #define LOCKED_BITS		8
+#define MOST_LAG_BITS		8
 #define SYNC_JITTER_BITS	1
 #define LOCATED_BITS		32
 /* The splices of the sectors lie within this of one another. */
@@ -36,6 +37,7 @@ struct search {
 	struct gating gating;
 	struct gated_read reads[2];
 	u32 false_entries;
+	int lag;		/* by which the card's first bit follows the drive's lock */
 	bool ends_in_splice;	/* the last field does */
 
 	/* These are of the last two reads, for the sectors in which the last field locked. */
@@ -55,6 +57,18 @@ static int compare_numbers(const void *a, const void *b)
 static struct gated_field *last_field(struct search *search)
 {
 	return &search->gating.fields[search->gating.count - 1];
+}
+
+/* Gives the time from a rise to the first bit that is sure to be read. */
+static int blind_bits(const struct search *search)
+{
+	return search->drive->timing.lock + max(search->lag, RD_GATE_LAG_BITS);
+}
+
+/* Gives the earliest that a sync can follow a rise, if zeros are to be seen before it. */
+static int least_sync(const struct search *search)
+{
+	return search->drive->timing.lock + search->lag + SPARE_ZEROS;
 }
 
 /* Gives the time from the last field's rise to the next sector's first. */
@@ -120,7 +134,7 @@ static void settle_rise(struct search *search, int bits)
 /* Gives how much later the located field's rise could be. */
 static int spare_bits(const struct search *search)
 {
-	return search->syncs[search->locked / 16] - search->drive->timing.lock - RD_GATE_LAG_BITS;
+	return search->syncs[search->locked / 16] - blind_bits(search);
 }
 
 /* Gives the first place where the reads of several sectors part, or -1. */
@@ -174,7 +188,7 @@ static u32 count_set(const struct search *search, int bit)
  */
 static int find_gap(const struct search *search, int limit)
 {
-	const int least = search->drive->timing.lock + RD_GATE_LAG_BITS + 2;
+	const int least = blind_bits(search) + 2;
 	int bit, zeros = 0;
 
 	for (bit = 0; bit < limit && zeros < LONGEST_GAP_BITS && bit - zeros < LONGEST_ID_BITS;
@@ -252,7 +266,7 @@ static int follow_field(struct search *search)
 	splice = find_splice(search, room, &parted);
 	gap = is_first ? find_gap(search, splice < 0 ? room : splice) : -1;
 	if (gap >= 0)
-		splice = gap - search->drive->timing.lock - RD_GATE_LAG_BITS - 1;
+		splice = gap - blind_bits(search) - 1;
 	field->solid = find_solid(search, splice < 0 ? room : splice);
 	search->ends_in_splice = splice >= 0;
 	if (splice < 0)
@@ -263,6 +277,10 @@ static int follow_field(struct search *search)
 		added = add_field(search, start + splice, gap < 0);
 	else
 		search->gating.is_partial = room - splice > MOST_UNREAD_BITS;
+	/* If a long stretch behind the splice is neither a field nor zeros, it may be data. */
+	if (!added && gap < 0 && parted * 4 >= locked * 3 && search->empty * 2 <= locked &&
+	    room - splice > MOST_UNREAD_BITS)
+		search->gating.is_partial = true;
 	/* What lies behind a splice that only some sectors have may be data in the others. */
 	if (!added && (gap >= 0 || parted * 4 < locked * 3 || room - splice > MOST_UNREAD_BITS))
 		field->length = room;
@@ -330,7 +348,7 @@ static bool is_inverted_preamble(const struct search *search)
 	for (bit = 0; bit < INVERTED_BITS; bit++)
 		if (count_set(search, bit) * 2 <= search->locked)
 			return false;
-	return spare_bits(search) <= 0;
+	return search->syncs[search->locked / 2] < least_sync(search);
 }
 
 /* Works the fields out from a rise that seems to lock. Returns 1, 0 if it does not, or -1. */
@@ -491,7 +509,10 @@ static int seems_to_lock(struct search *search, int rise)
 		const struct field_pass *pass = read->passes[i];
 
 		gated += pass->gated;
-		locked += pass->found && pass->sync >= pass->rise + timing->lock + SPARE_ZEROS;
+		if (!pass->found)
+			continue;
+		search->lag = min(search->lag, (int)(pass->sync - pass->rise - timing->lock));
+		locked += pass->sync >= pass->rise + least_sync(search);
 	}
 	return locked > 2 && locked * 2 > gated;
 }
@@ -525,6 +546,20 @@ static int try_rise(struct search *search, int rise)
 	int result = try_polarity(search, rise, search->sampling);
 
 	return result ?: try_polarity(search, rise, search->sampling ^ RD_SAMPLING_INVERTED);
+}
+
+/* In one polarity or the other, the first bit that the card takes is set. */
+static int measure_lag(struct search *search)
+{
+	u32 i;
+
+	search->lag = MOST_LAG_BITS;
+	for (i = 0; i < 2; i++) {
+		search->gating.sampling = search->sampling ^ (i ? RD_SAMPLING_INVERTED : 0);
+		if (seems_to_lock(search, search->drive->timing.first_mark) < 0)
+			return -1;
+	}
+	return 0;
 }
 
 /* Most sectors start at their mark. For the others, the steps get finer. */
@@ -568,7 +603,7 @@ int search_gating(const struct raw_drive *drive, struct place place, u16 samplin
 	search->sampling = sampling;
 	search->gating.sectors = drive->timing.marks;
 	search->gating.last_used = drive->timing.marks - 1;
-	result = find_entry(search);
+	result = measure_lag(search) ?: find_entry(search);
 	if (result > 0)
 		result = start_with_sector(search);
 	if (result > 0)

@@ -123,6 +123,16 @@ class Cables(BenchCase):
         # The samplings that were tried in vain have made the drive lose its lock.
         self.run_tool("detach", device)
 
+    @long
+    def test_a_blind_capture(self):
+        data, out = random.Random(0).randbytes(2 * 35 * 512), self.folder / "disk.capture"
+        self.plug_formatted("priam", "priam-soft-512", data)
+        device = self.connect(LINKS["SPI"], "priam", *TINY, "--format", "none")
+        self.run_tool("capture", device, out)
+        self.assert_same(self.decoded(out), data)
+        # The search makes the drive lose its lock, which counts as a violation.
+        self.run_tool("detach", device)
+
     def test_a_real_track(self):
         name = "st506-real/hdd_mfm_WD1003V-MM2"
         table = self.capture(f"{name}.tsv").read_text().splitlines()[1:]

@@ -317,6 +317,10 @@ class Nrz(CaptureCase):
         for field in b"\xa5LABEL\x20", disks.content(1, 2, 32):
             self.assertIn(disks.bits(field), saved)
 
+    def test_data_that_no_rise_can_lock_on_is_not_lost_in_silence(self):
+        device = self.nrz(dataclasses.replace(PRIAM, cylinders=1, gap=lambda *_: (16, 48)))
+        self.assertEqual(self.report("capture", device, self.out, status=1)["unsettled"], 3)
+
     def test_a_dead_head_is_named_and_costs_little(self):
         layout = dataclasses.replace(PRIAM, cylinders=20)
         device = self.nrz(layout, "dead_heads=2")
