@@ -258,6 +258,7 @@ class Nrz(CaptureCase):
                 ("a sync of ones right behind its splice", 5026, 10192, 10608, 96, 13),
                 ("a short preamble behind the skip-defect record", 5093, 288, 1472, 88, 107),
                 ("that record is where a last sector would be", 5097, 1216, 2624, 128, 61),
+                ("and unused places lie before that one", 7170, 1888, 4688, 120, 32),
                 ("that record is where a first sector would be", 5138, 1688, 1712, 168, 93),
                 ("the usual rise is too late for the sync", 5150, 0, 4608, 112, 35)):
             with self.subTest(reason):
