@@ -44,18 +44,37 @@ static u32 count_holes(const struct rd_capture *capture)
 	return holes <= RD_MEDIUM_MAX_HOLES ? holes : 0;
 }
 
-/* For a file that tells the speed but not the holes. */
-int floppy_count_holes(struct media *media)
+static bool has_marks(const struct rd_capture *capture)
 {
-	struct rd_capture capture = {};
+	return capture->mark_count;
+}
+
+static bool has_speed(const struct rd_capture *capture)
+{
+	return capture->rpm;
+}
+
+/* Reads the first few tracks until one suits. If none does, @capture has the last of them. */
+static int read_until(struct media *media, bool (*suits)(const struct rd_capture *capture),
+		      struct rd_capture *capture)
+{
 	int result = 0;
 	u32 i;
 
 	for (i = 0; i < min_t(u32, media->record_count, TRACKS_MEASURED); i++) {
-		result = media_read(media, &media->records[i], &capture);
-		if (result || capture.mark_count)
+		result = media_read(media, &media->records[i], capture);
+		if (result || suits(capture))
 			break;
 	}
+	return result;
+}
+
+/* For a file that tells the speed but not the holes. */
+int floppy_count_holes(struct media *media)
+{
+	struct rd_capture capture = {};
+	int result = read_until(media, has_marks, &capture);
+
 	if (!result && capture.mark_count)
 		media->holes = count_holes(&capture);
 	free(capture.data);
@@ -66,14 +85,8 @@ int floppy_count_holes(struct media *media)
 int floppy_measure(struct media *media)
 {
 	struct rd_capture capture = {};
-	int result = 0;
-	u32 i;
+	int result = read_until(media, has_speed, &capture);
 
-	for (i = 0; i < min_t(u32, media->record_count, TRACKS_MEASURED); i++) {
-		result = media_read(media, &media->records[i], &capture);
-		if (result || capture.rpm)
-			break;
-	}
 	if (!result && media->record_count) {
 		capture.rpm = capture.rpm ?: media_guess_rpm(&capture);
 		media->rpm = capture.rpm > 330 ? 360 : 300;
