@@ -2,7 +2,7 @@
 /* Tells how much of one capture another has too, with no knowledge of its format. */
 #include <stdlib.h>
 
-#include "raw_drive.h"
+#include "gating.h"
 
 #define SNIPPETS		50
 #define SNIPPET_INTERVALS	128
@@ -27,7 +27,7 @@ static struct intervals intervals_of(const struct rd_capture *capture)
 		return (struct intervals) { capture->data, capture->length };
 	values = allocate(capture->length + 1);
 	for (at = 0; at < capture->length; at++) {
-		if (capture->data[at / 8] & (0x80 >> (at % 8))) {
+		if (bit_at(capture, at)) {
 			/* A long gap would leave room for any difference beside it. */
 			values[count++] = min(at - last, 16U);
 			last = at;
